@@ -1,0 +1,1 @@
+//! Rust source text in, mutants out.

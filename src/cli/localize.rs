@@ -1,0 +1,11 @@
+//! `cargo mbt localize`.
+
+use super::Global;
+use crate::{Error, Exit, Result};
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args, _: &Global) -> Result<Exit> {
+    Err(Error::bug("`localize` is not built yet"))
+}

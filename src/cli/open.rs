@@ -1,0 +1,1 @@
+//! `--open`: shows a run in the browser.

@@ -1,0 +1,1 @@
+//! Shows the events of a run on standard error.

@@ -1,0 +1,18 @@
+//! Mutation testing that records what every test does on every mutant.
+//!
+//! Running is expensive and happens once: [`execute`] fills a [`record::Record`] with behaviours.
+//! Everything else is a pure function of that record and a [`space::Differentiator`].
+
+pub mod cli;
+pub mod error;
+pub mod execute;
+pub mod gate;
+pub mod localize;
+pub mod record;
+pub mod report;
+pub mod select;
+pub mod space;
+pub mod text;
+pub mod workspace;
+
+pub use error::{Error, Exit, Result};

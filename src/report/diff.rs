@@ -1,0 +1,1 @@
+//! A mutant as a patch.

@@ -1,0 +1,1 @@
+//! What `localize` prints.

@@ -1,0 +1,1 @@
+//! A job summary or a comment.

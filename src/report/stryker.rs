@@ -1,0 +1,1 @@
+//! Stryker's JSON report.

@@ -1,0 +1,1 @@
+//! Why a mutant survived, and which survivors are most worth a test.

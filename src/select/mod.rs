@@ -1,0 +1,1 @@
+//! Chooses among a workspace's mutants: by file, name, operator, id, diff and shard.

@@ -1,0 +1,14 @@
+//! The program, driven as a user drives it.
+
+mod analyze;
+mod choosing;
+mod engines;
+mod gate;
+mod hostile;
+mod html;
+mod localize;
+mod mutate;
+mod project;
+mod projects;
+mod reuse;
+mod terminal;
