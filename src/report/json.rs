@@ -1,1 +1,191 @@
-//! `--format json`.
+//! `--format json`: a run, or a list of mutants, as one document.
+//!
+//! The views borrow from the record and are written on one line, so that a matrix of millions of
+//! kills costs little more than its text.
+
+use serde::Serialize;
+
+use super::survivors;
+use crate::record::{
+    Engine, MutantId, Outcome, Purpose, Record, Shard, Stability, Test, TestId, Timings,
+};
+use crate::space::{Status, Tally, Verdicts};
+use crate::text::LineColumn;
+
+/// The version of the documents' format.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// A whole run.
+pub fn render(record: &Record, verdicts: &Verdicts) -> String {
+    #[derive(Serialize)]
+    struct Document<'a> {
+        format_version: u32,
+        tool_version: &'a str,
+        purpose: Purpose,
+        engine: Engine,
+        differentiator: &'a str,
+        first_kill: bool,
+        partial: Option<&'a str>,
+        shard: Option<Shard>,
+        score: Option<f64>,
+        summary: Summary,
+        timings: &'a Timings,
+        tests: Vec<TestView<'a>>,
+        mutants: Vec<MutantView<'a>>,
+    }
+    let run = &record.run;
+    to_line(&Document {
+        format_version: FORMAT_VERSION,
+        tool_version: &run.tool_version,
+        purpose: run.purpose,
+        engine: run.engine,
+        differentiator: verdicts.differentiator(),
+        first_kill: run.first_kill,
+        partial: run.partial.as_deref(),
+        shard: run.shard,
+        score: verdicts.tally().score(),
+        summary: Summary::new(record, verdicts),
+        timings: &run.timings,
+        tests: record.tests.iter().map(TestView::new).collect(),
+        mutants: record.mutant_ids().map(|id| MutantView::judged(record, verdicts, id)).collect(),
+    })
+}
+
+/// The mutants alone, without results.
+pub fn list(record: &Record) -> String {
+    #[derive(Serialize)]
+    struct Document<'a> {
+        format_version: u32,
+        mutants: Vec<MutantView<'a>>,
+    }
+    let mutants = record.mutant_ids().map(|id| MutantView::new(record, id)).collect();
+    to_line(&Document { format_version: FORMAT_VERSION, mutants })
+}
+
+fn to_line(document: &impl Serialize) -> String {
+    serde_json::to_string(document).expect("the views hold only strings, numbers and lists") + "\n"
+}
+
+/// The counts of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Summary {
+    /// All mutants, whatever their status.
+    pub mutants: usize,
+    /// How many have each status.
+    #[serde(flatten)]
+    pub tally: Tally,
+    /// All tests, flaky ones included.
+    pub tests: usize,
+    /// Tests that both passed and failed on the original.
+    pub flaky_tests: usize,
+    /// Cells that were seen both to pass and not to.
+    pub unstable_cells: usize,
+    /// Tested mutants that were built on their own.
+    pub rebuilt: usize,
+}
+
+impl Summary {
+    /// Counts a run.
+    pub fn new(record: &Record, verdicts: &Verdicts) -> Summary {
+        let rows = || record.mutants.iter().map(|mutant| &mutant.row);
+        Summary {
+            mutants: record.mutants.len(),
+            tally: verdicts.tally(),
+            tests: record.tests.len(),
+            flaky_tests: record.tests.iter().filter(|test| !test.is_trusted()).count(),
+            unstable_cells: rows().flat_map(|row| &row.cells).filter(|cell| cell.unstable).count(),
+            rebuilt: rows().filter(|row| row.rebuilt && row.state.is_tested()).count(),
+        }
+    }
+}
+
+/// One test, as every JSON document shows it.
+#[derive(Serialize)]
+pub struct TestView<'a> {
+    package: &'a str,
+    target: &'a str,
+    name: &'a str,
+    stability: Stability,
+    /// On the original.
+    outcome: Outcome,
+}
+
+impl<'a> TestView<'a> {
+    /// Views a test.
+    pub fn new(test: &'a Test) -> TestView<'a> {
+        TestView {
+            package: &test.package,
+            target: &test.target,
+            name: &test.name,
+            stability: test.stability,
+            outcome: test.baseline.outcome,
+        }
+    }
+}
+
+/// One mutant, as every JSON document shows it.
+#[derive(Serialize)]
+pub struct MutantView<'a> {
+    id: &'a str,
+    package: &'a str,
+    operator: &'a str,
+    function: Option<&'a str>,
+    file: &'a str,
+    start: LineColumn,
+    end: LineColumn,
+    original: &'a str,
+    replacement: &'a str,
+    description: &'a str,
+    /// Why it was skipped, or does not compile.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<&'a str>,
+    #[serde(flatten)]
+    results: Option<Results<'a>>,
+}
+
+#[derive(Serialize)]
+struct Results<'a> {
+    status: Status,
+    killed_by: &'a [TestId],
+    reached_by: Option<&'a [TestId]>,
+    rebuilt: bool,
+    /// The tests whose cell is unstable.
+    unstable: Vec<TestId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    why: Option<String>,
+}
+
+impl<'a> MutantView<'a> {
+    /// The change alone, as `list` gives it.
+    pub fn new(record: &'a Record, id: MutantId) -> MutantView<'a> {
+        let mutant = &record[id];
+        MutantView {
+            id: &mutant.key,
+            package: &mutant.package,
+            operator: &mutant.operator,
+            function: mutant.function.as_deref(),
+            file: &mutant.file,
+            start: mutant.start,
+            end: mutant.end,
+            original: &mutant.original,
+            replacement: &mutant.replacement,
+            description: &mutant.description,
+            reason: mutant.row.reason.as_deref(),
+            results: None,
+        }
+    }
+
+    /// The change and its results.
+    pub fn judged(record: &'a Record, verdicts: &'a Verdicts, id: MutantId) -> MutantView<'a> {
+        let (row, status) = (&record[id].row, verdicts.status(id));
+        let results = Results {
+            status,
+            killed_by: verdicts.killed_by(id),
+            reached_by: record.reaching(id),
+            rebuilt: row.rebuilt,
+            unstable: row.cells.iter().filter(|cell| cell.unstable).map(|cell| cell.test).collect(),
+            why: status.is_missed().then(|| survivors::why(record, id)),
+        };
+        MutantView { results: Some(results), ..MutantView::new(record, id) }
+    }
+}

@@ -1,1 +1,0 @@
-//! Why a mutant survived, and which survivors are most worth a test.

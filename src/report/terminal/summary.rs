@@ -1,0 +1,144 @@
+//! The last lines of a run: its counts, what limits them, and what to try next.
+
+use std::fmt::Write;
+
+use anstyle::Style;
+
+use super::style::{self, BOLD, COMMAND, DIM, KILLED, SURVIVED, UNREACHED, printable};
+use super::timings;
+use crate::record::{Engine, MutantId, Purpose, Record};
+use crate::report::json::Summary;
+use crate::space::Verdicts;
+use crate::text::count;
+
+pub fn write(text: &mut String, record: &Record, verdicts: &Verdicts) {
+    let summary = Summary::new(record, verdicts);
+    let tally = summary.tally;
+    let counts = [
+        (tally.killed, "killed", KILLED),
+        (tally.survived, "survived", SURVIVED),
+        (tally.unreached, "unreached", UNREACHED),
+        (tally.pending, "pending", BOLD),
+        (tally.unviable, "unviable", Style::new()),
+        (tally.inactive, "inactive", Style::new()),
+        (tally.skipped, "skipped", Style::new()),
+    ];
+    let counts: Vec<_> = counts
+        .iter()
+        .filter(|(number, ..)| *number > 0)
+        .map(|(number, status, style)| format!("{style}{number} {status}{style:#}"))
+        .collect();
+    let _ = match summary.mutants {
+        0 if record.run.chosen_by_diff => writeln!(text, "no mutants: the diff touches none"),
+        0 => writeln!(text, "no mutants"),
+        mutants => writeln!(text, "{}: {}", count(mutants, "mutant"), counts.join(", ")),
+    };
+    if let Some(score) = tally.score() {
+        // Rounding must not make a run with a survivor look perfect.
+        let score = if tally.missed() > 0 { score.min(99.9) } else { score };
+        let _ = writeln!(
+            text,
+            "{BOLD}score: {score:.1}%{BOLD:#} ({} of {} killed; {})",
+            tally.killed,
+            tally.scored(),
+            effort(record, &summary).join(", "),
+        );
+    }
+    for caveat in caveats(record, verdicts) {
+        let _ = writeln!(text, "{BOLD}note{BOLD:#}: {}", printable(&caveat));
+    }
+}
+
+fn effort(record: &Record, summary: &Summary) -> Vec<String> {
+    let mut parts = vec![count(summary.tests, "test")];
+    if summary.rebuilt > 0 && record.run.engine == Engine::Schema {
+        parts.push(format!("{} rebuilt", count(summary.rebuilt, "mutant")));
+    }
+    let timings = &record.run.timings;
+    if timings.cells_reused > 0 {
+        parts.push(format!("{} reused", count(timings.cells_reused as usize, "cell")));
+    }
+    match timings::total(timings) {
+        ..0.05 => {}
+        seconds @ ..59.5 => parts.push(format!("{seconds:.1} s")),
+        seconds => {
+            let seconds = seconds.round() as u64;
+            parts.push(format!("{} min {} s", seconds / 60, seconds % 60));
+        }
+    }
+    parts
+}
+
+/// What a reader must know before trusting the figures of a run, one clause each.
+pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
+    let (run, summary) = (&record.run, Summary::new(record, verdicts));
+    let mut caveats = Vec::new();
+    if run.purpose == Purpose::Localize {
+        caveats.push("a run of `localize`: only mutants that bear on a failure were run".into());
+    } else if summary.tally.pending > 0 {
+        let pending = count(summary.tally.pending, "mutant");
+        caveats.push(format!("interrupted: the score leaves out {pending} not yet judged"));
+    }
+    if let Some(part) = &run.partial {
+        caveats.push(format!("partial run ({part}): the score is not that of the whole crate"));
+    }
+    if let Some(shard) = run.shard {
+        caveats.push(format!(
+            "shard {}/{} alone: `cargo mbt merge` joins the shards of a run",
+            shard.index, shard.count
+        ));
+    }
+    if run.first_kill {
+        caveats.push("first-kill run: more tests may kill each mutant than are recorded".into());
+    }
+    if verdicts.differentiator() != "outcome" {
+        caveats.push(format!("judged by the `{}` differentiator", verdicts.differentiator()));
+    }
+    let mut flaky = record.tests.iter().filter(|test| !test.is_trusted());
+    if let Some(first) = flaky.next() {
+        let others = if flaky.next().is_some() { " and others" } else { "" };
+        caveats.push(format!(
+            "{} left out, having both passed and failed on the original: {}{others}",
+            count(summary.flaky_tests, "flaky test"),
+            first.name,
+        ));
+    }
+    if summary.unstable_cells > 0 {
+        let cells = count(summary.unstable_cells, "unstable cell");
+        caveats.push(format!("{cells}: a test both passed and failed on the same mutant"));
+    }
+    caveats
+}
+
+pub fn next_commands(
+    text: &mut String,
+    record: &Record,
+    verdicts: &Verdicts,
+    first_miss: Option<MutantId>,
+    is_whole: bool,
+) {
+    let tally = verdicts.tally();
+    let mut next = Vec::new();
+    if tally.pending > 0 && record.run.purpose == Purpose::Mutate {
+        next.push(("mutate".to_owned(), "carry on where this run stopped"));
+    }
+    if let Some(mutant) = first_miss {
+        let id = printable(record[mutant].short_key());
+        next.push((format!("show {id}"), "the first of these in full"));
+        if !is_whole {
+            next.push(("mutate --all".to_owned(), "list every mutant that the tests miss"));
+        }
+        next.push(("mutate --open".to_owned(), "browse them in the source"));
+    } else if tally.killed > 0 && !record.run.first_kill {
+        next.push(("analyze".to_owned(), "which tests and mutants are redundant"));
+    }
+    let (commands, purposes): (Vec<_>, Vec<_>) = next.into_iter().unzip();
+    let width = style::widest(&commands);
+    for (index, (command, purpose)) in commands.iter().zip(purposes).enumerate() {
+        let label = if index == 0 { "next:" } else { "     " };
+        let _ = writeln!(
+            text,
+            "{BOLD}{label}{BOLD:#} {COMMAND}cargo mbt {command:width$}{COMMAND:#}  {DIM}{purpose}{DIM:#}"
+        );
+    }
+}
