@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Differentiator, Program};
+use super::{Differentiator, Position, ProgramSpace};
 use crate::record::{MutantId, Record, State, TestId};
 
 /// What became of a mutant.
@@ -35,39 +35,34 @@ impl Status {
 /// The status and the killing tests of every mutant of a record.
 pub struct Verdicts {
     differentiator: String,
+    caveats: Vec<String>,
     statuses: Vec<Status>,
-    killers: Vec<Vec<TestId>>,
+    killers: Vec<Position>,
 }
 
 impl Verdicts {
     /// Judges every mutant against the original. Flaky tests kill nothing.
     pub fn new(record: &Record, differentiator: &dyn Differentiator) -> Verdicts {
+        let space = ProgramSpace::of_kills(record, differentiator);
         let (mut statuses, mut killers) = (Vec::new(), Vec::new());
         for mutant in record.mutant_ids() {
             let row = &record[mutant].row;
-            let mut tests: Vec<TestId> = row.cells.iter().map(|cell| cell.test).collect();
-            tests.retain(|&test| {
-                record[test].is_trusted()
-                    && differentiator.differs(
-                        record,
-                        test,
-                        Program::Original,
-                        Program::Mutant(mutant),
-                    )
-            });
+            let tests =
+                if row.state.is_tested() { space.position(mutant) } else { Position::default() };
             statuses.push(match row.state {
                 State::Pending => Status::Pending,
                 State::Skipped => Status::Skipped,
                 State::Inactive => Status::Inactive,
                 State::Unviable => Status::Unviable,
-                _ if !tests.is_empty() => Status::Killed,
+                _ if tests.norm() > 0 => Status::Killed,
                 State::Partial => Status::Pending,
                 _ if record.reaching(mutant).is_some_and(<[_]>::is_empty) => Status::Unreached,
                 State::Complete => Status::Survived,
             });
             killers.push(tests);
         }
-        Verdicts { differentiator: differentiator.name().to_owned(), statuses, killers }
+        let caveats = differentiator.caveats(record);
+        Verdicts { differentiator: differentiator.name().to_owned(), caveats, statuses, killers }
     }
 
     /// The name of the differentiator that judged.
@@ -82,7 +77,17 @@ impl Verdicts {
 
     /// The tests that kill a mutant, ascending.
     pub fn killed_by(&self, mutant: MutantId) -> &[TestId] {
+        self.position(mutant).tests()
+    }
+
+    /// A mutant's position from the original.
+    pub fn position(&self, mutant: MutantId) -> &Position {
         &self.killers[mutant.index()]
+    }
+
+    /// What the differentiator could not see, a sentence each.
+    pub fn caveats(&self) -> &[String] {
+        &self.caveats
     }
 
     /// How many of all mutants have each status.

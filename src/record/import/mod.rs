@@ -1,1 +1,6 @@
-//! Other tools' kill matrices.
+//! Other tools' kill matrices, as records.
+
+mod matrix;
+pub(crate) mod spreadsheet;
+
+pub use matrix::Matrix;
