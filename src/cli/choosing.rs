@@ -1,1 +1,147 @@
 //! The flags that choose mutants.
+
+use std::collections::{BTreeSet, HashSet};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::{config, output};
+use crate::error::IoContext;
+use crate::record::{Record, Shard};
+use crate::select::{Changes, FileGlob, Listed, NameFilter, Selection, parse_shard};
+use crate::{Error, Result};
+
+#[derive(clap::Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Choosing mutants")]
+pub struct Choosing {
+    /// Only files that match: a path from the workspace root, or the name of a file or folder
+    #[arg(short, long, value_name = "GLOB")]
+    file: Vec<FileGlob>,
+    /// Leave out files that match
+    #[arg(short, long, value_name = "GLOB")]
+    exclude_file: Vec<FileGlob>,
+    /// Only mutants whose place, change or function matches
+    #[arg(short = 'F', long, value_name = "REGEX")]
+    re: Vec<String>,
+    /// Leave out mutants whose place, change or function matches
+    #[arg(short = 'E', long, value_name = "REGEX")]
+    exclude_re: Vec<String>,
+    /// Only these operators, separated by commas
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    operators: Vec<String>,
+    /// Only the mutant whose id starts with this; may be repeated
+    #[arg(long, value_name = "ID", value_delimiter = ',')]
+    mutant: Vec<String>,
+    /// Only the minimal mutants of an earlier run: a quick check that the tests are no weaker
+    #[arg(long, value_name = "RUN")]
+    minimal_of: Option<PathBuf>,
+    /// Only code that this unified diff changes; `-` reads standard input
+    #[arg(short = 'D', long, value_name = "FILE", conflicts_with = "since")]
+    in_diff: Option<PathBuf>,
+    /// Only code changed since the merge base with this revision, committed or not
+    #[arg(long, value_name = "REV")]
+    since: Option<String>,
+    /// Only share K of N, counting from 0; `auto` or `auto/N` asks the CI or cluster engine
+    #[arg(long, value_name = "K/N", value_parser = shard_here)]
+    shard: Option<Shard>,
+}
+
+fn shard_here(text: &str) -> std::result::Result<Shard, String> {
+    parse_shard(text, |name| std::env::var(name).ok())
+}
+
+impl Choosing {
+    /// Whether the run should be stored apart from the workspace's main one.
+    pub fn is_quick_look(&self) -> bool {
+        !self.mutant.is_empty() || self.minimal_of.is_some()
+    }
+
+    /// Drops the mutants that are not chosen, and says in `record.run` how the rest were.
+    pub fn apply(&self, record: &mut Record, workspace_root: &Path) -> Result<()> {
+        let files: BTreeSet<&str> = record.mutants.iter().map(|m| m.file.as_str()).collect();
+        let matches_any = |glob: &FileGlob| files.iter().any(|file| glob.matches(file));
+        let from_root = |glob: &FileGlob| {
+            let is_absolute = Path::new(&glob.to_string()).is_absolute();
+            is_absolute.then(|| rebase(glob, workspace_root)).flatten().unwrap_or(glob.clone())
+        };
+        // What the shell completes in a member's folder should work too.
+        let from_here = |glob: &FileGlob| match matches_any(glob) {
+            true => glob.clone(),
+            false => rebase(glob, workspace_root).filter(matches_any).unwrap_or(glob.clone()),
+        };
+        let selection = Selection {
+            files: self.file.iter().map(from_here).collect(),
+            excluded_files: self.exclude_file.iter().map(from_root).collect(),
+            names: NameFilter::new("--re", &self.re)?,
+            excluded_names: NameFilter::new("--exclude-re", &self.exclude_re)?,
+            operators: self.known_operators(record)?,
+            listed: self.listed(record)?,
+            changes: self.changes(workspace_root)?,
+            shard: self.shard,
+        };
+        let idle: Vec<_> = selection.files.iter().filter(|glob| !matches_any(glob)).collect();
+        selection.apply(record, workspace_root)?;
+        for glob in idle {
+            output::warning(&format!("`--file {glob}` matches no file that has mutants"));
+        }
+        record.run.partial = match &self.minimal_of {
+            Some(_) => Some("the minimal mutants of an earlier run".to_owned()),
+            None => self.is_quick_look().then(|| "the mutants named with `--mutant`".to_owned()),
+        };
+        Ok(())
+    }
+
+    fn known_operators(&self, record: &Record) -> Result<Vec<String>> {
+        let known: BTreeSet<&str> = record.mutants.iter().map(|m| m.operator.as_str()).collect();
+        let names = self.operators.iter().map(|name| name.trim());
+        let check = |name: &str| match known.contains(name) {
+            true => Ok(name.to_owned()),
+            false => Err(Error::usage(format!(
+                "there is no operator `{name}`.{} The operators are {}",
+                config::did_you_mean(name, known.iter().copied()),
+                Vec::from_iter(known.iter().copied()).join(", ")
+            ))),
+        };
+        names.map(check).collect()
+    }
+
+    fn listed(&self, record: &Record) -> Result<Vec<Listed>> {
+        let mut listed = Vec::new();
+        if !self.mutant.is_empty() {
+            let key = |prefix: &String| Ok(record[record.find_mutant(prefix.trim())?].key.clone());
+            let keys = self.mutant.iter().map(key).collect::<Result<_>>()?;
+            listed.push(Listed { flag: format!("--mutant {}", self.mutant.join(",")), keys });
+        }
+        if let Some(folder) = &self.minimal_of {
+            let keys = minimal_keys(&Record::open(folder)?)?;
+            listed.push(Listed { flag: format!("--minimal-of {}", folder.display()), keys });
+        }
+        Ok(listed)
+    }
+
+    fn changes(&self, workspace_root: &Path) -> Result<Option<Changes>> {
+        let Some(file) = &self.in_diff else {
+            return self.since.as_ref().map(|rev| Changes::since(rev, workspace_root)).transpose();
+        };
+        let (mut bytes, mut name) = (Vec::new(), format!("the diff {}", file.display()));
+        if file == Path::new("-") {
+            name = "the diff on standard input".to_owned();
+            io::stdin().read_to_end(&mut bytes).cannot("read", &name)?;
+        } else {
+            bytes = std::fs::read(file).cannot("read the diff", file)?;
+        }
+        Changes::in_diff(&bytes, &name, workspace_root).map(Some)
+    }
+}
+
+/// An absolute glob, or one from the current folder, as one from the workspace root.
+fn rebase(glob: &FileGlob, workspace_root: &Path) -> Option<FileGlob> {
+    let absolute = std::path::absolute(glob.to_string()).ok()?;
+    let absolute = absolute.canonicalize().unwrap_or(absolute);
+    let roots = [workspace_root.to_owned(), workspace_root.canonicalize().ok()?];
+    let below = roots.iter().find_map(|root| absolute.strip_prefix(root).ok())?;
+    format!("./{}", below.to_str()?).parse().ok()
+}
+
+fn minimal_keys(_earlier: &Record) -> Result<HashSet<String>> {
+    Err(Error::bug("`--minimal-of` is not built yet"))
+}

@@ -1,1 +1,166 @@
-//! The flags that set thresholds.
+//! The flags that set thresholds, and the verdict as the terminal shows it.
+
+use std::collections::BTreeSet;
+use std::fmt::Write as _;
+use std::io::Write as _;
+use std::path::{Path, PathBuf};
+
+use anstyle::{AnsiColor, Style};
+
+use super::comparing::Comparing;
+use super::{Global, output};
+use crate::error::IoContext;
+use crate::gate::{Baseline, Gate, Judgement, LoneShard, Percent, Scope, Threshold};
+use crate::record::{MutantId, Record};
+use crate::space::{Status, Verdicts};
+use crate::text::decode;
+use crate::{Error, Exit, Result};
+
+#[derive(clap::Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Judging")]
+pub struct Judging {
+    /// Fail if a smaller share of the mutants is killed
+    #[arg(long, value_name = "PERCENT")]
+    min_score: Option<Percent>,
+    /// Fail if more mutants survive; unreached ones count
+    #[arg(long, value_name = "N")]
+    max_survivors: Option<usize>,
+    /// Fail only on survivors that are not in this run, or in this file from `gate --save-baseline`
+    #[arg(long, value_name = "RUN")]
+    baseline: Option<PathBuf>,
+    /// Limits for one package or path, such as 'path="src/db", min-score=90'; may be repeated
+    #[arg(long, value_name = "TABLE")]
+    threshold: Vec<Threshold>,
+}
+
+/// Thresholds that are ready to judge a run.
+pub struct Judge {
+    pub(super) gate: Gate,
+    lists_all: bool,
+}
+
+/// Where the verdict is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stream {
+    Stdout,
+    /// For when standard output holds a document.
+    Stderr,
+}
+
+impl Judging {
+    /// Checks the thresholds and loads the baseline. Call it before a run, which may overwrite that.
+    pub fn prepare(&self, comparing: &Comparing, global: &Global) -> Result<Judge> {
+        let Judging { min_score, max_survivors, .. } = *self;
+        let overall = (min_score.is_some() || max_survivors.is_some()).then(|| Threshold {
+            scope: Scope::default(),
+            min_score,
+            max_survivors,
+        });
+        let thresholds: Vec<_> = overall.into_iter().chain(self.threshold.clone()).collect();
+        for score in thresholds.iter().filter_map(|t| t.min_score).filter(|s| s.is_below_one()) {
+            output::warning(&format!("min-score is {score}: it is out of 100, not out of 1"));
+        }
+        let baseline = self.baseline.as_ref().map(|path| load(path, comparing)).transpose()?;
+        Ok(Judge { gate: Gate { thresholds, baseline }, lists_all: global.verbose > 0 })
+    }
+}
+
+pub(super) fn load(path: &Path, comparing: &Comparing) -> Result<Baseline> {
+    let cure = "Give a run's folder, or a file made by `cargo mbt gate --save-baseline FILE`";
+    let refuse =
+        |why| Error::usage(format!("cannot use the baseline {}: {why}. {cure}", path.display()));
+    if !path.exists() {
+        return Err(refuse("it does not exist".to_owned()));
+    }
+    if !path.is_dir() {
+        let bytes = std::fs::read(path).cannot("read the baseline", path)?;
+        return Baseline::parse(&decode(&bytes)).map_err(refuse);
+    }
+    let record = Record::open(path)?;
+    let verdicts = comparing.verdicts(&record)?;
+    if verdicts.tally().pending > 0 || record.run.shard.is_some_and(|shard| shard.count > 1) {
+        output::warning("the baseline is only part of a run, so old survivors may count as new");
+    }
+    Ok(Baseline::of(&record, &verdicts))
+}
+
+impl Judge {
+    /// Judges the run that `mutate` has just made, and says why. Without thresholds it is silent.
+    pub fn judge(&self, record: &Record, verdicts: &Verdicts, stream: Stream) -> Result<Exit> {
+        if !self.gate.has_rules() {
+            return Ok(Exit::Success);
+        }
+        self.announce(record, verdicts, LoneShard::MeetsItsShare, stream)
+    }
+
+    pub(super) fn announce(
+        &self,
+        record: &Record,
+        verdicts: &Verdicts,
+        lone: LoneShard,
+        stream: Stream,
+    ) -> Result<Exit> {
+        let judgement = self.gate.judge(record, verdicts, lone);
+        let text = self.describe(&judgement, record, verdicts);
+        match stream {
+            Stream::Stdout => output::styled(&text)?,
+            Stream::Stderr => drop(anstream::stderr().write_all(text.as_bytes())),
+        }
+        Ok(if judgement.passes() { Exit::Success } else { Exit::Threshold })
+    }
+
+    fn describe(&self, judgement: &Judgement, record: &Record, verdicts: &Verdicts) -> String {
+        let mut text = String::new();
+        let mut listed = BTreeSet::new();
+        for finding in &judgement.findings {
+            let label = if finding.holds { "ok" } else { "failed" };
+            let style = style(finding.holds);
+            let _ = writeln!(text, "{style}{label}{style:#}: {}", plain(&finding.message));
+            let (again, new): (Vec<_>, Vec<_>) =
+                finding.to_kill.iter().partition(|mutant| listed.contains(*mutant));
+            let shown = if self.lists_all { new.len() } else { new.len().min(LISTED) };
+            for &mutant in &new[..shown] {
+                let _ = writeln!(text, "  {}", plain(&line(record, verdicts, mutant)));
+                listed.insert(mutant);
+            }
+            if shown < new.len() {
+                let _ = writeln!(text, "  and {} more; `-v` lists all", new.len() - shown);
+            }
+            if !again.is_empty() {
+                let _ = writeln!(text, "  {} listed above", again.len());
+            }
+        }
+        for note in &judgement.notes {
+            let _ = writeln!(text, "note: {}", plain(note));
+        }
+        let style = style(judgement.passes());
+        let _ = match (judgement.passes(), listed.is_empty()) {
+            (true, _) => writeln!(text, "{style}The gate passes.{style:#}"),
+            (false, true) => writeln!(text, "{style}The gate fails.{style:#}"),
+            (false, false) => writeln!(
+                text,
+                "{style}The gate fails.{style:#} `cargo mbt show ID` tells what a test must notice."
+            ),
+        };
+        text
+    }
+}
+
+/// How many survivors a failed rule lists without `-v`.
+const LISTED: usize = 30;
+
+fn style(is_good: bool) -> Style {
+    Style::new()
+        .bold()
+        .fg_color(Some(if is_good { AnsiColor::Green } else { AnsiColor::Red }.into()))
+}
+
+fn line(record: &Record, verdicts: &Verdicts, id: MutantId) -> String {
+    let status = if verdicts.status(id) == Status::Unreached { "unreached" } else { "survived" };
+    format!("{status:>9}  {}  [{}]", crate::select::name(&record[id]), record[id].short_key())
+}
+
+/// Source text must not steer the terminal.
+fn plain(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

@@ -1,1 +1,182 @@
-//! Judges a run against thresholds.
+//! Judges a record against thresholds. No I/O.
+
+mod baseline;
+mod threshold;
+
+pub use baseline::Baseline;
+pub use threshold::{Percent, Scope, Threshold};
+
+use crate::record::{MutantId, Record, Shard};
+use crate::space::{Tally, Verdicts};
+use crate::text::count;
+
+/// What a run must meet.
+#[derive(Debug, Default)]
+pub struct Gate {
+    /// The limits, each on the whole run or a part of it.
+    pub thresholds: Vec<Threshold>,
+    /// Survivors that `max-survivors` does not count.
+    pub baseline: Option<Baseline>,
+}
+
+/// How to treat a record that is one shard of several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LoneShard {
+    /// The others are missing, so it cannot pass.
+    Fails,
+    /// It must meet its share of each limit. If every shard does, the whole run would pass.
+    MeetsItsShare,
+}
+
+/// What the gate found.
+#[derive(Debug, Default)]
+pub struct Judgement {
+    /// One for each rule.
+    pub findings: Vec<Finding>,
+    /// What a reader should know of the run, whether or not it passes.
+    pub notes: Vec<String>,
+}
+
+/// Whether one rule holds.
+#[derive(Debug)]
+pub struct Finding {
+    /// Whether it does.
+    pub holds: bool,
+    /// The rule, and the figures that decide it.
+    pub message: String,
+    /// The survivors that count against a rule that fails.
+    pub to_kill: Vec<MutantId>,
+}
+
+impl Judgement {
+    /// Whether every rule holds.
+    pub fn passes(&self) -> bool {
+        self.findings.iter().all(|finding| finding.holds)
+    }
+}
+
+impl Gate {
+    /// Whether any rule was asked for.
+    pub fn has_rules(&self) -> bool {
+        !self.thresholds.is_empty() || self.baseline.is_some()
+    }
+
+    /// Checks every rule.
+    pub fn judge(&self, record: &Record, verdicts: &Verdicts, lone: LoneShard) -> Judgement {
+        let shard = record.run.shard.filter(|shard| shard.count > 1);
+        let tally = verdicts.tally();
+        if let Some(message) = unfit(record, &tally, shard, lone) {
+            let findings = vec![Finding { holds: false, message, to_kill: Vec::new() }];
+            return Judgement { findings, notes: Vec::new() };
+        }
+        let mut judgement = Judgement::default();
+        if let Some(Shard { index, count }) = shard {
+            judgement.notes.push(format!(
+                "this judges shard {index}/{count} alone. For the whole run, `cargo mbt merge` the \
+                 shards and `cargo mbt gate` the result"
+            ));
+        }
+        judgement.notes.extend(record.run.partial.iter().map(|p| format!("this judges only {p}")));
+        if tally.scored() == 0 {
+            let what = if shard.is_some() { "this shard" } else { "the diff" };
+            let message = format!("no mutants to judge: {what} has nothing to mutate");
+            judgement.findings.push(Finding { holds: true, message, to_kill: Vec::new() });
+            return judgement;
+        }
+        let limits_all = |t: &Threshold| t.scope.is_everything() && t.max_survivors.is_some();
+        let implied = (self.baseline.is_some() && !self.thresholds.iter().any(limits_all))
+            .then(|| Threshold { max_survivors: Some(0), ..Threshold::default() });
+        for threshold in self.thresholds.iter().chain(&implied) {
+            self.check(threshold, record, verdicts, &mut judgement);
+        }
+        judgement.notes.extend(self.baseline.iter().flat_map(|b| b.progress(record, verdicts)));
+        judgement
+    }
+
+    fn check(
+        &self,
+        threshold: &Threshold,
+        record: &Record,
+        verdicts: &Verdicts,
+        to: &mut Judgement,
+    ) {
+        let Threshold { scope, min_score, max_survivors } = threshold;
+        let within = || record.mutant_ids().filter(|&mutant| scope.holds(&record[mutant]));
+        let tally: Tally = within().map(|mutant| verdicts.status(mutant)).collect();
+        if tally.scored() == 0 {
+            return to.notes.push(format!("this run has no mutants to judge{scope}"));
+        }
+        let missed: Vec<_> = within().filter(|&m| verdicts.status(m).is_missed()).collect();
+        let mut find = |lacking: usize, message: String, to_kill: Vec<MutantId>| {
+            to.findings.push(match lacking {
+                0 => Finding { holds: true, message, to_kill: Vec::new() },
+                _ => Finding {
+                    holds: false,
+                    message: format!("{message}; kill {lacking} more"),
+                    to_kill,
+                },
+            });
+        };
+        if let Some(least) = *min_score {
+            let (killed, scored) = (tally.killed, tally.scored());
+            let score = Percent::rounded_down(killed, scored);
+            let message = format!(
+                "min-score {least}{scope}: the score is {score} ({killed} of {scored} killed)"
+            );
+            find(least.of(scored).saturating_sub(killed), message, missed.clone());
+        }
+        if let Some(most) = *max_survivors {
+            let is_accepted = |m| self.baseline.as_ref().is_some_and(|b| b.accepts(&record[m]));
+            let (old, new): (Vec<_>, Vec<_>) = missed.iter().partition(|&&m| is_accepted(m));
+            let share = record.run.shard.map_or(most, |shard| share_of(most, shard));
+            let here =
+                if share == most { String::new() } else { format!(" ({share} in this shard)") };
+            let message = match self.baseline {
+                Some(_) => format!(
+                    "baseline{}{here}{scope}: {}, besides {} in the baseline",
+                    if most == 0 { String::new() } else { format!(" with max-survivors {most}") },
+                    count(new.len(), "new survivor"),
+                    old.len()
+                ),
+                None => format!(
+                    "max-survivors {most}{here}{scope}: {} not killed ({} survived, {} unreached)",
+                    count(tally.missed(), "mutant"),
+                    tally.survived,
+                    tally.unreached
+                ),
+            };
+            find(new.len().saturating_sub(share), message, new);
+        }
+    }
+}
+
+/// The shares of all shards add up to `limit`.
+fn share_of(limit: usize, shard: Shard) -> usize {
+    let count = shard.count.max(1) as usize;
+    limit / count + usize::from((shard.index as usize) < limit % count)
+}
+
+/// Why no figure of this record can be trusted to pass.
+fn unfit(record: &Record, tally: &Tally, shard: Option<Shard>, lone: LoneShard) -> Option<String> {
+    if let (Some(Shard { index, count }), LoneShard::Fails) = (shard, lone) {
+        return Some(format!(
+            "this is only shard {index}/{count}, and the other shards are missing. Join them with \
+             `cargo mbt merge`, and judge the result"
+        ));
+    }
+    if tally.pending > 0 {
+        return Some(format!(
+            "the run was interrupted, with {} of {} pending. Run `cargo mbt mutate` again to \
+             finish it",
+            tally.pending,
+            count(record.mutants.len(), "mutant")
+        ));
+    }
+    (tally.scored() == 0 && !record.run.chosen_by_diff && shard.is_none()).then(|| {
+        format!(
+            "no mutants were tested ({} unviable, {} inactive, {} skipped). Check the filters and \
+             the features",
+            tally.unviable, tally.inactive, tally.skipped
+        )
+    })
+}

@@ -1,0 +1,103 @@
+//! The survivors that a project has accepted for now.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+
+use serde::Deserialize;
+
+use crate::record::{Mutant, Record};
+use crate::space::{Status, Verdicts};
+use crate::text::count;
+
+const TITLE: &str = "# cargo-mbt baseline, format 1";
+
+/// Known survivors, by their ids, which stay the same when lines move.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Baseline {
+    keys: HashSet<String>,
+}
+
+impl Baseline {
+    /// The mutants that a run missed.
+    pub fn of(record: &Record, verdicts: &Verdicts) -> Baseline {
+        Baseline { keys: missed(record, verdicts).map(|mutant| mutant.key.clone()).collect() }
+    }
+
+    /// A file to commit. It has no line numbers, so it changes only when the survivors do.
+    pub fn file_text(record: &Record, verdicts: &Verdicts) -> String {
+        let mut mutants: Vec<_> = missed(record, verdicts).collect();
+        mutants.sort_by_key(|m| (&m.file, &m.function, &m.description, &m.key));
+        let mut text = format!(
+            "{TITLE}\n# Survivors that `--baseline` accepts. Only the id that starts a line is read.\n"
+        );
+        for Mutant { key, file, function, description, .. } in mutants {
+            let function = function.as_ref().map_or(String::new(), |name| format!(" {name}"));
+            let about = format!("{file}{function}: {description}").replace(char::is_control, " ");
+            let _ = writeln!(text, "{key} {about}");
+        }
+        text
+    }
+
+    /// Whether `text` was made by [`Baseline::file_text`].
+    pub fn is_file_text(text: &str) -> bool {
+        text.lines().any(|line| line.trim() == TITLE)
+    }
+
+    /// Reads [`Baseline::file_text`], or the JSON report of a run.
+    pub fn parse(text: &str) -> Result<Baseline, String> {
+        if text.trim_start().starts_with('{') {
+            return Baseline::from_report(text);
+        }
+        let mut keys = HashSet::new();
+        for (line, number) in text.split('\n').flat_map(|l| l.trim_end().split('\r')).zip(1..) {
+            match line.split_whitespace().next() {
+                Some(key) if key.len() == 16 && key.bytes().all(|b| b.is_ascii_hexdigit()) => {
+                    keys.insert(key.to_ascii_lowercase());
+                }
+                Some(word) if !word.starts_with('#') => {
+                    return Err(format!("line {number} does not start with a mutant's whole id"));
+                }
+                _ => {}
+            }
+        }
+        Ok(Baseline { keys })
+    }
+
+    fn from_report(text: &str) -> Result<Baseline, String> {
+        #[derive(Deserialize)]
+        struct Report {
+            mutants: Vec<Entry>,
+        }
+        #[derive(Deserialize)]
+        struct Entry {
+            id: String,
+            status: String,
+        }
+        let report: Report = serde_json::from_str(text)
+            .map_err(|error| format!("it is not the JSON report of a run ({error})"))?;
+        let is_missed = |entry: &Entry| matches!(entry.status.as_str(), "survived" | "unreached");
+        Ok(Baseline { keys: report.mutants.into_iter().filter(is_missed).map(|e| e.id).collect() })
+    }
+
+    /// Whether a mutant may survive.
+    pub fn accepts(&self, mutant: &Mutant) -> bool {
+        self.keys.contains(&mutant.key)
+    }
+
+    /// A note if the baseline could be tighter.
+    pub(super) fn progress(&self, record: &Record, verdicts: &Verdicts) -> Option<String> {
+        let killed = record.mutant_ids().filter(|&m| verdicts.status(m) == Status::Killed);
+        let gained = killed.filter(|&mutant| self.accepts(&record[mutant])).count();
+        (gained > 0).then(|| {
+            format!(
+                "the tests now kill {} of the baseline. To keep it so, renew the baseline from a \
+                 whole run: `cargo mbt gate --save-baseline FILE`",
+                count(gained, "survivor")
+            )
+        })
+    }
+}
+
+fn missed<'a>(record: &'a Record, verdicts: &'a Verdicts) -> impl Iterator<Item = &'a Mutant> {
+    record.mutant_ids().filter(|&m| verdicts.status(m).is_missed()).map(|mutant| &record[mutant])
+}
