@@ -1,0 +1,146 @@
+//! Comments that skip mutants: `// mbt::skip: REASON`, or `// mbt::skip(OPERATOR, …): REASON`.
+//!
+//! After code, such a comment covers its line. On a line of its own, it covers the item,
+//! statement or arm that follows, or else the next line.
+
+use crate::walk::Found;
+use crate::{Span, operator_names};
+
+const MARK: &str = "mbt::skip";
+
+pub(crate) fn apply_comments(found: &mut Found, source: &str, leaves: &[Span]) {
+    for (at, _) in source.match_indices(MARK) {
+        let next = leaves.partition_point(|leaf| leaf.end <= at);
+        let previous_end = next.checked_sub(1).map_or(0, |previous| leaves[previous].end);
+        let line = line_around(source, at);
+        let in_token = leaves.get(next).is_some_and(|leaf| leaf.start <= at);
+        if in_token
+            || source[previous_end.max(line.start)..at].trim_start_matches('\u{feff}').trim()
+                != "//"
+        {
+            continue;
+        }
+        let mut warn = |message: String| {
+            found.outline.warnings.push((source[..at].matches('\n').count() as u32 + 1, message));
+        };
+        let (operators, reason) = read(&source[at + MARK.len()..line.end]);
+        if reason.is_empty() {
+            warn(format!("this skip gives no reason. Write `// {MARK}: why`"));
+        }
+        for unknown in operators.iter().filter(|name| !operator_names().contains(name)) {
+            warn(format!(
+                "`{unknown}` is no operator. The operators are {}",
+                operator_names().join(", ")
+            ));
+        }
+        let covered = match leaves.get(next) {
+            _ if previous_end > line.start => line,
+            Some(leaf) => {
+                node_at(&found.nodes, leaf.start).unwrap_or(line_around(source, leaf.start))
+            }
+            None => continue,
+        };
+        for mutant in &mut found.outline.mutants {
+            let chosen = operators.is_empty() || operators.contains(&mutant.operator);
+            if chosen && covered.contains(&mutant.span.start) {
+                mutant.skipped = Some(reason.to_owned());
+            }
+        }
+        for module in &mut found.outline.modules {
+            if operators.is_empty() && covered.contains(&(module.span.end - 1)) {
+                module.skipped = Some(reason.to_owned());
+            }
+        }
+    }
+}
+
+fn read(comment: &str) -> (Vec<&str>, &str) {
+    let (operators, rest) = match comment.strip_prefix('(').and_then(|rest| rest.split_once(')')) {
+        Some((list, rest)) => (list.split(',').map(str::trim).collect(), rest),
+        None => (Vec::new(), comment),
+    };
+    (operators, rest.trim_start_matches([':', '-', ' ']).trim())
+}
+
+/// The outermost node that starts at `offset`, or whose attributes stand around it.
+fn node_at(nodes: &[crate::walk::Node], offset: usize) -> Option<Span> {
+    let node =
+        nodes.iter().find(|node| (node.span.start..=node.after_attributes).contains(&offset))?;
+    Some(node.span.clone())
+}
+
+fn line_around(source: &str, at: usize) -> Span {
+    let start = source[..at].rfind('\n').map_or(0, |newline| newline + 1);
+    start..source[at..].find('\n').map_or(source.len(), |newline| at + newline)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Options, outline};
+
+    /// The operators that are still swapped, and the reasons for the others.
+    fn swaps(source: &str) -> Vec<String> {
+        let mutants = outline("a.rs", source, &Options::default()).unwrap().mutants.into_iter();
+        let swaps = mutants.filter(|mutant| ["shift", "logical"].contains(&mutant.operator));
+        swaps.map(|mutant| mutant.skipped.unwrap_or(mutant.replacement)).collect()
+    }
+
+    #[test]
+    fn a_trailing_comment_covers_its_line() {
+        assert_eq!(
+            swaps("fn f() {\n a << b;\n a >> b; // mbt::skip: why\r\n a << b; }"),
+            [">>", "why", ">>"]
+        );
+    }
+
+    #[test]
+    fn a_comment_on_its_own_line_covers_what_follows() {
+        assert_eq!(
+            swaps("// mbt::skip: why\n/// Doc.\nfn f() {\n a << b }\nfn g() { a << b }"),
+            ["why", ">>"]
+        );
+        assert_eq!(swaps("/// Doc.\n#[inline]\n// mbt::skip: why\nfn f() {\n a << b }"), ["why"]);
+        assert_eq!(
+            swaps("fn f() {\n// mbt::skip: why\nif c {\n a << b; }\n a << b; }"),
+            ["why", ">>"]
+        );
+        assert_eq!(swaps("fn f() { g(\n// mbt::skip: why\n a << b,\n a << b) }"), ["why", ">>"]);
+    }
+
+    #[test]
+    fn a_comment_can_name_operators() {
+        assert_eq!(swaps("fn f() { a << b && c } // mbt::skip(number, shift): why"), ["why", "||"]);
+    }
+
+    #[test]
+    fn strings_and_prose_skip_nothing() {
+        assert_eq!(swaps("fn f() { g(\"// mbt::skip: no\", a << b) } // see mbt::skip"), [">>"]);
+        assert_eq!(swaps("/// mbt::skip: no\nfn f() { a << b }"), [">>"]);
+    }
+
+    #[test]
+    fn the_attribute_of_cargo_mutants_is_honoured() {
+        for attribute in ["mutants::skip", "cfg_attr(test, mutants::skip)"] {
+            let source =
+                format!("#[{attribute}] impl T {{ fn f() {{ a << b }} }} fn g() {{ a << b }}");
+            assert_eq!(swaps(&source), ["#[mutants::skip]", ">>"]);
+        }
+    }
+
+    #[test]
+    fn a_module_can_be_skipped() {
+        let source = "// mbt::skip: why\nmod a;\nmod b;\n#[mutants::skip] mod c;";
+        let modules = outline("a.rs", source, &Options::default()).unwrap().modules;
+        let reasons: Vec<_> = modules.iter().map(|module| module.skipped.as_deref()).collect();
+        assert_eq!(reasons, [Some("why"), None, Some("#[mutants::skip]")]);
+    }
+
+    #[test]
+    fn faulty_comments_are_reported() {
+        let source = "fn f() {}\n// mbt::skip(shfit)\nfn g() {} // mbt::skip(shift): fine";
+        let warnings = outline("a.rs", source, &Options::default()).unwrap().warnings;
+        assert!(
+            matches!(&warnings[..], [(2, one), (2, other)] if one.contains("no reason") && other.contains("`shfit`"))
+        );
+    }
+}

@@ -1,0 +1,181 @@
+//! Arguments of well-known macros, `cfg_if!`, and the bodies of `macro_rules!`.
+
+use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
+use syn::{Expr, Item, Stmt, Token};
+
+use super::statements::Owner;
+use super::{Context, Walker};
+use crate::source::{last_name, span};
+use crate::transcriber::{Code, transcribers};
+use crate::{Function, Module, Returns, Slot, attributes, purity};
+
+impl Walker<'_> {
+    pub(super) fn macro_arguments(&mut self, call: &syn::Macro) {
+        let name = last_name(&call.path);
+        if name == "matches" {
+            return self.matches(call);
+        }
+        let Ok(arguments) = call.parse_body_with(arguments) else { return };
+        let arguments: Vec<&Expr> = arguments.iter().collect();
+        self.scoped(|walker| match name.as_str() {
+            "vec" | "try" | "r#try" => walker.list(&arguments, None),
+            "format" | "format_args" | "print" | "println" => walker.formatted(&arguments),
+            "write" | "writeln" => walker.formatted(arguments.get(1..).unwrap_or_default()),
+            "assert" | "assert_eq" | "assert_ne" => {
+                // The message quotes the condition, and what follows it is a message too.
+                walker.keep_verbatim();
+                let checked = if name == "assert" { 1 } else { 2 };
+                arguments
+                    .iter()
+                    .take(checked)
+                    .for_each(|argument| walker.expression(argument, None));
+            }
+            _ => {}
+        });
+    }
+
+    fn formatted(&mut self, arguments: &[&Expr]) {
+        let Some((template, values)) = arguments.split_first() else { return };
+        if !self.source.of(template).contains('{') {
+            self.scoped(|walker| {
+                walker.keep_verbatim();
+                walker.expression(template, None);
+            });
+        }
+        for value in values {
+            self.expression(
+                if let Expr::Assign(named) = value { &named.right } else { value },
+                None,
+            );
+        }
+    }
+
+    fn matches(&mut self, call: &syn::Macro) {
+        let parts = call.parse_body_with(|input: ParseStream| {
+            let value: Expr = input.parse()?;
+            input.parse::<Token![,]>()?;
+            syn::Pat::parse_multi_with_leading_vert(input)?;
+            let guard =
+                input.parse::<Option<Token![if]>>()?.map(|_| input.parse::<Expr>()).transpose()?;
+            input.parse::<Option<Token![,]>>()?;
+            Ok((value, guard))
+        });
+        let Ok((value, guard)) = parts else { return };
+        self.expression(&value, None);
+        if let Some(guard) = guard {
+            self.scoped(|walker| walker.guard(&guard));
+        }
+    }
+
+    pub(super) fn item_macro(&mut self, item: &syn::ItemMacro) {
+        match (last_name(&item.mac.path).as_str(), &item.ident) {
+            ("macro_rules", Some(name)) if self.context.masks.is_none() => {
+                self.definition(name, &item.mac)
+            }
+            ("cfg_if", _) => self.cfg_if(&item.mac),
+            ("include", _) if let Ok(path) = item.mac.parse_body::<syn::LitStr>() => {
+                self.bring_in(Module {
+                    paths: vec![path.value()],
+                    span: span(item),
+                    ..Module::default()
+                });
+            }
+            // What such a macro does to code is unknown, but the compiler tells which files it read.
+            _ => {
+                let items =
+                    item.mac.parse_body::<syn::File>().map(|file| file.items).unwrap_or_default();
+                let is_file =
+                    |item: &&Item| matches!(item, Item::Mod(module) if module.content.is_none());
+                items.iter().filter(is_file).for_each(|item| self.item(item));
+            }
+        }
+    }
+
+    fn cfg_if(&mut self, call: &syn::Macro) {
+        let branches = call.parse_body_with(|input: ParseStream| {
+            let mut branches = Vec::new();
+            while !input.is_empty() {
+                input.parse::<Option<Token![else]>>()?;
+                input.parse::<Option<Token![if]>>()?;
+                let (attributes, items);
+                attributes = input.call(syn::Attribute::parse_outer)?;
+                syn::braced!(items in input);
+                branches.push((attributes, items.parse::<syn::File>()?.items));
+            }
+            Ok(branches)
+        });
+        for (attributes, items) in branches.unwrap_or_default() {
+            self.attributed(&attributes, |walker| items.iter().for_each(|item| walker.item(item)));
+            self.context
+                .predicates
+                .extend(attributes::predicates(&attributes).map(|taken| format!("not({taken})")));
+        }
+    }
+
+    fn definition(&mut self, name: &syn::Ident, rules: &syn::Macro) {
+        let body = rules.delimiter.span().join().byte_range();
+        let outer = std::mem::take(&mut self.context);
+        self.context = Context {
+            item_path: format!("{}{name}!::", outer.item_path),
+            folders: outer.folders,
+            predicates: outer.predicates,
+            skipped: outer.skipped,
+            function: Some(self.found.outline.functions.len()),
+            ..Context::default()
+        };
+        self.found.outline.functions.push(Function {
+            name: format!("{name}!"),
+            span: span(name).start..body.end,
+            body,
+            entry: None,
+            may_be_const: true,
+            in_macro: true,
+            returns: Returns::Opaque,
+            can_be_copied: false,
+        });
+        for transcriber in transcribers(rules, self.source.0) {
+            self.scoped(|walker| {
+                walker.context.masks = Some(transcriber.masks.into());
+                match &transcriber.code {
+                    Code::Methods(methods) => {
+                        methods.iter().for_each(|method| walker.impl_item(method))
+                    }
+                    Code::Statements(statements) => walker.expansion(statements),
+                }
+            });
+        }
+    }
+
+    /// A macro may stand for items, statements, an expression, a pattern or a type.
+    fn expansion(&mut self, statements: &[Stmt]) {
+        let is_own_code = |statement: &Stmt| {
+            !matches!(statement, Stmt::Item(_) | Stmt::Macro(_) | Stmt::Expr(Expr::Macro(_), _))
+        };
+        match statements {
+            [Stmt::Expr(Expr::Block(block), _)] => self.block(&block.block, Owner::Other),
+            [Stmt::Expr(expr, _)] if purity::is_place(expr) || purity::is_promotable(expr) => {}
+            [Stmt::Expr(expr, _)] => {
+                self.enter_region(Slot::Around(span(expr)), span(expr));
+                self.root(expr);
+            }
+            _ if statements.iter().any(is_own_code) => self.statements(statements, Owner::Other),
+            _ => {
+                for statement in statements {
+                    if let Stmt::Item(item) = statement {
+                        self.item(item);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Expressions between commas, or those of `vec![value; length]`.
+fn arguments(input: ParseStream) -> syn::Result<Vec<Expr>> {
+    let repeated = input.fork();
+    if repeated.parse::<Expr>().is_ok() && repeated.peek(Token![;]) {
+        return Ok(Punctuated::<Expr, Token![;]>::parse_terminated(input)?.into_iter().collect());
+    }
+    Ok(Punctuated::<Expr, Token![,]>::parse_terminated(input)?.into_iter().collect())
+}

@@ -1,0 +1,87 @@
+//! Blocks and their statements.
+
+use syn::{Block, Expr, Stmt};
+
+use super::Walker;
+use crate::operators::Target;
+use crate::source::span;
+use crate::{Slot, attributes, noise, purity};
+
+/// What a block is the body of.
+#[derive(Clone, Copy)]
+pub(crate) enum Owner<'a> {
+    Function,
+    Then(&'a syn::ExprIf),
+    Other,
+}
+
+impl Walker<'_> {
+    pub(super) fn block(&mut self, block: &Block, owner: Owner) {
+        self.statements(&block.stmts, owner);
+    }
+
+    pub(super) fn loop_body(&mut self, body: &Block) {
+        self.count_step(Slot::Before(span(body).start + 1));
+        self.block(body, Owner::Other);
+    }
+
+    pub(super) fn statements(&mut self, statements: &[Stmt], owner: Owner) {
+        for (index, statement) in statements.iter().enumerate() {
+            if let Stmt::Item(item) = statement {
+                self.item(item);
+                continue;
+            }
+            self.node(statement, |walker| {
+                let whole = span(statement);
+                walker.enter_region(Slot::Before(whole.start), whole);
+                if !noise::is_noise(statement) {
+                    walker.offer(Target::Statement { statements, index, owner });
+                    walker.statement(statement);
+                }
+            });
+        }
+    }
+
+    fn statement(&mut self, statement: &Stmt) {
+        let has_attributes = !attributes::leading(statement).is_empty();
+        match statement {
+            Stmt::Local(local) => self.local(local),
+            // An attribute cannot move into a switch with its expression.
+            Stmt::Expr(expr, _) if has_attributes => {
+                self.context.root = None;
+                if !matches!(
+                    expr,
+                    Expr::Block(_)
+                        | Expr::If(_)
+                        | Expr::Match(_)
+                        | Expr::ForLoop(_)
+                        | Expr::Unsafe(_)
+                ) {
+                    self.keep_verbatim();
+                }
+                self.expression(expr, None);
+            }
+            Stmt::Expr(expr, _) => self.root(expr),
+            Stmt::Macro(call) => {
+                self.enter_root(span(&call.mac));
+                self.macro_arguments(&call.mac);
+            }
+            Stmt::Item(_) => {}
+        }
+    }
+
+    fn local(&mut self, local: &syn::Local) {
+        let Some(init) = &local.init else { return };
+        let pattern = if let syn::Pat::Type(typed) = &local.pat { &*typed.pat } else { &local.pat };
+        let moves = matches!(pattern, syn::Pat::Ident(name) if name.by_ref.is_none());
+        if init.diverge.is_none() && (moves || !purity::is_place(&init.expr)) {
+            self.root(&init.expr);
+        } else {
+            self.context.root = None;
+            self.expression(&init.expr, None);
+        }
+        if let Some((_, otherwise)) = &init.diverge {
+            self.expression(otherwise, None);
+        }
+    }
+}
