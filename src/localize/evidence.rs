@@ -1,0 +1,98 @@
+//! Why a line is suspicious, in words.
+
+use super::{Effect, Line, Localization, Method, Shift, combined};
+use crate::record::MutantId;
+use crate::text::count;
+
+/// One reason to suspect a line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Evidence {
+    /// A sentence without capital or full stop. It may quote the user's code.
+    pub words: String,
+    /// The mutant that it speaks of.
+    pub mutant: Option<MutantId>,
+}
+
+impl Localization<'_> {
+    /// What `method` holds against a line, the strongest first. Never empty.
+    pub fn evidence(&self, line: &Line, method: Method) -> Vec<Evidence> {
+        let plain = |words| Evidence { words, mutant: None };
+        let mut evidence = Vec::new();
+        if let Some(effect) = self.best_effect(line, method) {
+            let words = format!("{} here {}", self.change(effect), self.consequences(effect));
+            evidence.push(Evidence { words, mutant: Some(effect.mutant) });
+        }
+        evidence.push(plain(self.reach(line)));
+        evidence
+    }
+
+    fn best_effect(&self, line: &Line, method: Method) -> Option<&Effect> {
+        let strength = |effect: &Effect| match method {
+            Method::Combined => combined::promise(effect, None),
+            Method::Muse => effect.now_pass.len() as f64 / (1 + effect.now_fail) as f64,
+            Method::Metallaxis => self.as_fault(effect),
+            _ => 0.0,
+        };
+        let telling = self.effects_on(line).filter(|effect| strength(effect) > 0.0);
+        telling.min_by(|a, b| strength(b).total_cmp(&strength(a)))
+    }
+
+    /// "changing `<` to `<=`".
+    fn change(&self, effect: &Effect) -> String {
+        let description = &self.record[effect.mutant].description;
+        let (verb, rest) = description.split_once(' ').unwrap_or((description, ""));
+        match (verb, rest.split_once("` with ")) {
+            ("replace", Some((old, new))) => format!("changing {old}` to {new}"),
+            ("swap" | "drop" | "skip", _) => format!("{verb}ping {rest}"),
+            _ => format!("{}ing {rest}", verb.trim_end_matches('e')),
+        }
+    }
+
+    /// What a mutant does to the tests: "makes both failing tests pass, and breaks none".
+    pub fn consequences(&self, effect: &Effect) -> String {
+        let having = |wanted: fn(&Shift) -> bool| {
+            let number = effect.shifts.iter().filter(|shift| wanted(shift)).count();
+            (number > 0).then(|| self.failing_tests(number))
+        };
+        let gain = if let Some(tests) = having(|shift| *shift == Shift::Passes) {
+            format!("makes {tests} pass")
+        } else if let Some(tests) = having(|shift| *shift == Shift::Further) {
+            format!("gets {tests} further")
+        } else if let Some(tests) = having(|shift| matches!(shift, Shift::Nearer(_))) {
+            format!("brings {tests} nearer to the expected value")
+        } else {
+            format!("makes {} fail differently", self.failing_tests(effect.failing_killers.max(1)))
+        };
+        match (effect.now_fail, effect.is_complete) {
+            (0, _) if self.passing == 0 => gain,
+            (0, true) => format!("{gain}, and breaks none"),
+            (0, false) => format!("{gain}; not every passing test was tried"),
+            (broken, true) => format!("{gain}, but breaks {}", count(broken, "passing test")),
+            (broken, false) => {
+                format!("{gain}, but breaks at least {}", count(broken, "passing test"))
+            }
+        }
+    }
+
+    fn reach(&self, line: &Line) -> String {
+        let failing = self.failing_tests(line.failing);
+        match (line.failing, line.passing, self.passing) {
+            (0, ..) => "the compiler evaluates this, so no test is seen to reach it".to_owned(),
+            (_, _, 0) => format!("reached by {failing}"),
+            (_, 0, _) => format!("reached by {failing}, and by no passing test"),
+            (_, some, all) => {
+                format!("reached by {failing}, and by {some} of {}", count(all, "passing test"))
+            }
+        }
+    }
+
+    /// "the failing test", "both failing tests", "2 of 3 failing tests".
+    fn failing_tests(&self, number: usize) -> String {
+        match (number, self.failing.len()) {
+            (1, 1) => "the failing test".to_owned(),
+            (2, 2) => "both failing tests".to_owned(),
+            (some, all) if some == all => format!("all {all} failing tests"),
+            (some, all) => format!("{some} of {all} failing tests"),
+        }
+    }
+}
