@@ -27,6 +27,7 @@ mod differentiator;
 mod gaps;
 mod graph;
 mod growth;
+mod lattice;
 mod position;
 mod program_space;
 mod sperner;
@@ -40,8 +41,12 @@ pub use differentiator::{
 pub use gaps::{Unasserted, UncheckedBody};
 pub use graph::{Node, NodeId, SubsumptionGraph};
 pub use growth::growth;
+pub use lattice::{Lattice, Point};
 pub use position::Position;
 pub use program_space::{Origin, ProgramSpace};
 pub use sperner::sperner_bound;
 pub use suite::{Redundant, Suite};
 pub use verdicts::{Status, Tally, Verdicts};
+
+#[cfg(test)]
+mod tests;

@@ -107,11 +107,15 @@ impl<'a> ProgramSpace<'a> {
 impl Record {
     /// Says why, if some mutant was tested without learning all the tests that kill it.
     pub fn require_whole_rows(&self) -> Result<()> {
-        if !self.run.first_kill && self.mutants.iter().all(|m| m.row.state != State::Partial) {
+        let is_cut_short = |m| self[m].row.state == State::Partial && !self.is_killed_by_unknown(m);
+        if !self.run.first_kill && !self.mutant_ids().any(is_cut_short) {
             return Ok(());
         }
         let (cause, cure) = match self.run.purpose {
-            Purpose::Imported => ("this matrix does not list every kill", "Make a full matrix"),
+            Purpose::Imported => (
+                "this matrix stops at the first kill of each mutant",
+                "Run every test on every mutant (in Stryker, with `disableBail`)",
+            ),
             _ if self.run.first_kill => (
                 "this run was made with --first-kill",
                 "Run `cargo mbt mutate` without --first-kill",

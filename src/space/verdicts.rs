@@ -54,7 +54,7 @@ impl Verdicts {
                 State::Skipped => Status::Skipped,
                 State::Inactive => Status::Inactive,
                 State::Unviable => Status::Unviable,
-                _ if tests.norm() > 0 => Status::Killed,
+                _ if tests.norm() > 0 || record.is_killed_by_unknown(mutant) => Status::Killed,
                 State::Partial => Status::Pending,
                 _ if record.reaching(mutant).is_some_and(<[_]>::is_empty) => Status::Unreached,
                 State::Complete => Status::Survived,

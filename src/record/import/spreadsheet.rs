@@ -20,3 +20,8 @@ static CONVERTED: LazyLock<Regex> = LazyLock::new(|| {
 pub fn as_text(name: &str) -> Cow<'_, str> {
     if CONVERTED.is_match(name) { format!("'{name}").into() } else { name.into() }
 }
+
+/// Undoes [`as_text`].
+pub fn from_text(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|name| CONVERTED.is_match(name)).unwrap_or(cell)
+}

@@ -90,6 +90,11 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// Its name, as `--differentiator` takes it.
+    pub fn name(self) -> String {
+        self.build(None).name().to_owned()
+    }
+
     /// Whether a tolerance means anything to it.
     pub fn takes_tolerance(self) -> bool {
         matches!(self, Kind::Output | Kind::Steps | Kind::Memory)
