@@ -107,7 +107,8 @@ impl<'a> ProgramSpace<'a> {
 impl Record {
     /// Says why, if some mutant was tested without learning all the tests that kill it.
     pub fn require_whole_rows(&self) -> Result<()> {
-        let is_cut_short = |m| self[m].row.state == State::Partial && !self.is_killed_by_unknown(m);
+        let is_cut_short =
+            |m: MutantId| self[m].row.state == State::Partial && !self.is_killed_by_unknown(m);
         if !self.run.first_kill && !self.mutant_ids().any(is_cut_short) {
             return Ok(());
         }

@@ -90,7 +90,9 @@ fn build_arguments(arguments: &[String]) -> Vec<String> {
             "--lib" | "--bins" | "--tests" | "--examples" | "--benches" | "--all-targets"
             | "--doc" => {}
             "--test" | "--bin" | "--example" | "--bench" => {
-                drop(value.is_none().then(|| words.next()))
+                if value.is_none() {
+                    words.next();
+                }
             }
             _ => kept.push(word.clone()),
         }

@@ -4,7 +4,7 @@ use anstyle::{AnsiColor, Style};
 use serde_json::json;
 
 use super::behaviour_lines;
-use crate::record::{MutantId, Purpose, Record, State, TestId};
+use crate::record::{MutantId, Purpose, State, TestId};
 use crate::report::analysis::page::{
     Page, TestNames, document, mutant_line, origin_name, origin_phrase,
 };

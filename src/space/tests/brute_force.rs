@@ -62,7 +62,7 @@ fn the_graph_and_its_growth_are_as_defined() {
             assert_eq!(sorted(graph.ancestors(x)), those(&|y| below(y, at(x))));
         }
         let seen_by_first =
-            |n| BTreeSet::from_iter(rows.iter().chain(&[0]).map(|row| row % (1 << n))).len();
+            |n| BTreeSet::from_iter(rows.iter().chain(&[0]).map(|row| row % (1u64 << n))).len();
         assert_eq!(analysis.growth, Vec::from_iter((1..=record.tests.len()).map(seen_by_first)));
     });
 }
