@@ -1,9 +1,9 @@
 //! `cargo mbt lattice`.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use globset::{GlobBuilder, GlobMatcher};
 
 use super::analyze::open_source;
 use super::comparing::Comparing;
@@ -11,6 +11,7 @@ use super::show::find_test;
 use super::{Global, output};
 use crate::record::{Mutant, MutantId, State, TestId};
 use crate::report::lattice::Drawing;
+use crate::select::FileGlob;
 use crate::space::{Lattice, Program, ProgramSpace};
 use crate::text::count;
 use crate::{Error, Exit, Result};
@@ -39,7 +40,7 @@ pub struct Args {
     occupied: bool,
     /// Draw only mutants in files that match; may be repeated
     #[arg(short, long = "file", value_name = "GLOB")]
-    files: Vec<String>,
+    files: Vec<FileGlob>,
     /// Draw only mutants in this function, as `name` or `Type::name`; may be repeated
     #[arg(long = "function", value_name = "NAME")]
     functions: Vec<String>,
@@ -125,16 +126,14 @@ impl Args {
     /// The chosen mutants whose positions are known.
     fn mutants(&self, space: &ProgramSpace) -> Result<Vec<MutantId>> {
         let record = space.record();
-        let globs = self.files.iter().map(|glob| matcher(glob)).collect::<Result<Vec<_>>>()?;
         let is_chosen = |&id: &MutantId| {
             let Mutant { file, function, .. } = &record[id];
-            let paths = || std::path::Path::new(file).ancestors();
             let is_named = |name: &String| {
                 let owner =
                     function.as_ref().and_then(|function| function.strip_suffix(name.as_str()));
                 owner.is_some_and(|owner| owner.is_empty() || owner.ends_with("::"))
             };
-            (globs.is_empty() || globs.iter().any(|glob| paths().any(|path| glob.is_match(path))))
+            (self.files.is_empty() || self.files.iter().any(|glob| glob.matches(file)))
                 && (self.functions.is_empty() || self.functions.iter().any(is_named))
         };
         let is_open =
@@ -164,7 +163,7 @@ impl Args {
         }
         if self.tests.is_empty() {
             let programs = mutants.iter().map(|&mutant| mutant.into()).chain([Program::Original]);
-            let telling: std::collections::BTreeSet<_> =
+            let telling: BTreeSet<_> =
                 programs.flat_map(|program| space.position(program).tests().to_vec()).collect();
             return Ok(telling.into_iter().collect());
         }
@@ -190,14 +189,4 @@ impl Args {
     fn is_narrowed(&self) -> bool {
         !self.files.is_empty() || !self.functions.is_empty()
     }
-}
-
-/// A pattern without a `/` matches a file or folder of that name anywhere.
-fn matcher(glob: &str) -> Result<GlobMatcher> {
-    let bare = glob.trim_start_matches("./").trim_end_matches('/');
-    let pattern = if bare.contains('/') { bare.to_owned() } else { format!("**/{bare}") };
-    let built = GlobBuilder::new(&pattern).literal_separator(true).build();
-    Ok(built
-        .map_err(|error| Error::usage(format!("--file `{glob}`: {}", error.kind())))?
-        .compile_matcher())
 }

@@ -77,7 +77,8 @@ impl<R: Read> Rows<R> {
         let bytes = self.row.as_slice();
         let inner = bytes.iter().filter(|&&byte| byte == b'\n').count() as u64;
         // A quote that is never closed takes in the final terminator.
-        let is_open = self.reader.is_done() && bytes.ends_with(b"\n");
+        let (_, terminator) = self.reader.get_ref().get_ref();
+        let is_open = terminator.is_empty() && bytes.ends_with(b"\n");
         let line = self.reader.position().line().saturating_sub(inner + u64::from(!is_open));
         if is_open {
             return format!("line {line}: a quote is never closed. Close it, or remove it");
