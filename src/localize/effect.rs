@@ -35,7 +35,12 @@ impl Effect {
         mutant: MutantId,
     ) -> Option<Effect> {
         let record = from_original.record();
-        if !record[mutant].row.state.is_tested() || !is_reached(record, mutant, failing) {
+        // A mutant that infects no failing test needs no cell to show that it leaves them as they are.
+        let is_known = match record[mutant].row.state {
+            State::Pending => not_run(record, mutant).all(|test| passes(record, test)),
+            state => state.is_tested(),
+        };
+        if !is_reached(record, mutant, failing) || !is_known {
             return None;
         }
         let (wrong, kills) = (from_specification.position(mutant), from_original.position(mutant));

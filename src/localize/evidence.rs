@@ -1,6 +1,6 @@
 //! Why a line is suspicious, in words.
 
-use super::{Effect, Line, Localization, Method, Shift, combined};
+use super::{Effect, Line, Localization, Method, Shift};
 use crate::record::MutantId;
 use crate::text::count;
 
@@ -27,8 +27,10 @@ impl Localization<'_> {
     }
 
     fn best_effect(&self, line: &Line, method: Method) -> Option<&Effect> {
+        if method == Method::Combined {
+            return self.combined().weigh(line).own;
+        }
         let strength = |effect: &Effect| match method {
-            Method::Combined => combined::promise(effect, None),
             Method::Muse => effect.now_pass.len() as f64 / (1 + effect.now_fail) as f64,
             Method::Metallaxis => self.as_fault(effect),
             _ => 0.0,

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Effect, Line, Localization, combined};
+use super::{Effect, Line, Localization};
 
 /// A way to score lines.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -65,7 +65,7 @@ impl Localization<'_> {
     pub(super) fn scores(&self, method: Method) -> Vec<f64> {
         let (f, p) = (self.failing.len() as f64, self.passing as f64);
         let formula = match method {
-            Method::Combined => return combined::scores(self, None),
+            Method::Combined => return self.combined().scores(),
             Method::Muse => return self.muse(),
             Method::Metallaxis => return self.metallaxis(),
             Method::Ochiai => |ef, ep, f, _| ochiai(ef, ep, f),

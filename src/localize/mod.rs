@@ -9,8 +9,11 @@ mod effect;
 mod evidence;
 mod lines;
 mod method;
+mod plan;
 mod ranking;
 mod shift;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,6 +22,7 @@ pub use effect::Effect;
 pub use evidence::Evidence;
 pub use lines::Line;
 pub use method::Method;
+pub use plan::{Cells, EXACT_PLACES};
 pub use ranking::Suspect;
 pub use shift::Shift;
 

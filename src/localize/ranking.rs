@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::{Line, Localization, Method, Signal, combined};
+use super::combined::Combined;
+use super::{Line, Localization, Method, Signal};
 
 /// A line's place in a ranking.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +26,7 @@ impl Localization<'_> {
 
     /// The ranking of `combined` if it lacked one signal, which shows what that signal adds.
     pub fn ranking_without(&self, signal: Signal) -> Vec<Suspect<'_>> {
-        self.ranked(combined::scores(self, Some(signal)))
+        self.ranked(Combined { localization: self, without: Some(signal) }.scores())
     }
 
     /// Every function that a failing test reaches, each as its best line, best first.

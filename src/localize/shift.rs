@@ -81,3 +81,64 @@ fn textual_gap((left, right): (&str, &str)) -> f64 {
     });
     strsim::generic_levenshtein(&left, &right) as f64
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+
+    fn at(file: &str, line: u32) -> Place {
+        Place { file: file.to_owned(), line, column: 5 }
+    }
+
+    fn fails(message: &str, place: Place) -> Behaviour {
+        let failure = Failure { message: message.to_owned(), place: Some(place) };
+        Behaviour {
+            outcome: Outcome::Fail,
+            failure: Some(Arc::new(failure)),
+            ..Behaviour::default()
+        }
+    }
+
+    fn shift(before: [&str; 2], now: [&str; 2]) -> Shift {
+        let [baseline, now] = [before, now].map(|[left, right]| {
+            let message =
+                format!("assertion `left == right` failed\n  left: {left}\n right: {right}");
+            fails(&message, at("t.rs", 9))
+        });
+        Shift::of(&Test { baseline, ..Test::default() }, &now)
+    }
+
+    #[test]
+    fn values_come_nearer_as_numbers_or_as_text() {
+        assert_eq!(shift(["6", "10"], ["9", "10"]), Shift::Nearer(0.75));
+        assert_eq!(shift(["[1, 2]", "[0, 0]"], ["[1, 2]", "[1, 0]"]), Shift::Nearer(0.5));
+        assert_eq!(shift(["6", "10"], ["16", "10"]), Shift::OtherValue);
+        assert_eq!(shift(["6", "10"], ["6", "10"]), Shift::Same);
+        assert_eq!(shift(["NaN", "NaN"], ["1", "NaN"]), Shift::OtherValue);
+    }
+
+    #[test]
+    fn another_pair_of_values_is_another_round_of_a_loop() {
+        assert_eq!(shift(["6", "10"], ["1", "2"]), Shift::OtherValue);
+    }
+
+    #[test]
+    fn a_test_gets_further_if_it_fails_below_its_own_frame() {
+        let frames = vec![at("lib.rs", 50), at("t.rs", 9)];
+        let test = Test { baseline: fails("x", at("lib.rs", 50)), frames, ..Test::default() };
+        assert_eq!(Shift::of(&test, &fails("y", at("t.rs", 10))), Shift::Further);
+        assert_eq!(Shift::of(&test, &fails("y", at("t.rs", 8))), Shift::Elsewhere);
+        assert_eq!(Shift::of(&test, &fails("y", at("lib.rs", 60))), Shift::Elsewhere);
+    }
+
+    #[test]
+    fn a_hang_stays_the_same_until_it_ends() {
+        let hang = Behaviour { outcome: Outcome::Hang, ..Behaviour::default() };
+        let test = Test { baseline: hang.clone(), ..Test::default() };
+        assert_eq!(Shift::of(&test, &hang), Shift::Same);
+        assert_eq!(Shift::of(&test, &fails("x", at("t.rs", 1))), Shift::Elsewhere);
+        assert_eq!(Shift::of(&test, &Behaviour::default()), Shift::Passes);
+    }
+}

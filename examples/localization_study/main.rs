@@ -1,0 +1,42 @@
+//! Measures how well each method of `cargo mbt localize` finds known faults.
+//!
+//! A case is a folder with a `fault.json`, which holds `{"lines": {"src/lib.rs": [41]}}`, and a
+//! `run` that `cargo mbt localize --method muse` stored.
+
+mod score;
+mod seed;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use clap::Parser;
+use serde::{Deserialize, Serialize};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Measure how well each method of `cargo mbt localize` finds known faults
+#[derive(Parser)]
+enum Command {
+    /// Make cases, by putting faults into a copy of a crate
+    Seed(seed::Args),
+    /// Print a table of every method, and of `combined` without each of its signals
+    Score {
+        /// The cases' folders
+        #[arg(required = true)]
+        cases: Vec<PathBuf>,
+    },
+}
+
+/// What `fault.json` says.
+#[derive(Serialize, Deserialize)]
+struct Fault {
+    /// The faulty lines by file; for missing code, the lines around the gap.
+    lines: BTreeMap<String, Vec<u32>>,
+}
+
+fn main() -> Result<()> {
+    match Command::parse() {
+        Command::Seed(args) => seed::run(&args),
+        Command::Score { cases } => score::run(&cases),
+    }
+}

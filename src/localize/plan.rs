@@ -1,0 +1,97 @@
+//! Which cells a method still needs.
+//!
+//! Failing tests come first, on every mutant that one reaches. Most mutants then need no more: only
+//! MUSE looks at passing tests on a mutant that leaves the failures as they were.
+
+use std::collections::BTreeSet;
+
+use super::effect::{is_reached, not_run};
+use super::{Effect, Localization, Method, failing_tests, passes};
+use crate::record::{MutantId, TestId};
+
+/// How many places of `combined` are exact. Below them, a score may be an upper bound.
+pub const EXACT_PLACES: usize = 10;
+
+/// Rows are finished in steps, each as large as all before it, so that a mutant which breaks many
+/// tests drops out early, at no more than twice the least cost.
+const FIRST_STEP: usize = 4;
+
+/// Tests to run on one mutant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cells {
+    /// The mutant.
+    pub mutant: MutantId,
+    /// Ascending, and never none.
+    pub tests: Vec<TestId>,
+}
+
+impl Localization<'_> {
+    /// The next cells to run for `method`, on the mutants that `can_run` allows. Run them, read the
+    /// record again and repeat, until there are none.
+    pub fn next_cells(&self, method: Method, can_run: impl Fn(MutantId) -> bool) -> Vec<Cells> {
+        if !method.uses_mutants() {
+            return Vec::new();
+        }
+        let first = self.failing_cells(&can_run);
+        if !first.is_empty() {
+            return first;
+        }
+        let is_open = |effect: &&Effect| !effect.is_complete && can_run(effect.mutant);
+        let (mut stepwise, mut whole) = (BTreeSet::new(), BTreeSet::new());
+        for effect in self.effects.iter().filter(is_open) {
+            if method == Method::Muse || method == Method::Metallaxis && effect.failing_killers > 0
+            {
+                whole.insert(effect.mutant);
+            } else if !effect.now_pass.is_empty() && effect.now_fail == 0 {
+                // It may be a fix.
+                stepwise.insert(effect.mutant);
+            }
+        }
+        if method == Method::Combined {
+            stepwise.extend(self.holding_the_top().filter(is_open).map(|effect| effect.mutant));
+        }
+        let steps = stepwise.into_iter().map(|mutant| self.passing_cells(mutant, true));
+        steps.chain(whole.into_iter().map(|mutant| self.passing_cells(mutant, false))).collect()
+    }
+
+    /// Whether the record holds every cell that `method` needs. Mutants that were never tested are
+    /// left out of every method, unless none was.
+    pub fn is_settled(&self, method: Method) -> bool {
+        let is_tested = |mutant: MutantId| self.record[mutant].row.state.is_tested();
+        let has_begun = self.record.mutant_ids().any(is_tested);
+        let is_weighed = |mutant| self.effects.binary_search_by_key(&mutant, |e| e.mutant).is_ok();
+        self.next_cells(method, |mutant| is_weighed(mutant) || !has_begun).is_empty()
+    }
+
+    /// Of all failing tests, in the focus or not: a fix must make them all pass.
+    fn failing_cells(&self, can_run: impl Fn(MutantId) -> bool) -> Vec<Cells> {
+        let (record, failing) = (self.record, failing_tests(self.record));
+        let reached = |&mutant: &MutantId| can_run(mutant) && is_reached(record, mutant, &failing);
+        let cells = record.mutant_ids().filter(reached).map(|mutant| Cells {
+            mutant,
+            tests: not_run(record, mutant).filter(|&test| !passes(record, test)).collect(),
+        });
+        cells.filter(|cells| !cells.tests.is_empty()).collect()
+    }
+
+    fn holding_the_top(&self) -> impl Iterator<Item = &Effect> {
+        let ranking = self.ranking(Method::Combined);
+        let top = ranking.into_iter().take_while(|suspect| suspect.rank <= EXACT_PLACES);
+        top.flat_map(|suspect| {
+            let weighed = self.combined().weigh(suspect.line);
+            [weighed.own, weighed.neighbour].into_iter().flatten()
+        })
+    }
+
+    /// The quickest tests first.
+    fn passing_cells(&self, mutant: MutantId, one_step: bool) -> Cells {
+        let record = self.record;
+        let mut tests: Vec<_> = not_run(record, mutant).collect();
+        if one_step {
+            tests.sort_by_key(|&test| record[test].baseline.steps);
+            tests.truncate(record[mutant].row.cells.len().max(FIRST_STEP));
+            tests.sort();
+        }
+        Cells { mutant, tests }
+    }
+}

@@ -1,0 +1,287 @@
+//! The theory's examples, and properties of random records.
+
+use std::sync::Arc;
+
+use super::*;
+use crate::record::{
+    Behaviour, Cell, Failure, Function, Mutant, MutantId, Outcome, Probe, ProbeId, Row, Stability,
+    State, Test,
+};
+use crate::space::{ByFailure, ByOutcome};
+use crate::text::LineColumn;
+
+/// `.` passes; a letter is a failure with that message.
+fn behaviour(letter: char) -> Behaviour {
+    if letter == '.' {
+        return Behaviour::default();
+    }
+    let failure = Some(Arc::new(Failure { message: letter.to_string(), place: None }));
+    Behaviour { outcome: Outcome::Fail, failure, ..Behaviour::default() }
+}
+
+/// A letter a test for the original; then for each line, `1` where a test reaches it, and the
+/// letters of each of its mutants. Each line is a function of its own.
+fn record(original: &str, lines: &[(&str, &[&str])]) -> Record {
+    let mut record = Record::default();
+    for (index, letter) in original.chars().enumerate() {
+        let (name, baseline) = (format!("t{index}"), behaviour(letter));
+        record.tests.push(Test { name, baseline, ..Test::default() });
+    }
+    for (line, (reach, mutants)) in (1..).zip(lines) {
+        let (file, place) = ("a.rs".to_owned(), LineColumn { line, column: 1 });
+        let reached = record.test_ids().zip(reach.chars()).filter(|(_, bit)| *bit == '1');
+        let reached_by: Vec<_> = reached.map(|(test, _)| test).collect();
+        for letters in *mutants {
+            let cells = (record.test_ids().zip(letters.chars()))
+                .filter(|(test, _)| reached_by.contains(test))
+                .map(|(test, letter)| Cell { test, behaviour: behaviour(letter), unstable: false });
+            record.mutants.push(Mutant {
+                file: file.clone(),
+                start: place,
+                end: place,
+                description: "replace `<` with `<=`".to_owned(),
+                probe: Some(ProbeId(line - 1)),
+                row: Row { cells: cells.collect(), ..Row::new(State::Complete) },
+                ..Mutant::default()
+            });
+        }
+        let (name, first_line, last_line) = (format!("f{line}"), line, line);
+        record.functions.push(Function { name, file: file.clone(), first_line, last_line });
+        record.probes.push(Probe { file, lines: vec![line], reached_by });
+    }
+    record
+}
+
+fn read(record: &Record) -> Localization<'_> {
+    Localization::new(record, &ByFailure, &Focus::default()).unwrap()
+}
+
+/// To two places, by line.
+fn scores(record: &Record, method: Method) -> Vec<f64> {
+    read(record).scores(method).iter().map(|score| (score * 100.0).round() / 100.0).collect()
+}
+
+fn order(localization: &Localization) -> Vec<u32> {
+    localization.ranking(Method::Combined).iter().map(|suspect| suspect.line.number).collect()
+}
+
+#[test]
+fn example_4_counts_the_tests_whose_result_differs() {
+    // On the first four tests the result differs, and the mutant is at 0100 from the specification.
+    let record = record("a.aaa.", &[("111111", &[".a..b."])]);
+    let localization = read(&record);
+    let effect = &localization.effects()[0];
+    assert_eq!((effect.now_pass.len(), effect.now_fail), (3, 1));
+    assert_eq!((effect.failing_killers, effect.passing_killers), (4, 1));
+}
+
+fn example_5() -> Record {
+    record(
+        "aa...",
+        &[
+            ("11111", &["aaa..", "....."]),
+            ("11111", &["aaaaa", ".aa.."]),
+            ("11110", &["aaaa.", "aaaa."]),
+            ("11110", &["aaaa.", "aaa.."]),
+            ("10100", &["aaa..", "aaa.."]),
+            ("11111", &["aaaa.", "aaaaa"]),
+        ],
+    )
+}
+
+#[test]
+fn example_5_has_the_scores_of_the_muse_paper() {
+    assert_eq!(scores(&example_5(), Method::Muse), [0.46, 0.09, -0.16, -0.12, -0.08, -0.20]);
+}
+
+#[test]
+fn example_5_under_every_other_method() {
+    let record = example_5();
+    assert_eq!(scores(&record, Method::Metallaxis), [1.0, 0.5, 0.0, 0.0, 0.0, 0.0]);
+    assert_eq!(scores(&record, Method::Ochiai), [0.63, 0.63, 0.71, 0.71, 0.5, 0.63]);
+    assert_eq!(scores(&record, Method::Tarantula), [0.5, 0.5, 0.6, 0.6, 0.6, 0.5]);
+    assert_eq!(scores(&record, Method::Jaccard), [0.4, 0.4, 0.5, 0.5, 0.33, 0.4]);
+    assert_eq!(scores(&record, Method::Dstar), [1.33, 1.33, 2.0, 2.0, 0.5, 1.33]);
+    assert_eq!(scores(&record, Method::Op2), [1.25, 1.25, 1.5, 1.5, 0.75, 1.25]);
+    assert_eq!(order(&read(&record))[0], 1);
+}
+
+#[test]
+fn a_test_that_fails_differently_counts_for_metallaxis_alone() {
+    let record = record("a.", &[("11", &["b."]), ("11", &["a."])]);
+    assert_eq!(scores(&record, Method::Metallaxis), [1.0, 0.0]);
+    assert_eq!(scores(&record, Method::Muse), [0.0, 0.0]);
+    let by_outcome = Localization::new(&record, &ByOutcome, &Focus::default()).unwrap();
+    assert_eq!(by_outcome.scores(Method::Metallaxis), [0.0, 0.0]);
+}
+
+#[test]
+fn lines_without_mutants_tie_last_and_lines_that_no_failing_test_reaches_are_left_out() {
+    let lines: [(_, &[_]); 5] =
+        [("10", &[]), ("11", &["aa"]), ("11", &[]), ("11", &[".."]), ("01", &["aa"])];
+    let record = record("a.", &lines);
+    assert_eq!(scores(&record, Method::Muse), [-2.0, -1.0, -2.0, 1.0]);
+    assert_eq!(scores(&record, Method::Metallaxis), [-1.0, 0.0, -1.0, 1.0]);
+    let localization = read(&record);
+    let places = localization.ranking(Method::Muse).into_iter().map(|it| (it.rank, it.tied));
+    assert_eq!(places.collect::<Vec<_>>(), [(1, 1), (2, 1), (3, 2), (3, 2)]);
+}
+
+#[test]
+fn every_formula_has_a_value_when_no_test_passes() {
+    let record = record("aa", &[("11", &[".a"]), ("10", &["aa"])]);
+    assert_eq!(scores(&record, Method::Muse), [0.5, 0.0]);
+    assert_eq!(scores(&record, Method::Tarantula), [1.0, 1.0]);
+    assert_eq!(scores(&record, Method::Dstar), [5.0, 1.0]);
+    assert_eq!(scores(&record, Method::Op2), [2.0, 1.0]);
+}
+
+#[test]
+fn a_function_ranks_as_its_best_line() {
+    let mut record = record("a..", &[("111", &[]), ("100", &[]), ("110", &[])]);
+    record.functions.remove(1);
+    record.functions[0].last_line = 2;
+    let localization = read(&record);
+    let ranking = localization.function_ranking(Method::Ochiai);
+    let places: Vec<_> = ranking.iter().map(|it| (it.rank, it.line.number)).collect();
+    assert_eq!(places, [(1, 2), (2, 3)]);
+}
+
+#[test]
+fn fixes_pass_every_test_and_partial_fixes_break_none() {
+    let mut record = record("aa.", &[("111", &["..a", ".a.", "...", "...", "..."])]);
+    record.mutants[3].row.cells.pop();
+    record.mutants[3].row.state = State::Partial;
+    record.mutants[4].row.cells[0] =
+        Cell { test: TestId(0), behaviour: behaviour('a'), unstable: true };
+    let localization = read(&record);
+    let ids = |effects: Vec<&Effect>| effects.iter().map(|it| it.mutant.0).collect::<Vec<_>>();
+    assert_eq!(ids(localization.fixes()), [2]);
+    assert_eq!(ids(localization.partial_fixes()), [1, 4]);
+}
+
+#[test]
+fn evidence_is_in_words() {
+    let record = record("aa..", &[("1110", &["...."]), ("1011", &["baaa"])]);
+    let localization = read(&record);
+    let words = |index: usize| -> Vec<_> {
+        let evidence = localization.evidence(&localization.lines[index], Method::Combined);
+        evidence.into_iter().map(|evidence| evidence.words).collect()
+    };
+    assert_eq!(
+        words(0),
+        [
+            "changing `<` to `<=` here makes both failing tests pass, and breaks none",
+            "reached by both failing tests, and by 1 of 2 passing tests"
+        ]
+    );
+    assert_eq!(
+        words(1)[0],
+        "changing `<` to `<=` here makes 1 of 2 failing tests fail differently, but breaks 2 passing tests"
+    );
+}
+
+#[test]
+fn tests_that_are_mended_in_different_places_have_separate_causes() {
+    let two = record("aaa.", &[("1111", &[".a.."]), ("1111", &["a.a."])]);
+    assert_eq!(read(&two).causes(), [vec![TestId(0), TestId(2)], vec![TestId(1)]]);
+    assert_eq!(order(&read(&two).narrowed(&[TestId(1)]).unwrap()), [2, 1]);
+    let one = record("aa.", &[("111", &[".a.", "a.."])]);
+    assert_eq!(read(&one).causes(), [[TestId(0), TestId(1)]]);
+}
+
+#[test]
+fn without_fixes_tests_share_a_cause_if_they_point_at_the_same_lines() {
+    assert_eq!(read(&record("aa", &[("10", &[]), ("01", &[])])).causes().len(), 2);
+    assert_eq!(read(&record("aa", &[("10", &[]), ("11", &[])])).causes().len(), 1);
+}
+
+#[test]
+fn a_changed_line_is_favoured() {
+    let record = record("a.", &[("10", &[]), ("11", &[])]);
+    let focus = Focus { changed: [("a.rs".to_owned(), [2].into())].into(), ..Focus::default() };
+    assert_eq!(order(&read(&record)), [1, 2]);
+    assert_eq!(order(&Localization::new(&record, &ByFailure, &focus).unwrap()), [2, 1]);
+}
+
+#[test]
+fn a_flaky_test_is_neither_failing_nor_passing() {
+    let mut record = record("aa.", &[("111", &[".aa"])]);
+    record.tests[1].stability = Stability::Flaky;
+    record.tests[2].stability = Stability::Flaky;
+    assert_eq!((read(&record).passing(), read(&record).fixes().len()), (0, 1));
+    record.tests[0].stability = Stability::Flaky;
+    let error = Localization::new(&record, &ByFailure, &Focus::default()).err().unwrap();
+    assert!(error.message.starts_with("no test fails reliably: `t0` and 2 more are flaky"));
+}
+
+fn random_record(random: &mut fastrand::Rng) -> Record {
+    let original = "a".repeat(random.usize(1..4)) + &".".repeat(random.usize(..30));
+    let mut row = |letters: &str| -> String {
+        let (letters, odds) = (letters.as_bytes(), random.u8(1..12));
+        let letter =
+            |old| if random.u8(..odds) == 0 { *random.choice(letters).unwrap() } else { old };
+        original.bytes().map(letter).map(char::from).collect()
+    };
+    let lines: Vec<_> = (0..40)
+        .map(|_| (row("0").replace(['a', '.'], "1"), [0, 1, 2].map(|_| row(".ab"))))
+        .collect();
+    let mutants: Vec<_> =
+        lines.iter().map(|(_, rows)| rows.each_ref().map(String::as_str)).collect();
+    let lines: Vec<_> =
+        lines.iter().zip(&mutants).map(|((reach, _), m)| (&**reach, &m[..])).collect();
+    let mut record = record(&original, &lines);
+    record.functions = vec![Function { last_line: 40, ..record.functions[0].clone() }];
+    record
+}
+
+/// Runs the cells that `method` asks for, by looking them up in `whole`. Says how many.
+fn settle(record: &mut Record, whole: &Record, method: Method) -> usize {
+    let mut run = 0;
+    loop {
+        let requests = read(record).next_cells(method, |_| true);
+        if requests.is_empty() {
+            return run;
+        }
+        for Cells { mutant, tests } in requests {
+            let row = &mut record.mutants[mutant.index()].row;
+            assert!(!tests.is_empty() && tests.iter().all(|&test| row.cell(test).is_none()));
+            row.cells
+                .extend(tests.iter().map(|&test| whole[mutant].row.cell(test).unwrap().clone()));
+            row.cells.sort_by_key(|cell| cell.test);
+            row.state = State::Partial;
+            run += tests.len();
+        }
+    }
+}
+
+#[test]
+fn skipped_cells_change_neither_the_top_ten_nor_the_fixes_nor_an_exact_method() {
+    let (mut random, mut cells) = (fastrand::Rng::with_seed(4), [0; 3]);
+    for _ in 0..30 {
+        let whole = random_record(&mut random);
+        let mut record = whole.clone();
+        record.mutants.iter_mut().for_each(|mutant| mutant.row = Row::default());
+        assert!(
+            !read(&record).is_settled(Method::Combined) && read(&record).is_settled(Method::Op2)
+        );
+        for (index, method) in
+            [Method::Combined, Method::Metallaxis, Method::Muse].into_iter().enumerate()
+        {
+            cells[index] += settle(&mut record, &whole, method);
+            let places = if method == Method::Combined { EXACT_PLACES } else { usize::MAX };
+            let answer = |record| -> (Vec<_>, BTreeSet<MutantId>) {
+                let localization = read(record);
+                assert!(localization.is_settled(method));
+                let top = localization.ranking(method).into_iter().filter(|it| it.rank <= places);
+                let gains = [localization.fixes(), localization.partial_fixes()].concat();
+                (
+                    top.map(|it| (it.line.number, it.score)).collect(),
+                    gains.iter().map(|it| it.mutant).collect(),
+                )
+            };
+            assert_eq!(answer(&record), answer(&whole));
+        }
+    }
+    assert!(cells[0] < cells[1] + cells[2], "{cells:?}");
+}
