@@ -4,10 +4,12 @@ use std::collections::{BTreeSet, HashSet};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super::comparing::Comparing;
 use super::{config, output};
 use crate::error::IoContext;
 use crate::record::{Record, Shard};
 use crate::select::{Changes, FileGlob, Listed, NameFilter, Selection, parse_shard};
+use crate::space::SubsumptionGraph;
 use crate::{Error, Result};
 
 #[derive(clap::Args, Clone, Debug, Default)]
@@ -73,7 +75,7 @@ impl Choosing {
             excluded_files: self.exclude_file.iter().map(from_root).collect(),
             names: NameFilter::new("--re", &self.re)?,
             excluded_names: NameFilter::new("--exclude-re", &self.exclude_re)?,
-            operators: self.known_operators(record)?,
+            operators: self.known_operators()?,
             listed: self.listed(record)?,
             changes: self.changes(workspace_root)?,
             shard: self.shard,
@@ -90,8 +92,8 @@ impl Choosing {
         Ok(())
     }
 
-    fn known_operators(&self, record: &Record) -> Result<Vec<String>> {
-        let known: BTreeSet<&str> = record.mutants.iter().map(|m| m.operator.as_str()).collect();
+    fn known_operators(&self) -> Result<Vec<String>> {
+        let known = BTreeSet::from_iter(cargo_mbt_mutators::operator_names());
         let names = self.operators.iter().map(|name| name.trim());
         let check = |name: &str| match known.contains(name) {
             true => Ok(name.to_owned()),
@@ -112,7 +114,7 @@ impl Choosing {
             listed.push(Listed { flag: format!("--mutant {}", self.mutant.join(",")), keys });
         }
         if let Some(folder) = &self.minimal_of {
-            let keys = minimal_keys(&Record::open(folder)?)?;
+            let keys = minimal_keys(folder, record)?;
             listed.push(Listed { flag: format!("--minimal-of {}", folder.display()), keys });
         }
         Ok(listed)
@@ -142,6 +144,19 @@ fn rebase(glob: &FileGlob, workspace_root: &Path) -> Option<FileGlob> {
     format!("./{}", below.to_str()?).parse().ok()
 }
 
-fn minimal_keys(_earlier: &Record) -> Result<HashSet<String>> {
-    Err(Error::bug("`--minimal-of` is not built yet"))
+/// The keys of an earlier run's minimal mutants.
+fn minimal_keys(folder: &Path, today: &Record) -> Result<HashSet<String>> {
+    let earlier = Record::open(folder)?;
+    let graph = SubsumptionGraph::new(&earlier, &Comparing::default().verdicts(&earlier)?)?;
+    let keys: HashSet<_> =
+        graph.minimal_mutants().iter().map(|&m| earlier[m].key.clone()).collect();
+    let found = today.mutants.iter().filter(|mutant| keys.contains(&mutant.key)).count();
+    if 0 < found && found < keys.len() {
+        output::warning(&format!(
+            "only {found} of that run's {} minimal mutants are still in the code. Make a whole run \
+             again",
+            keys.len()
+        ));
+    }
+    Ok(keys)
 }

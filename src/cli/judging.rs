@@ -6,14 +6,17 @@ use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
 use anstyle::{AnsiColor, Style};
+use walkdir::{DirEntry, WalkDir};
 
 use super::comparing::Comparing;
-use super::{Global, output};
+use super::{Global, config, output};
 use crate::error::IoContext;
 use crate::gate::{Baseline, Gate, Judgement, LoneShard, Percent, Scope, Threshold};
 use crate::record::{MutantId, Record};
+use crate::report::terminal::printable;
 use crate::space::{Status, Verdicts};
 use crate::text::decode;
+use crate::workspace::Workspace;
 use crate::{Error, Exit, Result};
 
 #[derive(clap::Args, Clone, Debug, Default)]
@@ -25,17 +28,23 @@ pub struct Judging {
     /// Fail if more mutants survive; unreached ones count
     #[arg(long, value_name = "N")]
     max_survivors: Option<usize>,
-    /// Fail only on survivors that are not in this run, or in this file from `gate --save-baseline`
-    #[arg(long, value_name = "RUN")]
-    baseline: Option<PathBuf>,
+    #[command(flatten)]
+    accepting: Accepting,
     /// Limits for one package or path, such as 'path="src/db", min-score=90'; may be repeated
     #[arg(long, value_name = "TABLE")]
     threshold: Vec<Threshold>,
 }
 
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct Accepting {
+    /// Count only new survivors: not those of this run, or of this file from `gate --save-baseline`
+    #[arg(long, value_name = "RUN")]
+    baseline: Option<PathBuf>,
+}
+
 /// Thresholds that are ready to judge a run.
 pub struct Judge {
-    pub(super) gate: Gate,
+    gate: Gate,
     lists_all: bool,
 }
 
@@ -50,6 +59,17 @@ pub enum Stream {
 impl Judging {
     /// Checks the thresholds and loads the baseline. Call it before a run, which may overwrite that.
     pub fn prepare(&self, comparing: &Comparing, global: &Global) -> Result<Judge> {
+        self.prepare_for(None, comparing, global)
+    }
+
+    /// The same for a stored run, which need not be of the workspace at hand.
+    pub fn prepare_for(
+        &self,
+        record: Option<&Record>,
+        comparing: &Comparing,
+        global: &Global,
+    ) -> Result<Judge> {
+        self.threshold.iter().try_for_each(|t| check_exists(&t.scope, record, global))?;
         let Judging { min_score, max_survivors, .. } = *self;
         let overall = (min_score.is_some() || max_survivors.is_some()).then(|| Threshold {
             scope: Scope::default(),
@@ -60,12 +80,58 @@ impl Judging {
         for score in thresholds.iter().filter_map(|t| t.min_score).filter(|s| s.is_below_one()) {
             output::warning(&format!("min-score is {score}: it is out of 100, not out of 1"));
         }
-        let baseline = self.baseline.as_ref().map(|path| load(path, comparing)).transpose()?;
+        let baseline = self.accepting.load(comparing)?;
         Ok(Judge { gate: Gate { thresholds, baseline }, lists_all: global.verbose > 0 })
     }
 }
 
-pub(super) fn load(path: &Path, comparing: &Comparing) -> Result<Baseline> {
+/// A threshold on a misspelt package or path would hold for ever. One on code that this run merely
+/// leaves out is in order.
+fn check_exists(scope: &Scope, record: Option<&Record>, global: &Global) -> Result<()> {
+    if scope.is_everything() || record.is_some_and(|r| r.mutants.iter().any(|m| scope.holds(m))) {
+        return Ok(());
+    }
+    let refuse =
+        |why: String| Err(Error::usage(format!("the threshold{scope} matches nothing: {why}")));
+    let workspace = match (Workspace::find(global.manifest_path.as_deref()), record) {
+        (Ok(workspace), _) => workspace,
+        (Err(error), None) => return Err(error),
+        (Err(_), Some(record)) if record.run.chosen_by_diff => return Ok(()),
+        (Err(_), Some(_)) => {
+            return refuse("the run has no such mutant. Check its spelling".into());
+        }
+    };
+    let metadata =
+        cargo_metadata::MetadataCommand::new().no_deps().current_dir(workspace.root()).exec();
+    let metadata = metadata.map_err(|error| Error::usage(error.to_string()))?;
+    let packages: Vec<&str> =
+        metadata.packages.iter().map(|package| package.name.as_str()).collect();
+    if let Some(package) = scope.package.as_deref().filter(|name| !packages.contains(name)) {
+        let meant = config::did_you_mean(package, packages.into_iter());
+        return refuse(format!("the workspace has no such package.{meant}"));
+    }
+    let Some(glob) = &scope.path else { return Ok(()) };
+    let is_source = |entry: &DirEntry| {
+        entry.depth() != 1 || !matches!(entry.file_name().to_str(), Some("target" | ".git"))
+    };
+    let mut entries = WalkDir::new(workspace.root()).into_iter().filter_entry(is_source).flatten();
+    let is_match = |entry: DirEntry| {
+        let path = entry.path().strip_prefix(workspace.root()).unwrap_or(entry.path());
+        glob.matches(&path.to_string_lossy().replace('\\', "/"))
+    };
+    match entries.any(is_match) {
+        true => Ok(()),
+        false => refuse("the workspace has no such file. Paths start at its root".to_owned()),
+    }
+}
+
+impl Accepting {
+    pub fn load(&self, comparing: &Comparing) -> Result<Option<Baseline>> {
+        self.baseline.as_ref().map(|path| load(path, comparing)).transpose()
+    }
+}
+
+fn load(path: &Path, comparing: &Comparing) -> Result<Baseline> {
     let cure = "Give a run's folder, or a file made by `cargo mbt gate --save-baseline FILE`";
     let refuse =
         |why| Error::usage(format!("cannot use the baseline {}: {why}. {cure}", path.display()));
@@ -85,6 +151,10 @@ pub(super) fn load(path: &Path, comparing: &Comparing) -> Result<Baseline> {
 }
 
 impl Judge {
+    pub fn has_rules(&self) -> bool {
+        self.gate.has_rules()
+    }
+
     /// Judges the run that `mutate` has just made, and says why. Without thresholds it is silent.
     pub fn judge(&self, record: &Record, verdicts: &Verdicts, stream: Stream) -> Result<Exit> {
         if !self.gate.has_rules() {
@@ -115,12 +185,12 @@ impl Judge {
         for finding in &judgement.findings {
             let label = if finding.holds { "ok" } else { "failed" };
             let style = style(finding.holds);
-            let _ = writeln!(text, "{style}{label}{style:#}: {}", plain(&finding.message));
+            let _ = writeln!(text, "{style}{label}{style:#}: {}", printable(&finding.message));
             let (again, new): (Vec<_>, Vec<_>) =
                 finding.to_kill.iter().partition(|mutant| listed.contains(*mutant));
             let shown = if self.lists_all { new.len() } else { new.len().min(LISTED) };
             for &mutant in &new[..shown] {
-                let _ = writeln!(text, "  {}", plain(&line(record, verdicts, mutant)));
+                let _ = writeln!(text, "  {}", printable(&line(record, verdicts, mutant)));
                 listed.insert(mutant);
             }
             if shown < new.len() {
@@ -131,7 +201,7 @@ impl Judge {
             }
         }
         for note in &judgement.notes {
-            let _ = writeln!(text, "note: {}", plain(note));
+            let _ = writeln!(text, "note: {}", printable(note));
         }
         let style = style(judgement.passes());
         let _ = match (judgement.passes(), listed.is_empty()) {
@@ -158,9 +228,4 @@ fn style(is_good: bool) -> Style {
 fn line(record: &Record, verdicts: &Verdicts, id: MutantId) -> String {
     let status = if verdicts.status(id) == Status::Unreached { "unreached" } else { "survived" };
     format!("{status:>9}  {}  [{}]", crate::select::name(&record[id]), record[id].short_key())
-}
-
-/// Source text must not steer the terminal.
-fn plain(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }

@@ -1,11 +1,122 @@
 //! `cargo mbt report`.
 
-use super::Global;
+use std::path::{Path, PathBuf};
+
+use super::comparing::Comparing;
+use super::judging::Accepting;
+use super::{Global, open, output, stored};
+use crate::record::Record;
+use crate::report::{csv, github, html, json, markdown, sarif, stryker, terminal};
 use crate::{Error, Exit, Result};
 
+/// Write a stored run as a web page, or for CI and other tools
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The run's folder [default: target/mbt/run]
+    run: Option<PathBuf>,
+    /// What to write [default: what the extension of --file says, or else text]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to this file, not to standard output
+    #[arg(long, value_name = "PATH")]
+    file: Option<PathBuf>,
+    /// Write the web page, and show it in a browser
+    #[arg(long)]
+    open: bool,
+    #[command(flatten)]
+    accepting: Accepting,
+    #[command(flatten)]
+    comparing: Comparing,
+}
 
-pub fn run(_: Args, _: &Global) -> Result<Exit> {
-    Err(Error::bug("`report` is not built yet"))
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// What `mutate` showed; with -v, every survivor
+    Text,
+    /// One page that works offline
+    Html,
+    /// Every test and mutant, for scripts
+    Json,
+    /// A job summary or a comment; heeds --baseline
+    #[value(alias = "md")]
+    Markdown,
+    /// SARIF 2.1.0, for code scanning; heeds --baseline
+    Sarif,
+    /// For Stryker's viewer and dashboard
+    Stryker,
+    /// Annotations, to print in a GitHub Actions step; heeds --baseline
+    Github,
+    /// The kill matrix
+    Csv,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  cargo mbt report --open                          Browse the last run
+  cargo mbt report --file mutants.html             Keep it as one page
+  cargo mbt report --format github                 Mark the lines in a pull request
+  cargo mbt report --format markdown >> \"$GITHUB_STEP_SUMMARY\"
+  cargo mbt report whole --format sarif --file mutants.sarif";
+
+pub fn run(args: Args, global: &Global) -> Result<Exit> {
+    let format = args.format()?;
+    let folder = stored::run_folder(args.run.as_deref(), global)?;
+    let record = Record::open(&folder)?;
+    let verdicts = args.comparing.verdicts(&record)?;
+    let file = args.file.as_deref().filter(|file| *file != Path::new("-"));
+    if args.open {
+        open::show(&record, &verdicts, file.unwrap_or(&folder.join("report.html")))?;
+        return Ok(Exit::Success);
+    }
+    let baseline = || args.accepting.load(&args.comparing);
+    let text = match format {
+        Format::Text => terminal::render(&record, &verdicts, global.verbose > 0),
+        Format::Html => html::render(&record, &verdicts)?,
+        Format::Json => json::render(&record, &verdicts),
+        Format::Markdown => markdown::render(&record, &verdicts, baseline()?.as_ref()),
+        Format::Sarif => sarif::render(&record, &verdicts, baseline()?.as_ref()),
+        Format::Stryker => stryker::render(&record, &verdicts),
+        Format::Github => github::render(&record, &verdicts, baseline()?.as_ref()),
+        Format::Csv => csv::render(&record, &verdicts),
+    };
+    match (format, file) {
+        (Format::Text, None) => output::styled(&text)?,
+        (Format::Text, _) => {
+            output::document(&anstream::adapter::strip_str(&text).to_string(), file)?
+        }
+        _ => output::document(&text, file)?,
+    }
+    // These formats have no place to say that a run is only a part.
+    if matches!(format, Format::Stryker | Format::Github | Format::Csv) {
+        let caveats = terminal::caveats(&record, &verdicts);
+        caveats.iter().for_each(|caveat| output::note(&terminal::printable(caveat)));
+    }
+    Ok(Exit::Success)
+}
+
+impl Args {
+    fn format(&self) -> Result<Format> {
+        let extension = self.file.as_deref().and_then(Path::extension);
+        let extension = extension.map(|extension| extension.to_string_lossy().to_lowercase());
+        // In `mutate`, `--file` chooses what to mutate.
+        if extension.as_deref() == Some("rs") {
+            return Err(Error::usage(
+                "`report --file` names the file to write, and this would overwrite Rust source. \
+                 Name another, such as mutants.html",
+            ));
+        }
+        match (self.format, extension.as_deref()) {
+            (None | Some(Format::Html), _) if self.open => Ok(Format::Html),
+            (Some(_), _) if self.open => Err(Error::usage(
+                "`--open` shows the web page. Leave it out, or leave out `--format`",
+            )),
+            (Some(format), _) => Ok(format),
+            (None, None | Some("txt")) => Ok(Format::Text),
+            (None, Some("htm")) => Ok(Format::Html),
+            (None, Some(extension)) => clap::ValueEnum::from_str(extension, true).map_err(|_| {
+                Error::usage(format!("no format goes by `.{extension}`. Give `--format`"))
+            }),
+        }
+    }
 }

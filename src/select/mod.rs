@@ -10,7 +10,7 @@ use std::path::Path;
 
 pub use changes::{Changes, FileChanges, repository_prefix};
 pub use globs::FileGlob;
-pub use names::{NameFilter, name};
+pub use names::{NameFilter, change, name};
 pub use shard::parse_shard;
 
 use crate::record::{Mutant, Record, Shard, State};

@@ -42,13 +42,17 @@ impl NameFilter {
 
 /// ``src/lib.rs:41:12: replace `<` with `<=` in `clamp` ``.
 pub fn name(mutant: &Mutant) -> String {
-    let within = match &mutant.function {
+    format!("{}: {}", place(mutant), change(mutant))
+}
+
+/// ``replace `<` with `<=` in `clamp` ``.
+pub fn change(mutant: &Mutant) -> String {
+    match &mutant.function {
         Some(function) if !mutant.description.contains(&format!("`{function}`")) => {
-            format!(" in `{function}`")
+            format!("{} in `{function}`", mutant.description)
         }
-        _ => String::new(),
-    };
-    format!("{}: {}{within}", place(mutant), mutant.description)
+        _ => mutant.description.clone(),
+    }
 }
 
 fn place(mutant: &Mutant) -> String {
