@@ -15,7 +15,12 @@ use crate::space::Verdicts;
 
 /// Writes the page to `file` and opens it. Having no browser is no error.
 pub fn show(record: &Record, verdicts: &Verdicts, file: &Path) -> Result<()> {
-    output::document(&html::render(record, verdicts)?, Some(file))?;
+    show_page(&html::render(record, verdicts)?, file)
+}
+
+/// The same, for a page that is already rendered.
+pub fn show_page(page: &str, file: &Path) -> Result<()> {
+    output::document(page, Some(file))?;
     // An absolute path cannot be taken for an option or an address.
     let file = std::path::absolute(file).cannot("find", file)?;
     let outcome = match browsers().iter().any(|browser| starts(browser, &file)) {
