@@ -16,7 +16,7 @@ use cargo_mbt::space::{Analysis, ByOutcome, Figures, Verdicts};
 use fastrand::Rng;
 
 const TESTS: u32 = 5000;
-const REPEATS: usize = 5;
+const REPEATS: usize = 3;
 
 /// Gives the tests that kill the mutant of a number.
 type Shape = fn(u64, &mut Rng) -> Vec<TestId>;

@@ -43,7 +43,7 @@ pub struct Unasserted {
 }
 
 impl Unasserted {
-    /// Every such mutant, in order.
+    /// Every such mutant, in the order of [`Unasserted::seen_by`]: the easiest to assert on first.
     pub fn find(record: &Record, verdicts: &Verdicts) -> Vec<Unasserted> {
         let kinds = [Kind::Failure, Kind::Output, Kind::Weak, Kind::Steps, Kind::Memory];
         let stricter = kinds.map(|kind| (kind, kind.build(None)));
@@ -61,6 +61,8 @@ impl Unasserted {
             })
         };
         let survivors = record.mutant_ids().filter(|&id| verdicts.status(id) == Status::Survived);
-        survivors.filter_map(seen).collect()
+        let mut found = Vec::from_iter(survivors.filter_map(seen));
+        found.sort_by_key(|entry| entry.seen_by as u8);
+        found
     }
 }

@@ -92,10 +92,16 @@ fn mark(cell: &[u8]) -> Option<Mark> {
         b"1" => Some(Mark::Kill),
         b"" => Some(Mark::Empty),
         _ => match text(cell).to_lowercase().as_str() {
-            "0" | "0.0" | "0,0" | "0.00" | "0,00" | "false" | "no" => Some(Mark::NoKill),
-            "1" | "1.0" | "1,0" | "1.00" | "1,00" | "true" | "yes" | "x" => Some(Mark::Kill),
+            "false" | "no" => Some(Mark::NoKill),
+            "true" | "yes" | "x" => Some(Mark::Kill),
             "" => Some(Mark::Empty),
-            _ => None,
+            // A thousand, in one country or another.
+            "1,000" | "1.000" => None,
+            number => match number.replace(',', ".").parse() {
+                Ok(0.0f64) => Some(Mark::NoKill),
+                Ok(1.0) => Some(Mark::Kill),
+                _ => None,
+            },
         },
     }
 }
@@ -182,7 +188,7 @@ impl Sheet {
                     let shown: String = text(cell).chars().take(40).collect();
                     return Err(format!(
                         "the cell under `{}` is `{shown}`. Write 1, TRUE or x for a kill, and 0, \
-                         FALSE or nothing otherwise",
+                         FALSE or nothing otherwise; only the first column may hold other text",
                         self.columns[column]
                     ));
                 }

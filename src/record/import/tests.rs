@@ -47,6 +47,7 @@ fn csv_reads_the_same_however_it_was_saved() {
         format!("sep=;\nResults, March;;;\n{}", clean.replace(',', ";")),
         clean.replace("test", ""),
         clean.replace(",1", ",TRUE").replace(",0", ",false"),
+        clean.replace(",1", ",1E+00").replace(",0", ",\"0,0\""),
         clean.replace(",1", ",x").replace(",0", ","),
         "\"test\", \"m1\", \"m2\", \"m3\"\r\n\"café\",\"1\",0,\"0\"\r\nb,1,1,0".to_owned(),
         "Mutant ID,café,b\nm1,1,1\nm2,0,1\nm3,0,0\n".to_owned(),

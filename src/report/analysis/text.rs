@@ -29,9 +29,7 @@ fn scores(page: &mut Page, findings: &Findings) {
         count(figures.tests, "test")
     ));
     let mut score = |name: &str, percent: Option<f64>, meaning: String| {
-        // Rounding down keeps 100.0% for a score with no miss.
-        let percent =
-            percent.map(|percent| format!("{:.1}%", (percent * 10.0 + 1e-9).floor() / 10.0));
+        let percent = percent.map(|percent| format!("{percent:.1}%"));
         page.line(&format!("{name:<24}{:>6}  {meaning}", percent.as_deref().unwrap_or("none")));
     };
     score(

@@ -18,7 +18,7 @@ impl Drawing<'_> {
             String::from("digraph lattice {\n  rankdir=BT;\n  labelloc=t;\n  labeljust=l;\n");
         let caption = [self.caption(), vec![String::new()]].concat();
         let _ = writeln!(text, "  label={};", quoted(&caption, r"\l"));
-        text += "  node [shape=box, style=\"rounded,filled\", fontname=monospace];\n  edge [fontsize=10];\n";
+        text += "  node [shape=box, style=\"rounded,filled\", fontname=Courier];\n  edge [fontsize=10];\n";
         for point in 0..self.lattice.points.len() {
             let (_, fill, outline) = self.role(point).style();
             let _ = writeln!(
@@ -59,6 +59,8 @@ impl Drawing<'_> {
 fn mermaid_label(lines: &[String]) -> String {
     let escape = |character: char| match character {
         ' ' | ',' => character.to_string(),
+        // Even by their codes, two of these in a row would open a formula.
+        '$' => "#36;#8203;".to_owned(),
         _ if character.is_ascii_punctuation() => format!("#{};", u32::from(character)),
         _ => character.to_string(),
     };

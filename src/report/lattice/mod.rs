@@ -106,7 +106,7 @@ impl<'a> Drawing<'a> {
             [] => {}
             [only] => lines.push(key(only)),
             [first, second] => lines.push(format!("{}, {}", key(first), key(second))),
-            [first, ..] => lines.push(format!("{} +{}", key(first), here.mutants.len() - 1)),
+            [first, ..] => lines.push(format!("{} +{} more", key(first), here.mutants.len() - 1)),
         }
         lines
     }

@@ -47,10 +47,7 @@ impl Differentiator for BySteps {
         let uncounted = Some(rebuilt.count()).filter(|&mutants| mutants > 0).map(|mutants| {
             format!("steps are not counted for {} built separately", count(mutants, "mutant"))
         });
-        let varying = name_tests(record, |test| test.stability == Stability::Varies).map(|tests| {
-            format!("steps that vary between runs of the original are not compared: {tests}")
-        });
-        uncounted.into_iter().chain(varying).collect()
+        uncounted.into_iter().chain(varying(record)).collect()
     }
 }
 
@@ -73,7 +70,10 @@ impl Differentiator for ByMemory {
         let rebuilt = |program| matches!(program, Program::Mutant(m) if record[m].row.rebuilt);
         let noise = if rebuilt(x) || rebuilt(y) { NOISE_BETWEEN_BUILDS_KIB } else { NOISE_KIB };
         let [x, y] = [x, y].map(|program| program.behaviour(record, test).peak_kib);
-        x.min(y) > 0 && x.abs_diff(y) > noise && exceeds(x.into(), y.into(), self.tolerance)
+        record[test].stability == Stability::Stable
+            && x.min(y) > 0
+            && x.abs_diff(y) > noise
+            && exceeds(x.into(), y.into(), self.tolerance)
     }
 
     fn check(&self, record: &Record, _: Origin) -> Result<()> {
@@ -86,6 +86,17 @@ impl Differentiator for ByMemory {
         }
         Ok(())
     }
+
+    fn caveats(&self, record: &Record) -> Vec<String> {
+        Vec::from_iter(varying(record))
+    }
+}
+
+fn varying(record: &Record) -> Option<String> {
+    let tests = name_tests(record, |test| test.stability == Stability::Varies)?;
+    Some(format!(
+        "costs are not compared where the path varies between runs of the original: {tests}"
+    ))
 }
 
 fn exceeds(x: u64, y: u64, tolerance: f64) -> bool {

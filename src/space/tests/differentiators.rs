@@ -82,6 +82,7 @@ fn a_tolerance_hides_small_differences() {
 fn noise_kills_nothing() {
     seen_by("", None, |test, row| (test.output_varies, cell(row).output) = (true, None));
     seen_by("", None, |test, row| (test.stability, cell(row).steps) = (Stability::Varies, Some(7)));
+    seen_by("", None, |test, row| (test.stability, cell(row).peak_kib) = (Stability::Varies, 9000));
     seen_by("", Some(0.0), |_, row| cell(row).peak_kib = 4900);
     seen_by("", None, |_, row| cell(row).peak_kib = 0);
     seen_by("", None, |_, row| {
