@@ -7,7 +7,7 @@ use super::comparing::Comparing;
 use super::{Global, output, stored};
 use crate::record::{Purpose, Record, import};
 use crate::report::analysis::{self, Findings};
-use crate::space::{Analysis, Origin, Program, ProgramSpace};
+use crate::space::{Analysis, Origin, Program};
 use crate::{Error, Exit, Result};
 
 /// Find the mutants that matter, the tests that add nothing, and missing assertions
@@ -52,7 +52,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let verdicts = &args.comparing.verdicts(record)?;
     let analysis = &Analysis::new(record, verdicts)?;
     let differentiator = args.comparing.differentiator()?;
-    let space = ProgramSpace::new(record, args.comparing.origin(record)?, &*differentiator)?;
+    let space = args.comparing.space(record, &*differentiator)?;
     let other_origin = (space.origin() != Origin::Original).then(|| {
         let programs = space.mutants().map(Program::Mutant).chain([Program::Original]);
         let positions = programs.map(|program| space.position(program)).filter(|p| p.norm() > 0);

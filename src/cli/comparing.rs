@@ -2,7 +2,7 @@
 
 use super::output;
 use crate::record::{Engine, Record, Run};
-use crate::space::{Differentiator, Kind, Origin, Verdicts};
+use crate::space::{Differentiator, Kind, Origin, ProgramSpace, Verdicts};
 use crate::{Error, Result};
 
 #[derive(clap::Args, Clone, Debug, Default)]
@@ -25,10 +25,28 @@ impl Comparing {
     /// differentiator could not see is noted on standard error.
     pub fn verdicts(&self, record: &Record) -> Result<Verdicts> {
         let differentiator = self.differentiator()?;
-        differentiator.check(record, self.origin(record)?)?;
-        let verdicts = Verdicts::new(record, &*differentiator);
-        verdicts.caveats().iter().for_each(|caveat| output::note(caveat));
-        Ok(verdicts)
+        self.space(record, &*differentiator)?;
+        self.note_caveats(record, &*differentiator);
+        Ok(Verdicts::new(record, &*differentiator))
+    }
+
+    /// The space from the chosen origin.
+    pub fn space<'a>(
+        &self,
+        record: &'a Record,
+        differentiator: &'a dyn Differentiator,
+    ) -> Result<ProgramSpace<'a>> {
+        ProgramSpace::new(record, self.origin(record)?, differentiator)
+    }
+
+    /// Says on standard error what `differentiator` cannot see in `record`.
+    pub fn note_caveats(&self, record: &Record, differentiator: &dyn Differentiator) {
+        differentiator.caveats(record).iter().for_each(|caveat| output::note(caveat));
+        if self.origin(record) == Ok(Origin::Specification) && differentiator.name() != "outcome" {
+            output::note(
+                "the specification is known only to pass, so positions from it go by `outcome`",
+            );
+        }
     }
 
     /// Refuses, before a long run with `engine`, flags that its record could not answer.

@@ -79,8 +79,8 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         record.require_whole_rows()?;
     }
     let differentiator = args.comparing.differentiator()?;
-    let space = &ProgramSpace::new(record, args.comparing.origin(record)?, &*differentiator)?;
-    differentiator.caveats(record).iter().for_each(|caveat| output::note(caveat));
+    let space = &args.comparing.space(record, &*differentiator)?;
+    args.comparing.note_caveats(record, &*differentiator);
     let mutants = args.mutants(space)?;
     let tests = args.tests(space, &mutants)?;
     let wants_whole = !args.tests.is_empty() && !args.occupied;

@@ -9,7 +9,6 @@ use crate::record::{MutantId, Record, TestId};
 use crate::report::diff;
 use crate::report::show::{MutantReport, TestReport};
 use crate::report::terminal::printable;
-use crate::space::ProgramSpace;
 use crate::{Error, Exit, Result};
 
 /// Show one mutant or test: its diff, position, behaviours and neighbours
@@ -58,7 +57,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let subject = find(record, &args.id)?;
     let verdicts = &args.comparing.verdicts(record)?;
     let differentiator = args.comparing.differentiator()?;
-    let space = &ProgramSpace::new(record, args.comparing.origin(record)?, &*differentiator)?;
+    let space = &args.comparing.space(record, &*differentiator)?;
     let of_mutant = |mutant| MutantReport::new(space, verdicts, mutant);
     let of_test = |test| TestReport::new(record, verdicts, test);
     match (subject, args.format) {

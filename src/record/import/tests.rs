@@ -179,3 +179,29 @@ fn pit_is_read_only_with_its_full_matrix() {
     refused(report.replace("</mutations>", ""), "ends before");
     refused("<html></html>", "not part of PIT's report");
 }
+
+#[test]
+fn damaged_files_are_read_or_refused_in_one_line() {
+    let samples = [
+        "Title\r\ntest;\"m;1\";m2\r\né;1;0\r\nb;x;\r\n",
+        r#"{"files":{"a":{"mutants":[{"id":"0","status":"Killed","killedBy":["1"]}]}}}"#,
+        "<mutations><mutation status='KILLED'><killingTests>é&lt;|b</killingTests></mutation></mutations>",
+    ];
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..300 {
+        let mut bytes = random.choice(samples).unwrap().as_bytes().to_vec();
+        for _ in 0..random.usize(1..4) {
+            let at = random.usize(..bytes.len());
+            let others = random.choose_multiple(*b"\0\n\r\",;<>&\xff\xfe1", at % 3);
+            bytes.splice(at..=at, others);
+        }
+        match import(&bytes) {
+            Ok(imported) => {
+                assert!(!imported.record.tests.is_empty() || !kills(&imported.record).is_empty())
+            }
+            Err(error) => {
+                assert!(error.exit == crate::Exit::Usage && !error.message.contains('\n'))
+            }
+        }
+    }
+}
