@@ -180,3 +180,6 @@ fn unfit(record: &Record, tally: &Tally, shard: Option<Shard>, lone: LoneShard) 
         )
     })
 }
+
+#[cfg(test)]
+mod tests;

@@ -159,3 +159,6 @@ fn digest_with_keys(record: &Record) -> String {
     }
     hasher.finalize().to_hex().to_string()
 }
+
+#[cfg(test)]
+mod tests;

@@ -132,3 +132,6 @@ fn first_difference(patch: &FilePatch, text: &str) -> Option<String> {
         }
     })
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,57 @@
+name: cargo-mbt
+description: Mutation-test the Rust code that a pull request changes, and mark what the tests miss
+
+inputs:
+  since:
+    description: Mutate only code changed since this revision. Empty mutates everything.
+    default: ${{ github.event.pull_request.base.sha || github.event.merge_group.base_sha }}
+  args:
+    description: More arguments for `cargo mbt mutate`, separated by spaces or lines.
+    default: ""
+  min-score:
+    description: Fail if a smaller percentage of the mutants is killed.
+    default: ""
+  max-survivors:
+    description: >-
+      Fail if more mutants survive. On changed code it is 0, unless another threshold is given here
+      or in .cargo/mbt.toml.
+    default: ""
+  baseline:
+    description: A file from `cargo mbt gate --save-baseline`, whose survivors are accepted.
+    default: ""
+  working-directory:
+    description: The folder of the Cargo workspace.
+    default: .
+  install-only:
+    description: Set to `true` to put `cargo mbt` on the path and stop.
+    default: "false"
+
+outputs:
+  run:
+    description: The folder of the stored run, which also holds report.html and report.sarif.
+    value: ${{ steps.gate.outputs.run }}
+
+runs:
+  using: composite
+  steps:
+    - id: source
+      shell: bash
+      run: bash "$GITHUB_ACTION_PATH/recipes/github/action.sh" identify
+    - uses: actions/cache@v4
+      with:
+        path: ${{ runner.temp }}/cargo-mbt
+        key: cargo-mbt-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.digest }}
+    - shell: bash
+      run: bash "$GITHUB_ACTION_PATH/recipes/github/action.sh" install
+    - id: gate
+      if: inputs.install-only != 'true'
+      shell: bash
+      working-directory: ${{ inputs.working-directory }}
+      # Inputs go through the environment, so that the shell never reads them as code.
+      env:
+        MBT_SINCE: ${{ inputs.since }}
+        MBT_ARGS: ${{ inputs.args }}
+        MBT_MIN_SCORE: ${{ inputs.min-score }}
+        MBT_MAX_SURVIVORS: ${{ inputs.max-survivors }}
+        MBT_BASELINE: ${{ inputs.baseline }}
+      run: bash "$GITHUB_ACTION_PATH/recipes/github/action.sh" gate

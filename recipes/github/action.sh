@@ -1,0 +1,66 @@
+#!/usr/bin/env bash
+# The steps of action.yml.
+set -euo pipefail
+
+# A cache key. `hashFiles` cannot see an action's own folder.
+identify() {
+    cd "$GITHUB_ACTION_PATH"
+    local digest
+    digest=$({
+        echo "${ImageOS:-}"
+        find Cargo.toml Cargo.lock src mutators -type f | LC_ALL=C sort | git hash-object --stdin-paths
+    } | git hash-object --stdin)
+    echo "digest=$digest" >>"$GITHUB_OUTPUT"
+}
+
+install() {
+    local root=$RUNNER_TEMP/cargo-mbt
+    if [[ ! -x $root/bin/cargo-mbt ]]; then
+        cargo install --locked --path "$GITHUB_ACTION_PATH" --root "$root" \
+            --target-dir "$RUNNER_TEMP/cargo-mbt-build"
+    fi
+    echo "$root/bin" >>"$GITHUB_PATH"
+}
+
+has_threshold() {
+    local root
+    root=$(dirname "$(cargo locate-project --workspace --message-format plain)")
+    [[ -n ${MBT_MIN_SCORE:-}${MBT_MAX_SURVIVORS:-}${MBT_BASELINE:-} ]] ||
+        [[ ${MBT_ARGS:-} =~ --(min-score|max-survivors|baseline|threshold) ]] ||
+        grep -Eqs '^[^#]*(min-score|max-survivors|baseline)"?[[:space:]]*=' "$root/.cargo/mbt.toml"
+}
+
+gate() {
+    local run status=0
+    run=$(mktemp -d "$RUNNER_TEMP/mbt-run.XXXXXX")
+    if [[ -n ${MBT_SINCE:-} ]] && ! has_threshold; then
+        MBT_MAX_SURVIVORS=0
+    fi
+
+    # MBT_ARGS is split into words, and its globs are left for cargo-mbt to read.
+    set -o noglob
+    # shellcheck disable=SC2086
+    cargo mbt mutate --output "$run" \
+        ${MBT_SINCE:+"--since=$MBT_SINCE"} \
+        ${MBT_MIN_SCORE:+"--min-score=$MBT_MIN_SCORE"} \
+        ${MBT_MAX_SURVIVORS:+"--max-survivors=$MBT_MAX_SURVIVORS"} \
+        ${MBT_BASELINE:+"--baseline=$MBT_BASELINE"} \
+        ${MBT_ARGS:-} || status=$?
+    # Any other status means that there is no finished run to report.
+    [[ $status == 0 || $status == 2 ]] || return "$status"
+
+    echo "run=$run" >>"$GITHUB_OUTPUT"
+    report() { cargo mbt report "$run" ${MBT_BASELINE:+"--baseline=$MBT_BASELINE"} "$@"; }
+    report --format github
+    report --format markdown >>"$GITHUB_STEP_SUMMARY"
+    report --format sarif --file "$run/report.sarif"
+    report --format html --file "$run/report.html"
+    return "$status"
+}
+
+case ${1:-} in
+identify) identify ;;
+install) install ;;
+gate) gate ;;
+*) echo "usage: $0 identify|install|gate" >&2 && exit 1 ;;
+esac

@@ -1,0 +1,47 @@
+# Mutates a workspace in four pods, each of which leaves its shard on a shared volume.
+#
+#   kubectl apply -f shards.yaml
+#   kubectl wait --for=condition=complete --timeout=2h job/mbt-shards
+#   kubectl apply -f gate.yaml
+#   kubectl logs --follow job/mbt-gate
+#
+# The image is yours to build: a Rust toolchain, cargo-mbt, and the workspace in /workspace.
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: mbt-runs
+spec:
+  accessModes: [ReadWriteMany]
+  resources:
+    requests:
+      storage: 1Gi
+---
+apiVersion: batch/v1
+kind: Job
+metadata:
+  name: mbt-shards
+spec:
+  completionMode: Indexed
+  # Kubernetes tells a pod its index but not the count, so `auto/4` below must match this.
+  completions: 4
+  parallelism: 4
+  backoffLimitPerIndex: 1
+  template:
+    spec:
+      restartPolicy: Never
+      containers:
+        - name: mutate
+          image: your-workspace-image
+          workingDir: /workspace
+          command: [sh, -c]
+          args:
+            - exec cargo mbt mutate --shard auto/4 -j 4 -o "/runs/shards/$JOB_COMPLETION_INDEX"
+          resources:
+            requests: { cpu: "4", memory: 8Gi }
+            limits: { memory: 8Gi }
+          volumeMounts:
+            - { name: runs, mountPath: /runs }
+      volumes:
+        - name: runs
+          persistentVolumeClaim:
+            claimName: mbt-runs
