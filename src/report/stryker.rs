@@ -14,6 +14,7 @@ use crate::text::{LineColumn, Lines};
 #[serde(rename_all = "camelCase")]
 struct Report<'a> {
     schema_version: &'static str,
+    config: Value,
     thresholds: Value,
     framework: Value,
     files: BTreeMap<&'a str, File<'a>>,
@@ -81,6 +82,8 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
     }
     let report = Report {
         schema_version: "2",
+        // Stryker's own word for a `killedBy` that holds every killing test.
+        config: json!({ "disableBail": !record.run.first_kill }),
         // They only choose the viewer's colours.
         thresholds: json!({ "high": 80, "low": 60 }),
         framework: json!({ "name": "cargo-mbt", "version": env!("CARGO_PKG_VERSION") }),
