@@ -6,7 +6,7 @@ use clap_complete::Shell;
 use super::{Cli, Global, output};
 use crate::{Exit, Result};
 
-/// Print a script that completes `cargo-mbt` in a shell
+/// Print a script that completes commands and flags in a shell
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -16,14 +16,21 @@ pub struct Args {
 
 const EXAMPLES: &str = "\
 Examples:
-  cargo mbt completions bash > ~/.local/share/bash-completion/completions/cargo-mbt
-  cargo mbt completions zsh > ~/.zfunc/_cargo-mbt
-  cargo mbt completions fish > ~/.config/fish/completions/cargo-mbt.fish";
+  source <(cargo mbt completions bash)              In ~/.bashrc
+  cargo mbt completions zsh > ~/.zfunc/_cargo-mbt   With ~/.zfunc in $fpath
+  cargo mbt completions fish > ~/.config/fish/completions/cargo-mbt.fish
+
+Bash and zsh complete `cargo mbt`; the other shells complete `cargo-mbt`.";
 
 pub fn run(args: Args, _: &Global) -> Result<Exit> {
     // The generator panics when it cannot write, as to a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "cargo-mbt", &mut script);
+    // Its script for bash loses the subcommands of a program with a hyphen in its name.
+    let name = if args.shell == Shell::Bash { "cargo_mbt" } else { "cargo-mbt" };
+    clap_complete::generate(args.shell, &mut Cli::command(), name, &mut script);
+    if args.shell == Shell::Bash {
+        script.extend(include_bytes!("completions.bash"));
+    }
     output::document(&String::from_utf8_lossy(&script), None)?;
     Ok(Exit::Success)
 }

@@ -1,1 +1,270 @@
+//! What a run looks like on the terminal, and as JSON.
 
+use std::process::{Command, Stdio};
+
+use cargo_mbt::record::{
+    Behaviour, Cell, Function, Mutant, Outcome, Probe, ProbeId, Record, Row, Shard, Stability,
+    State, Test, TestId,
+};
+use cargo_mbt::text::Lines;
+use serde_json::json;
+
+use crate::project::{Finished, Project};
+
+/// How far the two tests get with a mutant.
+#[derive(Clone, Copy)]
+enum Fate {
+    Unreached,
+    NeverDiffers,
+    Differs,
+    Reached,
+    Killed,
+}
+
+/// A run on `source`, with a mutant at the first `original` from each `line` on.
+fn run_on(source: &str, changes: &[(u32, &str, &str, Fate)]) -> Record {
+    let (file, lines) = ("src/lib.rs".to_owned(), Lines::new(source));
+    let mut record = Record::default();
+    record.sources.insert(file.clone(), source.into());
+    for name in ["a", "b"] {
+        let (package, target) = ("demo".into(), "lib".into());
+        record.tests.push(Test { package, target, name: name.into(), ..Test::default() });
+    }
+    for (first_line, text) in (1..).zip(source.lines()) {
+        if let Some((name, _)) = text.split_once("fn ").and_then(|(_, it)| it.split_once('(')) {
+            let last_line = (first_line..).find(|&it| lines.line(it) == Some("}")).unwrap();
+            let (name, file) = (name.into(), file.clone());
+            record.functions.push(Function { name, file, first_line, last_line });
+        }
+    }
+    for (index, &(line, original, replacement, fate)) in (0..).zip(changes) {
+        let from = lines.range(line).unwrap().start;
+        let start = from + source[from..].find(original).unwrap();
+        let mut row = Row::new(State::Complete);
+        match fate {
+            Fate::NeverDiffers => row.infected_by = Some(vec![]),
+            Fate::Differs => row.infected_by = Some(vec![TestId(1)]),
+            Fate::Killed => {
+                let behaviour = Behaviour { outcome: Outcome::Fail, ..Behaviour::default() };
+                row.cells.push(Cell { test: TestId(1), behaviour, unstable: false });
+            }
+            Fate::Unreached | Fate::Reached => {}
+        }
+        let reached_by = record.test_ids().filter(|_| !matches!(fate, Fate::Unreached)).collect();
+        record.probes.push(Probe { file: file.clone(), lines: vec![line], reached_by });
+        record.mutants.push(Mutant {
+            key: format!("{index:08x}00000000"),
+            package: "demo".into(),
+            operator: "comparison".into(),
+            function: record
+                .functions
+                .iter()
+                .rfind(|it| it.first_line <= line)
+                .map(|it| it.name.clone()),
+            file: file.clone(),
+            start: lines.locate(start),
+            end: lines.locate(start + original.len()),
+            original: original.into(),
+            replacement: replacement.into(),
+            description: format!("replace `{original}` with `{replacement}`"),
+            probe: Some(ProbeId(index)),
+            row,
+        });
+    }
+    record
+}
+
+fn stored(record: &Record) -> Project {
+    let project = Project::empty();
+    record.save(&project.path("run")).unwrap();
+    project
+}
+
+fn report(record: &Record, flags: &[&str]) -> Finished {
+    stored(record).mbt(&[&["report", "run"], flags].concat()).exits(0)
+}
+
+const SOURCE: &str = "\
+fn clamp_len(len: usize, limit: usize) -> usize {
+    if len < limit && limit != 9 {
+        return len + 1;
+    }
+    limit * 2
+}
+fn spare(a: u8) -> bool {
+    a > 1
+        || a == 0
+}
+";
+
+fn small_run(source: &str) -> Record {
+    let changes = [
+        (2, "<", "<=", Fate::NeverDiffers),
+        (2, "!=", "==", Fate::Killed),
+        (3, "+", "*", Fate::Reached),
+        (5, "*", "+", Fate::NeverDiffers),
+        (8, ">", "<", Fate::Unreached),
+        (9, "==", "!=", Fate::Unreached),
+    ];
+    run_on(source, &changes)
+}
+
+#[test]
+fn survivors_look_like_diagnostics_however_the_file_was_saved() {
+    let expected = "\
+survived: replace `<` with `<=` in `clamp_len`  [00000000]
+ --> src/lib.rs:2:12
+  |
+2 |     if len < limit && limit != 9 {
+  |            ^ 2 tests reach this, but never with len == limit
+  = also line 3: replace `+` with `*`  [00000002]  no test noticed
+  = also line 5: replace `*` with `+`  [00000003]  never differed
+
+never reached: 2 mutants in code that no test runs
+  src/lib.rs:8-9  2 mutants in `spare`
+    line 8: replace `>` with `<`  [00000004]
+    line 9: replace `==` with `!=`  [00000005]
+
+6 mutants: 1 killed, 3 survived, 2 unreached
+score: 16.7% (1 of 6 killed; 2 tests)
+next: cargo mbt show 00000000 --run run  the first miss in full
+      cargo mbt report run --open        browse them in the source
+";
+    for source in [SOURCE.to_owned(), format!("\u{feff}{}", SOURCE.replace('\n', "\r\n"))] {
+        assert_eq!(report(&small_run(&source), &[]).stdout, expected);
+    }
+}
+
+#[test]
+fn each_miss_says_why() {
+    let source = "fn f(v: &[u8]) {\n    g(|x| x + 1 >= v.len() - 1);\n    m!(a < b);\n}\n";
+    for (change, why) in [
+        (
+            (2, ">=", ">", Fate::NeverDiffers),
+            "2 tests reach this, but never with x + 1 == v.len() - 1",
+        ),
+        ((3, "<", "<=", Fate::NeverDiffers), "2 tests reach this, but never with both sides equal"),
+        ((2, "+", "-", Fate::NeverDiffers), "2 tests reach this, but the value never differed"),
+        ((2, ">=", ">", Fate::Differs), "the value differed in 1 test, and no test noticed"),
+        ((2, "+", "-", Fate::Reached), "2 tests reach this, and no test noticed the change"),
+        ((2, "+", "-", Fate::Unreached), "never reached: no test runs this code"),
+    ] {
+        let document = report(&run_on(source, &[change]), &["--format", "json"]).json();
+        assert_eq!(document["mutants"][0]["why"], why);
+    }
+}
+
+#[test]
+fn three_hundred_survivors_fit_a_few_screens_and_the_most_useful_is_first() {
+    let source: String =
+        (0..100).map(|n| format!("fn f{n}() {{\n    a + b - c * d\n}}\n")).collect();
+    let changes: Vec<_> = (0..100)
+        .flat_map(|n| ["+", "-", "*"].map(|old| (3 * n + 2, old, "/", Fate::Reached)))
+        .collect();
+    let mut record = run_on(&source, &changes);
+    record.mutants[200].operator = "body".into();
+
+    let brief = report(&record, &[]).says("282 more mutants in 94 other functions").says("-v");
+    assert!(brief.stdout.lines().count() < 80, "{}", brief.stdout);
+    assert!(brief.stdout.lines().next().unwrap().contains(record.mutants[200].short_key()));
+    let whole = report(&record, &["-v"]).stdout;
+    assert!(record.mutants.iter().all(|mutant| whole.contains(mutant.short_key())));
+}
+
+#[test]
+fn a_reached_mutant_parts_two_unreached_ranges() {
+    let changes = [
+        (2, "<", ">", Fate::Unreached),
+        (3, "+", "-", Fate::Killed),
+        (5, "*", "+", Fate::Unreached),
+        (9, "==", "!=", Fate::Unreached),
+    ];
+    report(&run_on(SOURCE, &changes), &[])
+        .says("src/lib.rs:5-9  2 mutants in `clamp_len` and `spare`")
+        .says("src/lib.rs:2    1 mutant in `clamp_len`");
+}
+
+#[test]
+fn the_summary_says_what_limits_it() {
+    let mut record = small_run(SOURCE);
+    record.run.partial = Some("minimal mutants".into());
+    record.run.shard = Some(Shard { index: 1, count: 4 });
+    record.run.first_kill = true;
+    record.run.timings.cells_reused = 7;
+    record.tests[0].stability = Stability::Flaky;
+    record.mutants[0].row = Row::new(State::Pending);
+    record.mutants[1].row.rebuilt = true;
+    record.mutants[1].row.cells[0].unstable = true;
+    report(&record, &[])
+        .says("interrupted: the score leaves out 1 mutant")
+        .says("partial run (minimal mutants)")
+        .says("shard 1/4")
+        .says("first-kill run")
+        .says("1 flaky test")
+        .says("1 unstable cell")
+        .says("1 mutant rebuilt, 7 cells reused");
+}
+
+#[test]
+fn json_has_the_fields_that_scripts_rely_on() {
+    let document = report(&small_run(SOURCE), &["--format", "json"]).json();
+    assert_eq!(
+        (&document["format_version"], &document["summary"]["survived"]),
+        (&json!(1), &json!(3))
+    );
+    let test = json!({"package": "demo", "target": "lib", "name": "b", "stability": "stable", "outcome": "pass"});
+    assert_eq!(document["tests"][1], test);
+    let mutant = json!({
+        "id": "0000000100000000", "package": "demo", "operator": "comparison",
+        "function": "clamp_len", "file": "src/lib.rs",
+        "start": {"line": 2, "column": 29}, "end": {"line": 2, "column": 31},
+        "original": "!=", "replacement": "==", "description": "replace `!=` with `==`",
+        "status": "killed", "killed_by": [1], "reached_by": [0, 1], "rebuilt": false, "unstable": [],
+    });
+    assert_eq!(document["mutants"][1], mutant);
+}
+
+#[test]
+fn colour_is_only_there_when_wanted_and_never_the_sources_own() {
+    let source = "fn f() {\n    a + \"\x1b[2J\x07\"\n}\n";
+    let project = stored(&run_on(source, &[(2, "\"\x1b[2J\x07\"", "\"\"", Fate::Reached)]));
+    let coloured = project.mbt(&["report", "run", "--color", "always"]).exits(0).stdout;
+    assert!(
+        coloured.contains("\x1b[1m") && !coloured.contains("\x1b[2J") && !coloured.contains('\x07')
+    );
+    let mut command = project.command(&["report", "run"]);
+    let plain = Finished::of(command.env("CLICOLOR_FORCE", "1").env("NO_COLOR", "1")).exits(0);
+    assert!(!plain.stdout.contains('\x1b'));
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let project = stored(&small_run(SOURCE));
+    for arguments in [["report", "run"], ["completions", "zsh"]] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let finished = Finished::of(project.command(&arguments).stdout(Stdio::from(writer)));
+        assert_eq!(finished.exits(0).stderr, "");
+    }
+}
+
+#[test]
+fn progress_is_plain_lines_off_a_terminal_and_nothing_when_quiet() {
+    let project = Project::copy("markup_in_text");
+    let progress = project.mbt(&["mutate", "--operators", "logical"]).exits(0).stderr;
+    assert!(progress.contains("Running 9 tests on the original\n"), "{progress}");
+    assert!(!progress.contains(['\r', '\x1b']));
+    assert_eq!(project.mbt(&["mutate", "--operators", "logical", "-q"]).exits(0).stderr, "");
+}
+
+#[cfg(unix)]
+#[test]
+fn bash_completes_flags_after_cargo_mbt() {
+    let project = Project::empty();
+    project.write("script", project.mbt(&["completions", "bash"]).exits(0).stdout);
+    let typed = "source ./script; COMP_WORDS=(cargo mbt report --op); COMP_CWORD=3
+                 _cargo_with_mbt cargo --op report; echo \"${COMPREPLY[@]}\"";
+    let mut bash = Command::new("bash");
+    let finished = Finished::of(bash.args(["-c", typed]).current_dir(project.path("")));
+    assert_eq!(finished.exits(0).stdout, "--open\n");
+}

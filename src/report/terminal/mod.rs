@@ -4,15 +4,17 @@
 //! that no test reaches is folded into ranges. The summary comes last, where the eye lands.
 
 mod listing;
+mod next;
 mod snippet;
 mod style;
 mod summary;
 mod timings;
 
 use std::fmt::Write;
+use std::path::Path;
 
 pub use listing::list;
-pub use style::printable;
+pub use style::{printable, shell_word};
 pub use summary::caveats;
 pub use timings::timings;
 
@@ -46,8 +48,17 @@ const FEW: usize = 12;
 
 /// What the tests miss, a summary, and what to try next. With `all`, every miss is listed.
 pub fn render(record: &Record, verdicts: &Verdicts, all: bool) -> String {
-    let is_whole = all || verdicts.tally().missed() <= FEW;
-    let limits = if is_whole { WHOLE } else { BRIEF };
+    render_stored(record, verdicts, all, None)
+}
+
+/// The same for a run in `folder`, which the suggested commands then name. `None` is the default run.
+pub fn render_stored(
+    record: &Record,
+    verdicts: &Verdicts,
+    all: bool,
+    folder: Option<&Path>,
+) -> String {
+    let limits = if all || verdicts.tally().missed() <= FEW { WHOLE } else { BRIEF };
     let groups = survivors::by_function(record, verdicts);
     let ranges = survivors::unreached_ranges(record, verdicts);
     let (featured, others) = groups.split_at(groups.len().min(limits.snippets));
@@ -60,7 +71,10 @@ pub fn render(record: &Record, verdicts: &Verdicts, all: bool) -> String {
     unreached(&mut text, record, &ranges, &limits);
     summary::write(&mut text, record, verdicts);
     let first = groups.first().or(ranges.first().map(|range| &range.mutants));
-    summary::next_commands(&mut text, record, verdicts, first.map(|group| group[0]), is_whole);
+    let is_cut = !others.is_empty()
+        || featured.iter().any(|group| group.len() - 1 > limits.siblings)
+        || !(ranges.is_empty() || limits.unreached_mutants);
+    text += &next::commands(record, verdicts, first.map(|group| group[0]), is_cut, folder);
     text
 }
 

@@ -44,3 +44,23 @@ pub fn headline(mutant: &Mutant) -> String {
 pub fn widest(cells: &[String]) -> usize {
     cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0)
 }
+
+/// `word` as a POSIX shell must be given it.
+pub fn shell_word(word: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:,=+@".contains(c);
+    match !word.is_empty() && word.chars().all(is_plain) {
+        true => word.to_owned(),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arguments_stay_words_in_a_shell() {
+        let words = ["--features=a,b", "a b", "$(x)", "it's", ""].map(shell_word);
+        assert_eq!(words, ["--features=a,b", "'a b'", "'$(x)'", r"'it'\''s'", "''"]);
+    }
+}

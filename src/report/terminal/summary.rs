@@ -1,12 +1,12 @@
-//! The last lines of a run: its counts, what limits them, and what to try next.
+//! The last lines of a run: its counts, and what limits them.
 
 use std::fmt::Write;
 
 use anstyle::Style;
 
-use super::style::{self, BOLD, COMMAND, DIM, KILLED, SURVIVED, UNREACHED, printable};
+use super::style::{BOLD, KILLED, SURVIVED, UNREACHED, printable};
 use super::timings;
-use crate::record::{Engine, MutantId, Purpose, Record};
+use crate::record::{Engine, Purpose, Record};
 use crate::report::json::Summary;
 use crate::space::Verdicts;
 use crate::text::count;
@@ -77,7 +77,7 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
         caveats.push("a run of `localize`: only mutants that bear on a failure were run".into());
     } else if summary.tally.pending > 0 {
         let pending = count(summary.tally.pending, "mutant");
-        caveats.push(format!("interrupted: the score leaves out {pending} not yet judged"));
+        caveats.push(format!("interrupted: the score leaves out {pending} not yet judged; the same `mutate` command carries on"));
     }
     if let Some(part) = &run.partial {
         caveats.push(format!("partial run ({part}): the score is not that of the whole crate"));
@@ -108,37 +108,4 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
         caveats.push(format!("{cells}: a test both passed and failed on the same mutant"));
     }
     caveats
-}
-
-pub fn next_commands(
-    text: &mut String,
-    record: &Record,
-    verdicts: &Verdicts,
-    first_miss: Option<MutantId>,
-    is_whole: bool,
-) {
-    let tally = verdicts.tally();
-    let mut next = Vec::new();
-    if tally.pending > 0 && record.run.purpose == Purpose::Mutate {
-        next.push(("mutate".to_owned(), "carry on where this run stopped"));
-    }
-    if let Some(mutant) = first_miss {
-        let id = printable(record[mutant].short_key());
-        next.push((format!("show {id}"), "the first of these in full"));
-        if !is_whole {
-            next.push(("mutate --all".to_owned(), "list every mutant that the tests miss"));
-        }
-        next.push(("mutate --open".to_owned(), "browse them in the source"));
-    } else if tally.killed > 0 && !record.run.first_kill {
-        next.push(("analyze".to_owned(), "which tests and mutants are redundant"));
-    }
-    let (commands, purposes): (Vec<_>, Vec<_>) = next.into_iter().unzip();
-    let width = style::widest(&commands);
-    for (index, (command, purpose)) in commands.iter().zip(purposes).enumerate() {
-        let label = if index == 0 { "next:" } else { "     " };
-        let _ = writeln!(
-            text,
-            "{BOLD}{label}{BOLD:#} {COMMAND}cargo mbt {command:width$}{COMMAND:#}  {DIM}{purpose}{DIM:#}"
-        );
-    }
 }

@@ -100,15 +100,7 @@ fn rerun_arguments(record: &Record, verdicts: &Verdicts) -> Option<String> {
     let judge = judge.into_iter().filter(|_| verdicts.differentiator() != "outcome");
     let words = judge.chain(record.run.cargo_args.iter().map(String::as_str));
     (record.run.purpose == Purpose::Mutate)
-        .then(|| words.map(shell_word).collect::<Vec<_>>().join(" "))
-}
-
-fn shell_word(word: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:,=+@".contains(c);
-    match !word.is_empty() && word.chars().all(is_plain) {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
+        .then(|| words.map(terminal::shell_word).collect::<Vec<_>>().join(" "))
 }
 
 /// The best survivor of each of the first functions; then the largest stretches of unreached code.
@@ -225,16 +217,5 @@ impl<T: Clone + Eq + Hash> Pool<T> {
             self.values.push(value.clone());
             self.values.len() - 1
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::shell_word;
-
-    #[test]
-    fn arguments_stay_words_in_a_shell() {
-        let words = ["--features=a,b", "a b", "$(x)", "it's", ""].map(shell_word);
-        assert_eq!(words, ["--features=a,b", "'a b'", "'$(x)'", r"'it'\''s'", "''"]);
     }
 }

@@ -14,10 +14,14 @@ import { STATUSES, killersOf, reachersOf, run } from "../run.js";
  * @property {{x: number, y: number}} scroll
  * @property {{x: number, y: number}} size of the canvas
  * @property {{row: number, column: number} | null} cursor
+ * @property {Map<string, OffscreenCanvas>} bands painted strips of rows, kept for scrolling
  */
 
 /** A cell of this size has room for a label. */
 export const LABELLED_CELL = 13;
+
+const BAND_BINS = 64;
+const MOST_BANDS = 80;
 
 /** The theme's colours, as the style sheet gives them. @param {HTMLElement} within */
 export function paletteOf(within) {
@@ -75,46 +79,20 @@ function binsOf({ rows, columns, cell, margin, scroll, size }, axis) {
 function paintCells(context, frame, palette) {
   const [across, down] = [binsOf(frame, "x"), binsOf(frame, "y")];
   if (across.number === 0 || down.number === 0) return;
-  const binOf = frame.columnOf.map((column) =>
-    column >= across.first && column < across.end ? (column - across.first) / across.each : -1,
-  );
-  const [paper, killed, spared, missed] = [
-    palette.paper,
-    palette.killed,
-    palette.spared,
-    palette.missed,
-  ].map((colour) => (colour.match(/[\d.]+/g) ?? []).map(Number));
-  const image = new ImageData(across.number, down.number);
-  const [kills, spares, misses] = [0, 1, 2].map(() => new Uint32Array(across.number));
-  /** @param {Uint32Array} counts @param {number[]} tests */
-  const add = (counts, tests) => {
-    for (const test of tests) if (binOf[test] >= 0) counts[binOf[test]]++;
-  };
-  const cells = across.each * down.each;
-  for (let y = 0; y < down.number; y++) {
-    const first = down.first + y * down.each;
-    for (const mutant of frame.rows.slice(first, first + down.each)) {
-      add(kills, killersOf(mutant));
-      add(mutant.status === "survived" ? misses : spares, reachersOf(mutant) ?? []);
-    }
-    for (let x = 0; x < across.number; x++) {
-      const colour = kills[x] ? killed : misses[x] ? missed : spared;
-      const number = kills[x] || misses[x] || spares[x];
-      // One kill among many cells must still show.
-      const strength = number && 0.3 + (0.7 * number) / cells;
-      const at = 4 * (y * across.number + x);
-      for (let channel = 0; channel < 3; channel++) {
-        image.data[at + channel] = paper[channel] + (colour[channel] - paper[channel]) * strength;
-      }
-      image.data[at + 3] = 255;
-    }
-    for (const counts of [kills, spares, misses]) counts.fill(0);
-  }
-  const sheet = new OffscreenCanvas(image.width, image.height);
-  sheet.getContext("2d")?.putImageData(image, 0, 0);
-  context.imageSmoothingEnabled = false;
   const [left, top] = [across.at(across.first), down.at(down.first)];
-  context.drawImage(sheet, left, top, across.length, down.length);
+  const rowsOfBand = BAND_BINS * down.each;
+  context.imageSmoothingEnabled = false;
+  for (let index = Math.floor(down.first / rowsOfBand); index * rowsOfBand < down.end; index++) {
+    const key = [across.each, down.each, index].join();
+    if (frame.bands.size > MOST_BANDS) frame.bands.clear();
+    const rows = () => frame.rows.slice(index * rowsOfBand, (index + 1) * rowsOfBand);
+    const band = frame.bands.get(key) ?? bandOf(rows(), frame, across.each, down.each, palette);
+    frame.bands.set(key, band);
+    const edge = (/** @type {number} */ bins) =>
+      Math.round(down.at(index * rowsOfBand + bins * down.each));
+    const width = band.width * across.each * frame.cell.x;
+    context.drawImage(band, across.at(0), edge(0), width, edge(band.height) - edge(0));
+  }
 
   context.fillStyle = palette.paper;
   for (let column = across.first; frame.cell.x >= 7 && column < across.end; column++) {
@@ -123,6 +101,52 @@ function paintCells(context, frame, palette) {
   for (let row = down.first; frame.cell.y >= 7 && row < down.end; row++) {
     context.fillRect(left, Math.round(down.at(row)), across.length, 1);
   }
+}
+
+/**
+ * A picture of some rows, with one pixel for each bin of `wide` by `high` cells.
+ * @param {Mutant[]} rows
+ * @param {Frame} frame
+ * @param {number} wide
+ * @param {number} high
+ * @param {Palette} palette
+ */
+function bandOf(rows, { columns, columnOf }, wide, high, palette) {
+  const [paper, killed, spared, missed] = [
+    palette.paper,
+    palette.killed,
+    palette.spared,
+    palette.missed,
+  ].map((colour) => (colour.match(/[\d.]+/g) ?? []).map(Number));
+  const image = new ImageData(Math.ceil(columns.length / wide), Math.ceil(rows.length / high));
+  const { width, height, data } = image;
+  const [kills, spares, misses] = [0, 1, 2].map(() => new Uint32Array(width));
+  /** @param {Uint32Array} counts @param {number[]} tests */
+  const add = (counts, tests) => {
+    for (const test of tests) counts[Math.floor(columnOf[test] / wide)]++;
+  };
+  for (let y = 0; y < height; y++) {
+    for (const mutant of rows.slice(y * high, (y + 1) * high)) {
+      add(kills, killersOf(mutant));
+      add(mutant.status === "survived" ? misses : spares, reachersOf(mutant) ?? []);
+    }
+    for (let x = 0; x < width; x++) {
+      const number = kills[x] || misses[x] || spares[x];
+      if (number === 0) continue;
+      const colour = kills[x] ? killed : misses[x] ? missed : spared;
+      // One kill among many cells must still show.
+      const strength = 0.3 + (0.7 * number) / (wide * high);
+      const at = 4 * (y * width + x);
+      for (let channel = 0; channel < 3; channel++) {
+        data[at + channel] = paper[channel] + (colour[channel] - paper[channel]) * strength;
+      }
+      data[at + 3] = 255;
+    }
+    for (const counts of [kills, spares, misses]) counts.fill(0);
+  }
+  const band = new OffscreenCanvas(width, height);
+  band.getContext("2d")?.putImageData(image, 0, 0);
+  return band;
 }
 
 /** @param {CanvasRenderingContext2D} context @param {Frame} frame @param {Palette} palette */

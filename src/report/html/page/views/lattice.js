@@ -134,11 +134,11 @@ function growthWords(lattice, step, { nodes, tests }) {
   const mutants = lattice.positions.flat().length + lattice.missed;
   const killed = nodes.flatMap((node) => node.mutants).length;
   const minimal = nodes.filter((node) => node.isMinimal).length;
-  const added = step < lattice.steps.length && lattice.steps[step - 1]?.tests[0];
+  const added = lattice.steps[step - 1]?.tests ?? [];
   return [
     html("b", {}, `${tests.size} of ${count(all, "test")}`),
     `: ${killed} of ${count(mutants, "mutant")} killed, in ${count(nodes.length, "position")}, ${minimal} minimal.`,
-    typeof added === "number" && [" Just added: ", testAnchor(added)],
+    added.length === 1 && [" Added last: ", testAnchor(added[0])],
   ];
 }
 

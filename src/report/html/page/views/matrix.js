@@ -27,6 +27,7 @@ export function matrixView() {
     scroll: { x: 0, y: 0 },
     size: { x: 0, y: 0 },
     cursor: null,
+    bands: new Map(),
   };
   /** The least size of a cell; at 0 the whole matrix fits. */
   let zoom = 0;
@@ -174,6 +175,7 @@ export function matrixView() {
     panel.hidden = !chosen;
     fill(panel, chosen && mutantDetails(chosen));
     palette = paletteOf(readout);
+    frame.bands.clear();
     if (shownKey !== order + filterKey(params)) {
       shownKey = order + filterKey(params);
       const mutants = order ? run.mutants : run.matrix.mutants.map((index) => run.mutants[index]);
