@@ -55,7 +55,8 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     warnings.iter().for_each(|warning| output::warning(&printable(warning)));
     let verdicts = args.comparing.verdicts(&record)?;
     record.save(&destination)?;
-    output::styled(&terminal::render(&record, &verdicts, global.verbose > 0))?;
+    let named = args.output.as_deref();
+    output::styled(&terminal::render_stored(&record, &verdicts, global.verbose > 0, named))?;
     output::note(&format!("the joined run is in {}", destination.display()));
     Ok(Exit::Success)
 }

@@ -71,7 +71,9 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     }
     let baseline = || args.accepting.load(&args.comparing);
     let text = match format {
-        Format::Text => terminal::render(&record, &verdicts, global.verbose > 0),
+        Format::Text => {
+            terminal::render_stored(&record, &verdicts, global.verbose > 0, args.run.as_deref())
+        }
         Format::Html => html::render(&record, &verdicts)?,
         Format::Json => json::render(&record, &verdicts),
         Format::Markdown => markdown::render(&record, &verdicts, baseline()?.as_ref()),

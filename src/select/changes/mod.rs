@@ -99,16 +99,18 @@ fn locate(patch: &FilePatch, workspace_root: &Path) -> std::result::Result<PathB
     let paths = match patch.has_prefix {
         Some(true) => [without_prefix, None],
         Some(false) => [Some(patch.path.as_str()), None],
-        None => [without_prefix, Some(patch.path.as_str())],
+        None if patch.path.starts_with("b/") => [without_prefix, Some(patch.path.as_str())],
+        None => [Some(patch.path.as_str()), without_prefix],
     };
     let current = std::env::current_dir().ok().filter(|folder| folder.starts_with(workspace_root));
     let folders = git::root_above(workspace_root).into_iter().chain(workspace_root.ancestors());
     let mut mismatch = None;
     for folder in folders.chain(current.as_deref()) {
         for path in paths.iter().flatten() {
-            let Ok(bytes) = fs::read(folder.join(path)) else { continue };
+            let file = folder.join(path);
+            let Some(Ok(bytes)) = file.is_file().then(|| fs::read(&file)) else { continue };
             match first_difference(patch, &decode(&bytes)) {
-                None => return Ok(folder.join(path)),
+                None => return Ok(file),
                 Some(difference) => mismatch = mismatch.or(Some(format!("{path}:{difference}"))),
             }
         }
