@@ -83,9 +83,6 @@ pub fn why(record: &Record, mutant: MutantId) -> String {
             let infected = record[mutant].row.infected_by.as_ref().map_or(0, Vec::len);
             format!("the value differed in {}, and no test noticed", count(infected, "test"))
         }
-        Cause::NoneFailed if record[mutant].operator == "body" && reaching.is_some() => {
-            format!("{reach}, and no test noticed that the whole body was gone")
-        }
         Cause::NoneFailed => format!("{reach}, and no test noticed the change"),
     }
 }

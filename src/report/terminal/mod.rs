@@ -82,7 +82,7 @@ pub fn render_stored(
 fn function(text: &mut String, record: &Record, group: &[MutantId], limits: &Limits) {
     let (best, siblings) = (group[0], &group[1..]);
     let _ = writeln!(text, "{}", snippet::render(record, best));
-    let indent = " ".repeat(record[best].end.line.to_string().len() + 1);
+    let indent = " ".repeat(record[best].start.line.to_string().len() + 1);
     let mut shown = siblings[..siblings.len().min(limits.siblings)].to_vec();
     shown.sort();
     for &id in &shown {

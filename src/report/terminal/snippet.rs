@@ -23,11 +23,10 @@ pub fn render(record: &Record, id: MutantId) -> String {
     Renderer::styled().warning(SURVIVED).line_num(GUTTER).render(&[group])
 }
 
-/// The lines that hold a mutant, and its bytes in them.
+/// The line on which a mutant starts, and its bytes in that line. The title says what the rest is.
 fn excerpt(record: &Record, id: MutantId) -> Option<(&str, std::ops::Range<usize>)> {
     let (source, span) = record.span(id)?;
-    let lines = Lines::new(source);
-    let start = lines.range(record[id].start.line)?.start;
-    let end = lines.range(record[id].end.line)?.end;
-    (span.start <= span.end).then(|| (&source[start..end], span.start - start..span.end - start))
+    let line = Lines::new(source).range(record[id].start.line)?;
+    let within = span.start - line.start..span.end.clamp(span.start, line.end) - line.start;
+    Some((&source[line], within))
 }

@@ -49,7 +49,7 @@ mod tests {
     }
 
     #[test]
-    fn checks_nothing() {
-        width("", 9);
+    fn checks_only_the_standard_library() {
+        assert_eq!("<".len(), 1);
     }
 }

@@ -3,10 +3,8 @@
 import { count, html } from "../dom.js";
 import { linesOf, offsetOf } from "../run.js";
 
-const MOST_DIFF_LINES = 9;
-
-/** @param {Mutant} mutant */
-export function diffOf(mutant) {
+/** @param {Mutant} mutant @param {number} [most] lines of each side; the middle of a longer one is folded */
+export function diffOf(mutant, most = 9) {
   const lines = linesOf(mutant.file).slice(mutant.start[0] - 1, mutant.end[0]);
   if (lines.length === 0) return null;
   const [text, last] = [lines.join("\n"), lines[lines.length - 1]];
@@ -23,13 +21,14 @@ export function diffOf(mutant) {
       parts[leading] = parts[leading].replace(/^\s+/, (space) => space.slice(indent));
       return html("div", { class: tag }, parts[0], parts[1] && html(tag, {}, parts[1]), after);
     });
-    if (rows.length <= MOST_DIFF_LINES) return rows;
-    const gap = `⋯ ${count(rows.length - 6, "more line")}`;
-    return [rows.slice(0, 4), html("div", { class: `${tag} muted` }, gap), rows.slice(-2)];
+    if (rows.length <= most) return rows;
+    const [head, tail] = [Math.ceil((most - 1) / 2), Math.floor((most - 1) / 2)];
+    const gap = `⋯ ${count(rows.length - head - tail, "more line")}`;
+    return [rows.slice(0, head), html("div", { class: `${tag} muted` }, gap), rows.slice(-tail)];
   };
   return html(
     "div",
-    { class: "diff" },
+    { class: `diff ${lines.length > 2 ? "long" : ""}` },
     side("del", text.slice(from, to)),
     side("ins", mutant.replacement),
   );

@@ -12,6 +12,7 @@ import {
   panelHead,
   part,
   testAnchor,
+  whyText,
 } from "./widgets.js";
 
 /** @param {Mutant} mutant @param {Child} [extra] shown below the verdict @returns {Child} */
@@ -58,7 +59,7 @@ function verdictOf(mutant) {
     "div",
     { class: `verdict ${status}` },
     isMissed(mutant) && why
-      ? [html("b", {}, sentence(why)), html("p", {}, advice)]
+      ? [html("b", {}, whyText(mutant)), html("p", {}, advice)]
       : [html("b", {}, sentence(STATUSES[status].meaning)), why && html("pre", {}, why)],
   );
 }

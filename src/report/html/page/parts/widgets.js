@@ -1,6 +1,6 @@
 // Small pieces that several views use.
 
-import { count, figure, fill, html, prose } from "../dom.js";
+import { count, figure, fill, html, prose, sentence } from "../dom.js";
 import { go, linkWith, mutantLink, testLink } from "../route.js";
 import { STATUSES, placeOf, run } from "../run.js";
 
@@ -28,6 +28,11 @@ export function tallyBar(tally) {
       .filter((status) => tally[status] > 0)
       .map((status) => html("span", { class: status, style: `flex-grow: ${tally[status]}` })),
   );
+}
+
+/** Why the tests miss a mutant, with the input that they lack set as code. @param {Mutant} mutant */
+export function whyText({ why = "" }) {
+  return prose(sentence(why.replace(/(?<=never with ).* == .*/, "`$&`")));
 }
 
 /** A command, with a button that copies it. @param {string} text */

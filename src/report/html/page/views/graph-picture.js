@@ -86,7 +86,7 @@ export function graphPicture({ nodes, norms, lanes }, chosen, room) {
       svg("rect", { ...box, rx: isRoomy ? 8 : 12 }),
       isRoomy
         ? [
-            svg("text", { class: "change", y: -7 }, clip(star + shortChange(first), 23)),
+            svg("text", { class: "change", y: -7 }, clip(star + shortChange(first), 22)),
             svg("text", { class: "where", y: 10 }, where),
           ]
         : svg("text", {}, star.trim(), node.mutants.length),
@@ -106,16 +106,17 @@ export function graphPicture({ nodes, norms, lanes }, chosen, room) {
 /** @param {string[]} names @param {boolean} isRoomy */
 function edgeText(names, isRoomy) {
   if (!isRoomy) return `+${names.length}`;
-  const first = clip(names[0].replace(/^.*(::| - )(?=.)/, ""), 20);
-  return `+ ${first}${names.length > 1 ? ` +${names.length - 1}` : ""}`;
+  // Names in one suite tend to start alike.
+  const name = [...names[0].replace(/^.*(::| - )(?=.)/, "")];
+  const first = name.length > 20 ? `…${name.slice(-19).join("")}` : name.join("");
+  return `${first}${names.length > 1 ? ` +${names.length - 1}` : ""}`;
 }
 
-/** @param {Mutant} mutant */
+/** A description with only what a box has room for. @param {Mutant} mutant */
 function shortChange({ description }) {
-  const change = description.replace(/^replace (.*) with (`.*`)$/, (_, before, after) => {
-    return `${clip(before.replaceAll("`", "").replace(/^the /, ""), 10)} → ${after}`;
-  });
-  return change.replaceAll("`", "");
+  const plain = description.replaceAll("`", "").replace(/\bthe (condition )?/, "");
+  const [, before, after] = /^replace (.*) with (.*)$/.exec(plain) ?? [];
+  return after ? `${clip(before, Math.max(8, 17 - after.length))} → ${after}` : plain;
 }
 
 /** Whether two boxes, each a centre and a size, overlap. @param {number[]} a @param {number[]} b */

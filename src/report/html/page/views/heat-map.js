@@ -67,7 +67,7 @@ export function paintMatrix(canvas, frame, palette) {
  */
 function binsOf({ rows, columns, cell, margin, scroll, size }, axis) {
   const total = (axis === "x" ? columns : rows).length;
-  const each = Math.max(1, Math.floor(1 / cell[axis]));
+  const each = Math.ceil(1 / cell[axis]);
   const first = Math.floor(scroll[axis] / cell[axis] / each) * each;
   const end = Math.min(total, Math.ceil((scroll[axis] + size[axis] - margin[axis]) / cell[axis]));
   const number = Math.max(0, Math.ceil((end - first) / each));
@@ -203,5 +203,15 @@ function paintLabels(context, frame, palette) {
   }
   context.fillStyle = palette.muted;
   if (margin.y < 100) context.fillText("tests →", margin.x, margin.y / 2);
-  if (margin.x < 100) upright("← mutants", 13, margin.y + 62, 62);
+  // Each long stretch of rows with one status is named, which also explains the empty ones.
+  context.textAlign = "center";
+  for (let row = down.first, start = row; margin.x < 100 && row < down.end; row += down.each) {
+    const { status } = rows[start];
+    if (row + down.each < down.end && rows[row + down.each].status === status) continue;
+    const [top, bottom] = [Math.max(margin.y, down.at(start)), down.at(row + down.each)];
+    const label = bottom - top > 130 ? `${status} mutants` : status;
+    if (bottom - top > 60) upright(label, 13, (top + bottom) / 2, bottom - top);
+    start = row + down.each;
+  }
+  context.textAlign = "start";
 }

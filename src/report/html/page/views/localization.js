@@ -120,11 +120,15 @@ function failingTests(failing, causes) {
     return [testAnchor(test), failure && behaviourText(failure)];
   };
   const several = `They seem to have ${causes} separate causes. \`cargo mbt localize\` says how to rank one alone.`;
-  return part(
-    count(failing.length, "failing test"),
+  return [
+    html(
+      "details",
+      { class: "failures" },
+      html("summary", {}, count(failing.length, "failing test")),
+      pagedList(failing, entry, 5),
+    ),
     causes > 1 && html("p", { class: "caveat" }, prose(several)),
-    pagedList(failing, entry, 1),
-  );
+  ];
 }
 
 /** @param {Fix[]} fixes */

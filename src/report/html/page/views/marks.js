@@ -79,11 +79,17 @@ export function hints(mutants, chosen) {
       "aria-current": chosen && group.includes(chosen),
       "data-key": id,
       // Drawn by the style sheet, so that copying the code does not copy it.
-      "data-text": `${STATUSES[status].shape} ${text}`,
+      "data-text": text,
     });
   };
+  /** @param {Mutant} mutant */
+  const change = ({ operator, replacement }) =>
+    `${operator === "body" ? "body " : ""}${replacement ? `→ ${clip(replacement, 16)}` : "deleted"}`;
+  /** @param {Status} status @param {number} number */
+  const tally = (status, number) =>
+    status === "survived" ? `+${number} more` : `${STATUSES[status].shape} ${number}`;
   return [
-    spelt.map((mutant) => hint([mutant], clip(mutant.replacement, 18) || "deleted")),
-    [...rest.values()].map((group) => hint(group, String(group.length))),
+    spelt.map((mutant) => hint([mutant], change(mutant))),
+    [...rest].map(([status, group]) => hint(group, tally(status, group.length))),
   ];
 }

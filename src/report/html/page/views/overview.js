@@ -2,7 +2,7 @@
 
 import { count, figure, html, percent, prose, sentence } from "../dom.js";
 import { diffOf } from "../parts/diff.js";
-import { badge, shape, tallyBar } from "../parts/widgets.js";
+import { badge, shape, tallyBar, whyText } from "../parts/widgets.js";
 import { link, mutantLink } from "../route.js";
 import { ALL_STATUSES, STATUSES, placeOf, run } from "../run.js";
 import { scoreTree } from "./tree.js";
@@ -103,8 +103,8 @@ function startHere() {
         html("code", {}, mutant.function),
         html("small", {}, placeOf(mutant)),
       ),
-      diffOf(mutant) ?? html("p", {}, prose(mutant.description)),
-      html("p", {}, sentence(mutant.why ?? "")),
+      diffOf(mutant, 3) ?? html("p", {}, prose(mutant.description)),
+      html("p", {}, whyText(mutant)),
     );
   };
   const all = link("mutants", { status: "survived,unreached" });

@@ -62,7 +62,8 @@ export function sourceView() {
     panel.classList.toggle("idle", !chosen);
     panel.scrollTop = 0;
     const others = byLine.get(line)?.filter((mutant) => mutant !== chosen) ?? [];
-    const neighbours = others.length > 0 && part("Also on this line", choices(others, 4));
+    const neighbours =
+      others.length > 0 && part("Also on this line", choices(others.sort(byUrgency), 4));
     fill(panel, chosen ? [mutantDetails(chosen), neighbours] : fileSummary(shown));
     // Closing the panel must not leave the file.
     const closed = linkWith({ mutant: null, file: run.files[file].path });

@@ -39,7 +39,7 @@ export function scoreTree() {
       sortedBy(branches, sort, TREE_COLUMNS).flatMap((branch) => {
         const name = `${path} ${branch.name}`;
         const isFound = matches(() => name);
-        const isOpen = !isFound || opened.has(branch);
+        const isOpen = isSearching || opened.has(branch);
         const below = isOpen ? rows(branch.children, name, depth + 1) : [];
         return isFound || below.length > 0 ? [row(branch, name, depth, isOpen), ...below] : [];
       });
