@@ -35,12 +35,7 @@ pub fn commands(record: &Record, tests: &[TestId]) -> String {
     });
     let mut text = String::new();
     if !filters.is_empty() {
-        // Nextest builds examples and benches only when asked; it runs what the filter picks.
-        let is_extra = |test: &TestId| {
-            ["example:", "bench:"].iter().any(|kind| record[*test].target.starts_with(kind))
-        };
-        let targets = tests.iter().any(is_extra).then(|| "--all-targets".to_owned());
-        text += &command("cargo nextest run", for_nextest.chain(targets).chain(filters));
+        text += &command("cargo nextest run", for_nextest.chain(filters));
     }
     if !whole_targets.is_empty() {
         text += &command("cargo test", build.iter().cloned().chain(whole_targets));
