@@ -47,7 +47,11 @@ export function graphPicture({ nodes, norms, lanes }, chosen, room) {
     const names = labelOf(upper, lower).map((test) => run.tests[test].name);
     const title = () => svg("title", {}, `Also killed by:\n${names.join("\n")}`);
     const d = `M${x1} ${y1}C${x1} ${middle} ${x2} ${middle} ${x2} ${y2}`;
-    const path = svg("path", { class: `edge ${isNear ? "near" : ""}`, d }, title());
+    const path = svg(
+      "path",
+      { class: `edge ${isNear ? "near" : chosen ? "far" : ""}`, d },
+      title(),
+    );
     if (!isNear && (chosen || !isRoomy || pairs.length > MOST_LABELS)) return { path };
 
     const text = edgeText(names, isRoomy);

@@ -56,7 +56,25 @@ export function graphAt(lattice, number) {
   );
   const norms = [...new Set(sorted.map((node) => node.tests.length))];
   for (const node of sorted) node.layer = norms.indexOf(node.tests.length);
-  return { nodes: sorted, norms, lanes: assignLanes(sorted), tests };
+  let lanes = 0;
+  for (const island of islandsOf(sorted)) lanes += assignLanes(island, lanes);
+  return { nodes: sorted, norms, lanes, tests };
+}
+
+/** The connected parts, largest first; all lone nodes count as one. @param {GraphNode[]} nodes */
+function islandsOf(nodes) {
+  /** @type {Map<GraphNode, GraphNode>} */
+  const firstOf = new Map();
+  for (const first of nodes.filter((node) => node.below.length > 0)) {
+    if (firstOf.has(first)) continue;
+    const reached = new Set([first]);
+    for (const node of reached) {
+      firstOf.set(node, first);
+      for (const other of [...node.above, ...node.below]) reached.add(other);
+    }
+  }
+  const islands = grouped(nodes, (node) => firstOf.get(node));
+  return [...islands.values()].sort((a, b) => b.length - a.length);
 }
 
 /** The tests that tell the ends of an edge apart. @param {GraphNode} upper @param {GraphNode} lower */
@@ -69,9 +87,10 @@ export function labelOf(upper, lower) {
  * Puts chains of nodes in lanes, as a history of commits is drawn. A lane is not reused while
  * edges still leave its last node, so no edge runs straight through a node.
  * @param {GraphNode[]} nodes by layer
+ * @param {number} firstLane
  * @returns {number} how many lanes there are
  */
-function assignLanes(nodes) {
+function assignLanes(nodes, firstLane) {
   /** @type {GraphNode[][]} */
   let lanes = [];
   for (const node of nodes) {
@@ -85,7 +104,7 @@ function assignLanes(nodes) {
   }
   // Each round moves a lane towards those that it has edges with.
   for (let round = 0; ; round++) {
-    lanes.forEach((lane, index) => lane.forEach((node) => (node.lane = index)));
+    lanes.forEach((lane, index) => lane.forEach((node) => (node.lane = firstLane + index)));
     if (round === 8) return lanes.length;
     const pulls = lanes.map((lane) => {
       const ends = lane.flatMap((node) => [node, ...node.above, ...node.below]);

@@ -176,7 +176,7 @@ function paintLabels(context, frame, palette) {
     const { status, description, start, function: name } = rows[row];
     context.fillStyle =
       palette[status === "survived" || status === "unreached" ? status : "killed"];
-    context.fillRect(margin.x - 9, down.at(row), 5, Math.max(1, cell.y) + 0.5);
+    context.fillRect(margin.x - 9, down.at(row), 5, cell.y * down.each + 1);
     if (cell.y < LABELLED_CELL || margin.x < 100) continue;
     const text = `${name ?? ""}:${start[0]} ${description.replaceAll("`", "")}`;
     context.fillStyle = row === cursor?.row ? palette.ink : palette.muted;

@@ -148,7 +148,7 @@ function latticeGuide(nodes) {
   return [
     html("h2", {}, "Which kills imply which"),
     [
-      "A box holds mutants that exactly the same tests kill. The fewer tests, the higher it stands.",
+      "A box holds mutants that exactly the same tests kill. The fewer tests, the higher it stands. In a large graph, it shows only how many it holds.",
       "A line leads down to mutants that all those tests kill too, and more: its label names the extra tests.",
       "Nothing leads to a ★ minimal box. Tests that kill one mutant of each such box kill all the rest.",
     ].map((text) => html("p", { class: "muted" }, text)),

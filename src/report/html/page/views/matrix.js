@@ -3,7 +3,7 @@
 import { clamp, count, fill, html, prose } from "../dom.js";
 import { filterBar, filterKey, filterOf } from "../parts/filters.js";
 import { mutantDetails } from "../parts/mutant-panel.js";
-import { picker, shape } from "../parts/widgets.js";
+import { picker } from "../parts/widgets.js";
 import { go } from "../route.js";
 import { findMutant, isMissed, killersOf, placeOf, reachersOf, run } from "../run.js";
 import { LABELLED_CELL, paintMatrix, paletteOf } from "./heat-map.js";
@@ -211,9 +211,9 @@ export function matrixView() {
 function matrixKey() {
   const meanings = {
     "killed-fill": "the test kills the mutant",
-    spared: "runs it, but only others kill it",
+    spared: run.analysis ? "runs it, but only others kill it" : "runs it, with no kill recorded",
     "missed-cell": "runs it, and no test kills it",
-    paper: "does not run it",
+    paper: "is not seen to run it",
   };
   return html(
     "p",
@@ -227,11 +227,13 @@ function matrixKey() {
 /** @param {Mutant} mutant @param {number} test @returns {Child} */
 function cellWords(mutant, test) {
   const isReached = reachersOf(mutant)?.includes(test) ?? true;
-  const spared = isReached ? "does not notice" : "does not reach";
+  // Without whole rows, the test may not have been run on it.
+  const noKill = run.analysis ? "does not notice" : "has no recorded kill of";
+  const spared = isReached ? noKill : "does not reach";
   return [
     html("span", { class: "test-name" }, run.tests[test]?.name),
     html("b", {}, ` ${killersOf(mutant).includes(test) ? "kills" : spared} `),
-    [shape(mutant.status), " ", prose(mutant.description), " "],
-    html("span", { class: "muted" }, placeOf(mutant)),
+    [prose(mutant.description), " "],
+    html("span", { class: "muted" }, `${placeOf(mutant)}, ${mutant.status}`),
   ];
 }
