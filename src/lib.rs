@@ -10,6 +10,8 @@ pub mod gate;
 pub mod localize;
 pub mod record;
 pub mod report;
+mod runtime;
+mod schema;
 pub mod select;
 pub mod space;
 pub mod text;

@@ -1,11 +1,50 @@
 //! `cargo mbt list`.
 
-use super::Global;
-use crate::{Error, Exit, Result};
+use super::choosing::Choosing;
+use super::progress::Progress;
+use super::{Global, output};
+use crate::record::Purpose;
+use crate::report::{json, terminal};
+use crate::workspace::{Catalog, Selection, Workspace};
+use crate::{Exit, Result};
 
+/// List the mutants, without building anything
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+Examples:
+  cargo mbt list                        Every mutant of the package
+  cargo mbt list -f src/parse.rs --operators comparison
+  cargo mbt list --since main --format json")]
+pub struct Args {
+    /// How to print the mutants
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    choosing: Choosing,
+    #[command(flatten)]
+    selection: Selection,
+}
 
-pub fn run(_: Args, _: &Global) -> Result<Exit> {
-    Err(Error::bug("`list` is not built yet"))
+/// The forms in which `list` and `mutate` print.
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    #[value(alias = "human")]
+    Text,
+    Json,
+}
+
+pub fn run(args: Args, global: &Global) -> Result<Exit> {
+    let workspace = Workspace::find(global.manifest_path.as_deref())?;
+    let progress = Progress::new(global);
+    let mut record = Catalog::new(&workspace, &args.selection, Purpose::Mutate, &|event| {
+        progress.handle(event)
+    })?
+    .record;
+    args.choosing.apply(&mut record, workspace.root())?;
+    match args.format {
+        Format::Text => output::styled(&terminal::list(&record))?,
+        Format::Json => output::document(&json::list(&record), None)?,
+    }
+    Ok(Exit::Success)
 }

@@ -18,6 +18,7 @@ mod progress;
 mod report;
 mod show;
 mod stored;
+mod verify;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -57,6 +58,7 @@ enum Command {
     Report(report::Args),
     Gate(gate::Args),
     Merge(merge::Args),
+    Verify(Box<verify::Args>),
     Completions(completions::Args),
 }
 
@@ -76,10 +78,14 @@ struct Global {
     /// Say more about what is being done
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     verbose: u8,
+    /// Ignore .cargo/mbt.toml and .cargo/mutants.toml
+    #[arg(long, global = true)]
+    no_config: bool,
 }
 
 /// Runs the program on the process's own arguments.
 pub fn main() -> ExitCode {
+    crate::execute::act_as_shim();
     let exit = match std::panic::catch_unwind(run) {
         Ok(Ok(exit)) => exit,
         Ok(Err(error)) => {
@@ -118,6 +124,7 @@ fn run() -> Result<Exit> {
         Command::Report(args) => report::run(args, &global),
         Command::Gate(args) => gate::run(args, &global),
         Command::Merge(args) => merge::run(args, &global),
+        Command::Verify(args) => verify::run(*args, &global),
         Command::Completions(args) => completions::run(args, &global),
     }
 }

@@ -1,11 +1,130 @@
 //! `cargo mbt mutate`.
 
-use super::Global;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::choosing::Choosing;
+use super::comparing::Comparing;
+use super::judging::{Judging, Stream};
+use super::list::Format;
+use super::progress::Progress;
+use super::{Global, open, output};
+use crate::execute::{Event, Events, Phase, Session, Settings, catch_interrupts};
+use crate::record::{Purpose, Record, State, Writer};
+use crate::report::{json, terminal};
+use crate::workspace::{Catalog, Selection, Workspace};
 use crate::{Error, Exit, Result};
 
+/// Run every mutant against the tests, store the run, and show what survived
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+Examples:
+  cargo mbt mutate                      The whole package
+  cargo mbt mutate -f src/parse.rs      One file
+  cargo mbt mutate --lib -- parse       Only the unit tests with `parse` in their name
+  cargo mbt mutate --mutant 9f3a61c2    One mutant again, leaving the stored run as it is
+  cargo mbt mutate --since main --max-survivors 0
+                                        Fail if changed code is not tested")]
+pub struct Args {
+    /// Store the run in this folder [default: target/mbt/run]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Show every survivor, not only the most useful
+    #[arg(long)]
+    all: bool,
+    /// Open the report in a browser
+    #[arg(long)]
+    open: bool,
+    /// Show where the time went
+    #[arg(long)]
+    timings: bool,
+    #[command(flatten)]
+    choosing: Choosing,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    comparing: Comparing,
+    #[command(flatten)]
+    judging: Judging,
+    #[command(flatten)]
+    selection: Selection,
+}
 
-pub fn run(_: Args, _: &Global) -> Result<Exit> {
-    Err(Error::bug("`mutate` is not built yet"))
+pub fn run(args: Args, global: &Global) -> Result<Exit> {
+    let began = Instant::now();
+    let workspace = Workspace::find(global.manifest_path.as_deref())?;
+    args.comparing.check(args.settings.engine)?;
+    let judge = args.judging.prepare(&args.comparing, global)?;
+    let progress = Progress::new(global);
+    let events = &|event| progress.handle(event);
+    let mut catalog = Catalog::new(&workspace, &args.selection, Purpose::Mutate, events)?;
+    args.choosing.apply(&mut catalog.record, workspace.root())?;
+    catalog.record.run.timings.preparation = began.elapsed().as_secs_f64();
+
+    let elsewhere = args
+        .output
+        .clone()
+        .or(args.choosing.is_quick_look().then(|| workspace.own_folder().join("quick")));
+    let folder = elsewhere.clone().unwrap_or(workspace.own_folder().join("run"));
+    let writer = Writer::lock(&folder)?;
+    catch_interrupts();
+    let finished = fill(&workspace, catalog, &args, writer, events);
+    events(Event::Phase(Phase::Done));
+    let (record, exit) = finished?;
+
+    let verdicts = args.comparing.verdicts(&record)?;
+    let stream = if args.format == Format::Json { Stream::Stderr } else { Stream::Stdout };
+    match args.format {
+        Format::Text => output::styled(&terminal::render_stored(
+            &record,
+            &verdicts,
+            args.all,
+            elsewhere.as_deref(),
+        ))?,
+        Format::Json => output::document(&json::render(&record, &verdicts), None)?,
+    }
+    if args.timings {
+        output::aside(&terminal::timings(&record));
+    }
+    if exit == Exit::Interrupted {
+        output::note(
+            "interrupted. What was finished is kept, and the same command goes on from there",
+        );
+        return Ok(exit);
+    }
+    if args.open {
+        open::show(&record, &verdicts, &workspace.own_folder().join("report.html"))?;
+    }
+    judge.judge(&record, &verdicts, stream)
+}
+
+/// Runs the catalog's mutants, storing each row as it comes.
+fn fill(
+    workspace: &Workspace,
+    catalog: Catalog,
+    args: &Args,
+    mut writer: Writer,
+    events: Events,
+) -> Result<(Record, Exit)> {
+    if catalog.record.mutants.iter().all(|mutant| mutant.row.state != State::Pending) {
+        writer.begin(&catalog.record)?;
+        writer.finish(&catalog.record)?;
+        return Ok((catalog.record, Exit::Success));
+    }
+    let mut session = Session::start(workspace, catalog, &args.settings, events)?;
+    writer.begin(session.record())?;
+    let exit = match session.run_all(&mut |mutant, row| writer.append(mutant, row)) {
+        Ok(()) => Exit::Success,
+        Err(Error { exit: Exit::Interrupted, .. }) => Exit::Interrupted,
+        Err(error) => {
+            writer.roll_back();
+            return Err(error);
+        }
+    };
+    let record = session.finish();
+    writer.finish(&record)?;
+    Ok((record, exit))
 }

@@ -57,3 +57,8 @@ fn label(label: &str, colour: AnsiColor, message: &str) {
     let style = Style::new().bold().fg_color(Some(colour.into()));
     let _ = writeln!(anstream::stderr(), "{style}{label}{style:#}: {message}");
 }
+
+/// Prints text for people on standard error.
+pub fn aside(text: &str) {
+    let _ = write!(anstream::stderr(), "{text}");
+}

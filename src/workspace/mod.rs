@@ -1,10 +1,21 @@
 //! Asks cargo what exists, walks modules, and keeps the scratch copies.
 
+mod catalog;
+mod modules;
+mod packages;
+mod selection;
+mod tree;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use cargo_metadata::Metadata;
+
+pub use catalog::Catalog;
+pub(crate) use modules::SourceFile;
+pub use selection::Selection;
+pub(crate) use tree::{Tree, remove};
 
 use crate::error::IoContext;
 use crate::{Error, Result};
@@ -12,6 +23,8 @@ use crate::{Error, Result};
 /// The user's workspace, which is only ever read.
 pub struct Workspace {
     metadata: Metadata,
+    /// The manifest that cargo starts from, which decides the default packages.
+    manifest: PathBuf,
 }
 
 impl Workspace {
@@ -35,7 +48,16 @@ impl Workspace {
         }
         let metadata = serde_json::from_slice(&output.stdout)
             .map_err(|error| Error::bug(format!("cannot read `cargo metadata`: {error}")))?;
-        Ok(Workspace { metadata })
+        let here = std::env::current_dir().cannot("read", ".")?;
+        let manifest = match manifest_path {
+            Some(path) => here.join(path),
+            None => here
+                .ancestors()
+                .map(|folder| folder.join("Cargo.toml"))
+                .find(|path| path.is_file())
+                .unwrap_or_default(),
+        };
+        Ok(Workspace { metadata, manifest: normalise(&manifest) })
     }
 
     /// The folder of the root manifest.
@@ -45,11 +67,43 @@ impl Workspace {
 
     /// `target/mbt`, which holds everything that the tool keeps.
     pub fn own_folder(&self) -> PathBuf {
-        self.metadata.target_directory.as_std_path().join("mbt")
+        self.target_folder().join("mbt")
+    }
+
+    /// The names of its members.
+    pub fn package_names(&self) -> Vec<&str> {
+        self.metadata.packages.iter().map(|package| package.name.as_str()).collect()
+    }
+
+    pub(crate) fn target_folder(&self) -> &Path {
+        self.metadata.target_directory.as_std_path()
+    }
+
+    pub(crate) fn manifest(&self) -> &Path {
+        &self.manifest
     }
 }
 
 /// The cargo that started us, or else the one on the path.
 pub(crate) fn cargo() -> OsString {
     std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into())
+}
+
+/// The path without `.` and `..`, worked out from its text as cargo does.
+pub(crate) fn normalise(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for part in path.components() {
+        match part {
+            std::path::Component::CurDir => {}
+            std::path::Component::ParentDir if plain.pop() => {}
+            other => plain.push(other),
+        }
+    }
+    plain
+}
+
+/// A relative path as records spell it.
+pub(crate) fn with_slashes(path: &Path) -> String {
+    let parts: Vec<_> = path.iter().map(|part| part.to_string_lossy()).collect();
+    parts.join("/")
 }

@@ -1,0 +1,13 @@
+//! Builds a copy of the workspace with the user's own cargo, and learns from it how each test
+//! program is to be started.
+
+mod runtime;
+mod seed;
+mod shim;
+mod tools;
+mod workshop;
+
+pub use shim::act_as_shim;
+pub(super) use shim::{Call, Capture, Flavour};
+pub(super) use tools::{Finished, Tools};
+pub(super) use workshop::{Built, Workshop, errors_in};

@@ -1,0 +1,222 @@
+//! This program under other names, standing in for rustc, rustdoc and the test runner.
+//!
+//! Cargo does not count a wrapper's flags in its fingerprints, so no manifest needs an edit and
+//! dependencies that the user has built stay fresh.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use serde::{Deserialize, Serialize};
+
+use crate::execute::platform::{self, PLACEHOLDER};
+
+pub(super) const RUSTC: &str = "mbt-rustc";
+pub(super) const RUSTDOC: &str = "mbt-rustdoc";
+pub(super) const RUNNER: &str = "mbt-runner";
+pub(super) const CAPTURE: &str = "mbt-capture";
+pub(super) const SERVER: &str = "mbt-server";
+pub(super) const NAMES: [&str; 5] = [RUSTC, RUSTDOC, RUNNER, CAPTURE, SERVER];
+
+/// Holds the [`Orders`].
+pub(super) const VARIABLE: &str = "CARGO_MBT_SHIM";
+
+/// What the shims of one build are to do.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Orders {
+    /// The root of the copy.
+    pub root: PathBuf,
+    /// Where calls are noted.
+    pub calls: PathBuf,
+    pub flavour: Flavour,
+    /// The folders of the runtime, for the host and for `--target`.
+    pub runtime: [PathBuf; 2],
+    pub user_wrapper: Option<PathBuf>,
+}
+
+/// How a workshop compiles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(in crate::execute) struct Flavour {
+    pub is_woven: bool,
+    pub is_optimised: bool,
+    /// Whether backtraces name the workspace's lines.
+    pub has_lines: bool,
+}
+
+/// A program as cargo or rustdoc would have started it.
+#[derive(Clone, Serialize, Deserialize)]
+pub(in crate::execute) struct Call {
+    pub is_rustdoc: bool,
+    pub arguments: Vec<OsString>,
+    pub environment: Vec<(OsString, OsString)>,
+    pub folder: PathBuf,
+}
+
+/// A doctest's program, kept before rustdoc removes it.
+#[derive(Serialize, Deserialize)]
+pub(in crate::execute) struct Capture {
+    /// How much rustdoc had printed by then, which ends with the doctest's name.
+    pub printed: u64,
+    pub program: PathBuf,
+    /// Its number in a program that holds many.
+    pub number: Option<OsString>,
+}
+
+impl Capture {
+    /// Holds the folder with rustdoc's output, `stdout`, where the `captures` are noted.
+    pub const VARIABLE: &str = "CARGO_MBT_CAPTURE";
+    pub const NUMBER_VARIABLE: &str = "RUSTDOC_DOCTEST_RUN_NB_TEST";
+    const MERGED_VARIABLE: &str = "CARGO_MBT_MERGED";
+}
+
+/// If this process was started as a shim, does that job and never returns.
+pub fn act_as_shim() {
+    let mut arguments = env::args_os();
+    let own = PathBuf::from(arguments.next().unwrap_or_default());
+    let Some(name) =
+        NAMES.into_iter().find(|name| own.file_stem().is_some_and(|stem| stem == *name))
+    else {
+        return;
+    };
+    let arguments: Vec<_> = arguments.collect();
+    let done = match name {
+        SERVER => serve(&arguments),
+        CAPTURE => capture(&own, &arguments),
+        RUSTC => compile(arguments),
+        _ => note(name == RUSTDOC, arguments),
+    };
+    if let Err(error) = &done {
+        eprintln!("error: {name}: {error}");
+    }
+    std::process::exit(i32::from(done.is_err()));
+}
+
+fn orders() -> io::Result<Orders> {
+    Ok(serde_json::from_str(&env::var(VARIABLE).map_err(io::Error::other)?)?)
+}
+
+fn run(arguments: &[OsString], environment: BTreeMap<&str, &Path>) -> io::Result<()> {
+    let (program, arguments) = arguments.split_first().ok_or(io::ErrorKind::InvalidInput)?;
+    let error = platform::become_program(Command::new(program).args(arguments).envs(environment));
+    Err(io::Error::other(format!("cannot start {}: {error}", program.display())))
+}
+
+fn append(path: &Path, value: &impl Serialize) -> io::Result<()> {
+    let line = serde_json::to_string(value)? + "\n";
+    fs::File::options().create(true).append(true).open(path)?.write_all(line.as_bytes())
+}
+
+fn serve(arguments: &[OsString]) -> io::Result<()> {
+    let name = platform::serve();
+    let named =
+        arguments.iter().map(|argument| if argument == PLACEHOLDER { &name } else { argument });
+    run(&named.cloned().collect::<Vec<_>>(), BTreeMap::new())
+}
+
+fn note(is_rustdoc: bool, arguments: Vec<OsString>) -> io::Result<()> {
+    append(
+        &orders()?.calls,
+        &Call {
+            is_rustdoc,
+            arguments,
+            environment: env::vars_os().collect(),
+            folder: env::current_dir()?,
+        },
+    )
+}
+
+fn capture(own: &Path, arguments: &[OsString]) -> io::Result<()> {
+    let folder = PathBuf::from(env::var_os(Capture::VARIABLE).ok_or(io::ErrorKind::NotFound)?);
+    let printed = folder.join("stdout").metadata()?.len();
+    if let Some(merged) = env::var_os(Capture::MERGED_VARIABLE) {
+        let number = env::var_os(Capture::NUMBER_VARIABLE);
+        return append(
+            &folder.join("captures"),
+            &Capture { printed, program: merged.into(), number },
+        );
+    }
+    let program = folder.join(format!("doctest-{}{}", std::process::id(), env::consts::EXE_SUFFIX));
+    fs::copy(arguments.first().ok_or(io::ErrorKind::InvalidInput)?, &program)?;
+    if arguments.len() == 1 {
+        return append(&folder.join("captures"), &Capture { printed, program, number: None });
+    }
+    // A program of many doctests starts the one that this variable names for each of them.
+    run(
+        arguments,
+        BTreeMap::from([("RUSTDOC_DOCTEST_BIN_PATH", own), (Capture::MERGED_VARIABLE, &program)]),
+    )
+}
+
+fn compile(mut arguments: Vec<OsString>) -> io::Result<()> {
+    let orders = orders()?;
+    let is_compiling = arguments.iter().any(|argument| {
+        argument.to_str().is_some_and(|text| text == "--out-dir" || text.starts_with('@'))
+    });
+    if is_compiling {
+        let is_ours = env::var_os("CARGO_MANIFEST_DIR")
+            .is_some_and(|folder| Path::new(&folder).starts_with(&orders.root));
+        adjust(&mut arguments, &orders, is_ours);
+    }
+    run(
+        &orders.user_wrapper.into_iter().map(OsString::from).chain(arguments).collect::<Vec<_>>(),
+        BTreeMap::new(),
+    )
+}
+
+fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
+    let flavour = orders.flavour;
+    let has = |arguments: &[OsString], prefix: &str| {
+        arguments.iter().any(|argument| argument.to_string_lossy().starts_with(prefix))
+    };
+    let for_target = has(arguments, "--target");
+    let mut added = vec![format!(
+        "-Cdebuginfo={}",
+        if flavour.has_lines && is_ours { "line-tables-only" } else { "0" }
+    )];
+    if !flavour.has_lines {
+        added.push("-Cstrip=debuginfo".to_owned());
+    }
+    if flavour.is_woven {
+        // Woven files change as a whole, and keeping rustc's state costs more than it saves.
+        remove(arguments, "-C", "incremental=");
+    }
+    if flavour.is_optimised && !has(arguments, "opt-level=") && is_for_tests(arguments) {
+        // Optimising turns these off, where cargo has not said which the profile wants.
+        let unsaid = ["debug-assertions"].into_iter().filter(|check| !has(arguments, check));
+        added.extend(unsaid.map(|check| format!("-C{check}=on")));
+        added.extend(["-Copt-level=1", "-Clto=off"].map(str::to_owned));
+    }
+    if is_ours {
+        remove(arguments, "--cap-lints", "");
+        added.extend(
+            ["--cap-lints=allow", "--force-warn=long_running_const_eval"].map(str::to_owned),
+        );
+        added.extend(flavour.is_woven.then(|| "--force-warn=unknown_lints".to_owned()));
+    }
+    arguments.extend(added.into_iter().map(OsString::from));
+    if flavour.is_woven {
+        arguments.extend(super::runtime::link_flags(&orders.runtime[usize::from(for_target)]));
+    }
+}
+
+/// Build scripts and proc macros run once, so that optimising them would not pay.
+fn is_for_tests(arguments: &[OsString]) -> bool {
+    !arguments.iter().any(|argument| {
+        argument == "proc-macro" || argument.to_string_lossy().starts_with("build_script_")
+    })
+}
+
+/// Removes `FLAG VALUE` and `FLAG=VALUE`, where the value starts with `prefix`.
+fn remove(arguments: &mut Vec<OsString>, flag: &str, prefix: &str) {
+    while let Some(at) = arguments
+        .windows(2)
+        .position(|pair| pair[0] == flag && pair[1].to_string_lossy().starts_with(prefix))
+    {
+        arguments.drain(at..at + 2);
+    }
+    arguments
+        .retain(|argument| !argument.to_string_lossy().starts_with(&format!("{flag}={prefix}")));
+}

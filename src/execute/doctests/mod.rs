@@ -1,0 +1,89 @@
+//! Turns doctests into programs that can be run again and again.
+//!
+//! rustdoc names them. Plain ones are then compiled together, on every edition; any other is left
+//! to rustdoc, and its program kept.
+
+mod example;
+mod merged;
+mod rustdoc;
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use cargo_metadata::Package;
+
+use super::cargo::Call;
+use super::suite::{Inspection, Suite, wants_ignored};
+use crate::Result;
+use crate::error::IoContext;
+use crate::record::Test;
+use example::{Example, Reading};
+pub(super) use merged::FOLDER_PREFIX;
+use rustdoc::Rustdoc;
+
+/// The names of each package's doctests, which no mutant changes.
+#[derive(Default)]
+pub(super) struct Doctests(Mutex<HashMap<String, Vec<String>>>);
+
+/// Who compiles doctests.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Way {
+    Together,
+    /// rustdoc does it all: slow, and plainly right.
+    Reference,
+}
+
+impl Doctests {
+    pub fn discover(
+        &self,
+        inspection: Inspection,
+        package: &Package,
+        call: &Call,
+        folder: &Path,
+        way: Way,
+    ) -> Result<Suite> {
+        crate::workspace::remove(folder).cannot("remove", folder)?;
+        let rustdoc = Rustdoc { inspection, call, folder };
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let names = known().get(package.name.as_str()).cloned();
+        let names = names.map_or_else(|| rustdoc.list(), Ok)?;
+        known().insert(package.name.to_string(), names.clone());
+
+        let reads_them =
+            !wants_ignored(&inspection.tools.selection.test_args) && rustdoc.adds_only_lints();
+        let (mut plain, mut others) = (Vec::new(), Vec::new());
+        for name in &names {
+            match reads_them.then(|| Example::read(name, &call.folder)) {
+                Some(Reading::Ignored) => {}
+                Some(Reading::Plain(example)) if way == Way::Together => plain.push(example),
+                _ => others.push(name.clone()),
+            }
+        }
+        let (mut starts, mut errors) = merged::compile(&rustdoc, &plain)?;
+        others.extend(
+            plain.into_iter().map(|example| example.name).filter(|name| !starts.contains_key(name)),
+        );
+        // The schema is about to be mended, and all this done again.
+        let mends = inspection.workshop.flavour.is_woven
+            && errors.iter().any(|error| error.message.contains("mutable global memory"));
+        if !others.is_empty() && !mends {
+            let (captured, more) = rustdoc.capture(&others)?;
+            starts.extend(captured);
+            errors.extend(more);
+        }
+        let test = |name: String| {
+            let start = starts.remove(&name)?;
+            Some((
+                Test {
+                    package: package.name.to_string(),
+                    target: "doc".to_owned(),
+                    name,
+                    ..Test::default()
+                },
+                start,
+            ))
+        };
+        Ok(Suite { tests: names.into_iter().filter_map(test).collect(), errors })
+    }
+}

@@ -1,0 +1,221 @@
+//! rustdoc as cargo would have called it.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::path::Path;
+
+use cargo_metadata::diagnostic::Diagnostic;
+
+use crate::execute::cargo::{Call, Capture, Finished, errors_in};
+use crate::execute::platform::Program;
+use crate::execute::suite::{Inspection, Protocol, Start, TestProgram, names_in, wants_ignored};
+use crate::{Error, Result};
+
+pub(super) struct Rustdoc<'a> {
+    pub inspection: Inspection<'a>,
+    pub call: &'a Call,
+    /// For programs and logs.
+    pub folder: &'a Path,
+}
+
+impl Rustdoc<'_> {
+    /// The names of the doctests that the user's arguments choose, ignored ones included.
+    pub fn list(&self) -> Result<Vec<String>> {
+        let arguments =
+            [&self.inspection.tools.selection.test_args[..], &["--list".to_owned()]].concat();
+        let mut program = self.with_test_arguments(&arguments);
+        // From edition 2024 on, rustdoc compiles doctests even to list them.
+        if let Some(edition) =
+            program.arguments.iter_mut().find(|argument| *argument == "--edition=2024")
+        {
+            *edition = "--edition=2021".into();
+        }
+        let mut finished = self.run(program)?;
+        if !finished.succeeded {
+            finished = self.run(self.with_test_arguments(&arguments))?;
+        }
+        if !finished.succeeded {
+            let errors: String = errors_in(&finished.stderr)
+                .into_iter()
+                .filter_map(|error| error.rendered)
+                .collect();
+            let said = if errors.is_empty() { &finished.stderr } else { &errors };
+            return Err(Error::in_crate(format!(
+                "rustdoc cannot list the doctests. Make `cargo test --doc` work, or give `--tests`.\n\n{said}"
+            )));
+        }
+        let mut names = names_in(&finished.stdout);
+        names.sort();
+        // A macro can repeat a doctest under one name.
+        names.dedup();
+        Ok(names)
+    }
+
+    /// Has rustdoc compile these doctests, and keeps their programs instead of running them.
+    pub fn capture(&self, names: &[String]) -> Result<(HashMap<String, Start>, Vec<Diagnostic>)> {
+        // rustdoc splits filters at spaces. Others that end in the same number do no harm.
+        let mut arguments: Vec<String> =
+            names.iter().filter_map(|name| Some(name.rsplit(' ').next()?.to_owned())).collect();
+        arguments.sort();
+        arguments.dedup();
+        // One at a time, each name is printed before its program is run.
+        arguments.extend(["--test-threads=1", "--color=never"].map(str::to_owned));
+        arguments.extend(
+            wants_ignored(&self.inspection.tools.selection.test_args)
+                .then(|| "--include-ignored".to_owned()),
+        );
+        let mut program = self.with_test_arguments(&arguments);
+        program
+            .arguments
+            .extend(["--test-runtool".into(), self.inspection.tools.capturer().into()]);
+        program.environment.insert(Capture::VARIABLE.into(), self.folder.into());
+        let printed = self.run(program)?.stdout;
+        let captures = std::fs::read_to_string(self.folder.join("captures")).unwrap_or_default();
+        let captures: HashMap<usize, Capture> = captures
+            .lines()
+            .filter_map(|line| serde_json::from_str::<Capture>(line).ok())
+            .map(|capture| (capture.printed as usize, capture))
+            .collect();
+        let (mut starts, mut offset) = (HashMap::new(), 0);
+        for line in printed.split_inclusive('\n') {
+            if let Some((title, verdict)) =
+                line.strip_prefix("test ").and_then(|rest| rest.rsplit_once(" ... "))
+            {
+                let name = title[..title.rfind(')').map_or(0, |at| at + 1)].to_owned();
+                let start = self.start(
+                    captures.get(&(offset + line.len() - verdict.len())),
+                    verdict.trim(),
+                    &name,
+                    &printed,
+                );
+                starts.extend(start.filter(|_| names.contains(&name)).map(|start| (name, start)));
+            }
+            offset += line.len();
+        }
+        Ok((starts, errors_in(&printed)))
+    }
+
+    fn start(
+        &self,
+        capture: Option<&Capture>,
+        verdict: &str,
+        name: &str,
+        printed: &str,
+    ) -> Option<Start> {
+        let Some(capture) = capture else {
+            let section = printed
+                .split_once(&format!("---- {name} stdout ----"))
+                .and_then(|(_, rest)| rest.split("\n----").next());
+            let cause = errors_in(section.unwrap_or_default())
+                .into_iter()
+                .next()
+                .map(|error| error.message);
+            return match verdict {
+                "ok" => Some(Start::Decided { failure: None }),
+                "FAILED" => Some(Start::Decided {
+                    failure: cause.or(Some("it compiles, but is marked `compile_fail`".to_owned())),
+                }),
+                _ => None,
+            };
+        };
+        let mut program = self.test_program(&capture.program, Vec::new());
+        program
+            .environment
+            .extend(capture.number.clone().map(|number| (Capture::NUMBER_VARIABLE.into(), number)));
+        // Our stand-in succeeded, which only fails a doctest that should panic.
+        let protocol = if verdict == "ok" { Protocol::ExitCode } else { Protocol::BadExitCode };
+        Some(Start::Run {
+            program: TestProgram::new(program, self.inspection.tools),
+            argument: String::new(),
+            protocol,
+        })
+    }
+
+    /// Whether all that the crate's root adds to its doctests is lint levels.
+    pub fn adds_only_lints(&self) -> bool {
+        let root = self
+            .value_of("--test")
+            .and_then(|path| std::fs::read_to_string(self.call.folder.join(path)).ok());
+        let root: String = root.unwrap_or_default().split_whitespace().collect();
+        let mut settings =
+            root.split("doc(test(").skip(1).filter_map(|rest| rest.split(']').next());
+        settings.all(|setting| {
+            ["feature(", "macro_use", "no_std", "no_implicit_prelude"]
+                .iter()
+                .all(|word| !setting.contains(word))
+        })
+    }
+
+    /// A doctest's program as rustdoc would start it.
+    pub fn test_program(&self, path: &Path, arguments: Vec<OsString>) -> Program {
+        let program = self.inspection.workshop.program(self.inspection.tools, path, self.call);
+        Program {
+            arguments,
+            folder: self
+                .value_of("--test-run-directory")
+                .map_or(program.folder.clone(), Into::into),
+            ..program
+        }
+    }
+
+    /// rustc with the flags that rustdoc would pass on to it.
+    pub fn as_rustc(&self) -> Program {
+        const PASSED_ON: [&str; 7] =
+            ["--extern", "-L", "--cfg", "-C", "--target", "--edition", "--sysroot"];
+        let Inspection { tools, workshop, .. } = self.inspection;
+        let mut rustc = workshop.program(tools, &tools.rustc, self.call);
+        let mut arguments = self.call.arguments.iter();
+        while let Some(argument) = arguments.next() {
+            if let Some(flag) =
+                PASSED_ON.iter().find(|flag| argument.to_string_lossy().starts_with(**flag))
+            {
+                rustc.arguments.push(argument.clone());
+                rustc
+                    .arguments
+                    .extend((argument == flag).then(|| arguments.next().cloned()).flatten());
+            }
+        }
+        let fixed = ["--crate-name=rust_out", "--cap-lints=allow", "--error-format=json"];
+        rustc.arguments.extend(fixed.map(OsString::from).into_iter().chain(self.flavour_flags()));
+        rustc
+    }
+
+    pub fn value_of(&self, flag: &str) -> Option<&str> {
+        self.call.arguments.windows(2).find(|pair| pair[0] == flag)?[1].to_str()
+    }
+
+    fn flavour_flags(&self) -> Vec<OsString> {
+        let flavour = self.inspection.workshop.flavour;
+        let mut flags = self.inspection.tools.runtime_flags(flavour);
+        flags.push(
+            if flavour.has_lines { "-Cdebuginfo=line-tables-only" } else { "-Cstrip=debuginfo" }
+                .into(),
+        );
+        flags
+    }
+
+    fn with_test_arguments(&self, test_arguments: &[String]) -> Program {
+        let Inspection { tools, workshop, .. } = self.inspection;
+        let mut program = workshop.program(tools, &tools.rustdoc, self.call);
+        let mut arguments = self.call.arguments.iter();
+        while let Some(argument) = arguments.next() {
+            if ["--test-runtool", "--test-runtool-arg", "--test-args"]
+                .iter()
+                .any(|flag| argument == flag)
+            {
+                arguments.next();
+            } else {
+                program.arguments.push(argument.clone());
+            }
+        }
+        program.arguments.extend(self.flavour_flags());
+        program
+            .arguments
+            .extend(test_arguments.iter().map(|argument| format!("--test-args={argument}").into()));
+        program
+    }
+
+    fn run(&self, program: Program) -> Result<Finished> {
+        self.inspection.tools.run(program, self.folder, &mut |_| true)
+    }
+}

@@ -1,0 +1,89 @@
+//! Runs each test as a fork of a server, under a memory limit and a watch on what it writes.
+
+mod filter;
+mod server;
+mod watch;
+
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::process::{Child, Command};
+use std::sync::{Arc, mpsc};
+
+use server::Server;
+pub(super) use server::memory_file;
+use watch::Watch;
+
+use super::{Ended, Launch, Launcher, Program, Surroundings, Touched};
+
+/// A crate can have hundreds of doctests that are a program each.
+const MOST_SERVERS: usize = 48;
+
+pub(super) struct Forking {
+    /// The most recently used is last.
+    servers: Vec<(Arc<Program>, Server)>,
+    surroundings: Surroundings,
+    commands: mpsc::Sender<Command>,
+    children: mpsc::Receiver<io::Result<Child>>,
+    watch: Option<Arc<Watch>>,
+}
+
+impl Forking {
+    pub fn new(surroundings: Surroundings) -> Forking {
+        let (commands, to_spawn) = mpsc::channel::<Command>();
+        let (spawned, children) = mpsc::channel();
+        let (filtered, listener) = mpsc::channel();
+        let is_watched = surroundings.bounds.is_some();
+        // A child inherits the filter of the thread that spawns it, and dies with that thread.
+        std::thread::spawn(move || {
+            let _ = filtered.send(is_watched.then(filter::install).and_then(Result::ok));
+            for mut command in to_spawn {
+                let _ = spawned.send(command.spawn());
+            }
+        });
+        let watch = listener.recv().ok().flatten().zip(surroundings.bounds.as_ref());
+        let watch = watch.map(|(listener, bounds)| Watch::start(listener, bounds));
+        Forking { servers: Vec::new(), surroundings, commands, children, watch }
+    }
+
+    fn server_for(&mut self, program: &Arc<Program>) -> io::Result<Server> {
+        if let Some(index) =
+            self.servers.iter().rposition(|(served, _)| Arc::ptr_eq(served, program))
+        {
+            return Ok(self.servers.remove(index).1);
+        }
+        self.servers.retain(|(served, _)| Arc::strong_count(served) > 1);
+        if self.servers.len() == MOST_SERVERS {
+            self.servers.remove(0);
+        }
+        Server::start(program, &self.surroundings, |command| {
+            self.commands.send(command).map_err(io::Error::other)?;
+            self.children.recv().map_err(io::Error::other)?
+        })
+    }
+}
+
+impl Launcher for Forking {
+    fn run(&mut self, launch: &Launch, goes_on: &mut dyn FnMut() -> bool) -> io::Result<Ended> {
+        if let Some(watch) = &self.watch {
+            watch.begin(launch.is_alone);
+        }
+        let mut server = self.server_for(launch.program)?;
+        let touched = || self.watch.as_ref().map_or(Touched::SharedThings, |watch| watch.touched());
+        let mut may_go_on = || (launch.is_alone || touched() != Touched::SharedThings) && goes_on();
+        let answer = server.run(launch.name, launch.memory_limit, &mut may_go_on)?;
+        let touched = touched();
+        if answer.is_ready_again {
+            self.servers.push((Arc::clone(launch.program), server));
+        }
+        Ok(Ended { status: answer.status, peak_kib: answer.peak_kib, touched })
+    }
+
+    fn is_watchful(&self) -> bool {
+        self.watch.is_some()
+    }
+}
+
+pub(super) fn serve() -> OsString {
+    OsStr::from_bytes(crate::runtime::server::serve().to_bytes()).to_owned()
+}

@@ -1,0 +1,172 @@
+//! Decides on the calls that the filter pauses.
+//!
+//! Tests run side by side until one is about to touch something that others can see. That call is
+//! refused, and the test is run again alone. This guards against accidents, not against attacks.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::super::{Bounds, Touched};
+use super::filter::{Changes, Listener, WATCHED};
+
+pub(super) struct Watch {
+    bounds: Bounds,
+    state: Mutex<State>,
+}
+
+struct State {
+    is_alone: bool,
+    touched: Touched,
+    /// Whether it has asked the system for a free port, which no other test can have.
+    has_own_port: bool,
+}
+
+enum Reach {
+    Allowed(Touched),
+    Forbidden,
+}
+
+impl Watch {
+    pub fn start(listener: Listener, bounds: &Bounds) -> Arc<Watch> {
+        let real = |path: &PathBuf| path.canonicalize().unwrap_or(path.clone());
+        let bounds = Bounds {
+            private: real(&bounds.private),
+            protected: real(&bounds.protected),
+            target: real(&bounds.target),
+        };
+        let state = State { is_alone: false, touched: Touched::Nothing, has_own_port: false };
+        let watch = Arc::new(Watch { bounds, state: Mutex::new(state) });
+        let shared = Arc::clone(&watch);
+        std::thread::spawn(move || {
+            listener.answer(|thread, number, arguments| shared.decide(thread, number, arguments))
+        });
+        watch
+    }
+
+    pub fn begin(&self, is_alone: bool) {
+        *self.state() = State { is_alone, touched: Touched::Nothing, has_own_port: false };
+    }
+
+    pub fn touched(&self) -> Touched {
+        self.state().touched
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn decide(&self, thread: u32, number: libc::c_long, arguments: &[u64; 6]) -> Option<i32> {
+        let (_, changes) = WATCHED.iter().find(|(watched, _)| *watched == number)?;
+        let caller = Caller { folder: format!("/proc/{thread}").into(), arguments };
+        let reaches = match *changes {
+            Changes::Entries(paths) => paths
+                .iter()
+                .map(|&(folder, text)| self.of_path(caller.path(folder, text), false))
+                .collect(),
+            Changes::Content(folder, text, _) => {
+                vec![self.of_path(caller.path(folder, text), true)]
+            }
+            Changes::Binds | Changes::Connects => {
+                vec![self.of_address(&caller, matches!(changes, Changes::Binds))]
+            }
+        };
+        let mut state = self.state();
+        for reach in reaches {
+            let Reach::Allowed(touched) = reach else { return Some(libc::EROFS) };
+            if touched > state.touched {
+                state.touched = touched;
+            }
+        }
+        (state.touched == Touched::SharedThings && !state.is_alone).then_some(libc::EACCES)
+    }
+
+    fn of_path(&self, path: Option<PathBuf>, follows_links: bool) -> Reach {
+        let Some(path) = path else { return Reach::Allowed(Touched::SharedThings) };
+        if path.starts_with("/dev") && !path.starts_with("/dev/shm")
+            || path.starts_with("/proc") && !path.iter().any(|part| part == "cwd" || part == "fd")
+        {
+            return Reach::Allowed(Touched::Nothing);
+        }
+        let whole = follows_links.then(|| path.canonicalize().ok()).flatten();
+        let Some(real) = whole.or_else(|| {
+            Some(path.parent()?.canonicalize().ok()?.join(path.file_name().unwrap_or_default()))
+        }) else {
+            // Its folder is not there, so the call fails by itself.
+            return Reach::Allowed(Touched::Nothing);
+        };
+        if real.starts_with(&self.bounds.private) {
+            Reach::Allowed(Touched::PrivateFiles)
+        } else if real.starts_with(&self.bounds.protected) && !real.starts_with(&self.bounds.target)
+        {
+            Reach::Forbidden
+        } else {
+            Reach::Allowed(if real.starts_with("/proc") {
+                Touched::Nothing
+            } else {
+                Touched::SharedThings
+            })
+        }
+    }
+
+    fn of_address(&self, caller: &Caller, binds: bool) -> Reach {
+        let address = caller.bytes(1, caller.arguments[2].min(128) as usize).unwrap_or_default();
+        let [first, second, ref rest @ ..] = address[..] else {
+            return Reach::Allowed(Touched::SharedThings);
+        };
+        let is_own = match i32::from(u16::from_ne_bytes([first, second])) {
+            libc::AF_INET | libc::AF_INET6 if binds => {
+                self.state().has_own_port |= rest.starts_with(&[0, 0]);
+                rest.starts_with(&[0, 0])
+            }
+            libc::AF_INET | libc::AF_INET6 => self.state().has_own_port,
+            libc::AF_UNIX if rest.first().is_some_and(|&byte| byte != 0) => {
+                return match self
+                    .of_path(Some(caller.folder.join("cwd").join(until_zero(rest))), true)
+                {
+                    Reach::Forbidden if !binds => Reach::Allowed(Touched::SharedThings),
+                    reach => reach,
+                };
+            }
+            libc::AF_UNIX => false,
+            _ => true,
+        };
+        Reach::Allowed(if is_own { Touched::Nothing } else { Touched::SharedThings })
+    }
+}
+
+struct Caller<'a> {
+    /// Its folder in `/proc`.
+    folder: PathBuf,
+    arguments: &'a [u64; 6],
+}
+
+impl Caller<'_> {
+    fn bytes(&self, argument: usize, most: usize) -> Option<Vec<u8>> {
+        let mut bytes = vec![0; most];
+        let length = File::open(self.folder.join("mem"))
+            .ok()?
+            .read_at(&mut bytes, self.arguments[argument])
+            .ok()?;
+        bytes.truncate(length);
+        Some(bytes)
+    }
+
+    fn path(&self, folder: Option<usize>, text: usize) -> Option<PathBuf> {
+        let bytes = self.bytes(text, libc::PATH_MAX as usize)?;
+        let path = until_zero(&bytes);
+        let base = match folder.map(|argument| self.arguments[argument] as i32) {
+            _ if path.is_absolute() => return Some(path.to_owned()),
+            None | Some(libc::AT_FDCWD) => self.folder.join("cwd"),
+            Some(descriptor) => self.folder.join(format!("fd/{descriptor}")),
+        };
+        Some(fs::read_link(base).ok()?.join(path))
+    }
+}
+
+fn until_zero(bytes: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(bytes.split(|&byte| byte == 0).next().unwrap_or_default()))
+}

@@ -1,0 +1,141 @@
+//! Starts and ends processes. Linux has a fast, confined way; everywhere else a plain one does.
+
+#[cfg(target_os = "linux")]
+mod linux;
+mod plain;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus};
+use std::sync::Arc;
+
+pub(crate) use system::{become_program, link, make_writable};
+
+/// Set to anything, it makes Linux take the way of other platforms.
+const PLAIN_VARIABLE: &str = "CARGO_MBT_PLAIN";
+
+pub(super) use crate::runtime::memory::PLACEHOLDER;
+
+/// A command that is run many times, for one test each.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Program {
+    pub path: PathBuf,
+    pub arguments: Vec<OsString>,
+    /// The whole environment.
+    pub environment: std::collections::BTreeMap<OsString, OsString>,
+    pub folder: PathBuf,
+    /// Whether it holds the runtime's fork server.
+    pub forks_itself: bool,
+}
+
+/// The files and places that a launcher's programs get.
+pub(super) struct Surroundings {
+    pub stdout: File,
+    pub stderr: File,
+    /// The memory that they share with us, and its path.
+    pub memory: Option<(File, PathBuf)>,
+    /// If given, writes are watched.
+    pub bounds: Option<Bounds>,
+    /// This program, under the name that makes it a fork server.
+    pub server: PathBuf,
+}
+
+/// Where a test may write.
+#[derive(Clone)]
+pub(super) struct Bounds {
+    /// Its own temporary folder.
+    pub private: PathBuf,
+    /// The user's workspace, where it may not.
+    pub protected: PathBuf,
+    /// The folder inside that, where it may after all.
+    pub target: PathBuf,
+}
+
+/// What a run touched beyond its own memory.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) enum Touched {
+    Nothing,
+    PrivateFiles,
+    /// Files or ports that other tests can see. Unless it ran alone, it was stopped from doing so.
+    SharedThings,
+}
+
+/// How a run ended.
+pub(super) struct Ended {
+    /// `None` if we ended it.
+    pub status: Option<ExitStatus>,
+    pub peak_kib: u32,
+    pub touched: Touched,
+}
+
+/// One run of a program.
+pub(super) struct Launch<'a> {
+    pub program: &'a Arc<Program>,
+    pub name: &'a str,
+    /// In bytes; 0 for no limit.
+    pub memory_limit: u64,
+    /// Whether no other test runs meanwhile.
+    pub is_alone: bool,
+}
+
+/// Runs programs one at a time, and leaves none of their processes behind.
+pub(super) trait Launcher: Send {
+    /// Runs until the program ends, or until `goes_on`, which is asked now and then, says no.
+    fn run(&mut self, launch: &Launch, goes_on: &mut dyn FnMut() -> bool) -> io::Result<Ended>;
+
+    /// Whether it notices a test that touches shared things. If not, each must run alone.
+    fn is_watchful(&self) -> bool;
+}
+
+/// The best launcher of this platform.
+pub(super) fn launcher(surroundings: Surroundings) -> Box<dyn Launcher> {
+    #[cfg(target_os = "linux")]
+    if std::env::var_os(PLAIN_VARIABLE).is_none() {
+        return Box::new(linux::Forking::new(surroundings));
+    }
+    Box::new(plain::Spawning(surroundings))
+}
+
+/// An empty file that is cheap to write, and a path by which other processes can open it.
+pub(super) fn scratch_file(fallback: &Path, appends: bool) -> io::Result<(File, PathBuf)> {
+    #[cfg(target_os = "linux")]
+    if std::env::var_os(PLAIN_VARIABLE).is_none()
+        && let Ok(file) = linux::memory_file(appends)
+    {
+        return Ok(file);
+    }
+    File::create(fallback)?;
+    Ok((
+        File::options().read(true).write(true).append(appends).open(fallback)?,
+        fallback.to_owned(),
+    ))
+}
+
+/// In a process started as a server for a program without the runtime: returns, in each fork, the
+/// name to run.
+pub(super) fn serve() -> OsString {
+    #[cfg(target_os = "linux")]
+    return linux::serve();
+    #[cfg(not(target_os = "linux"))]
+    OsString::new()
+}
+
+/// The program with its environment and files, but without its arguments.
+fn command(path: &Path, program: &Program, surroundings: &Surroundings) -> io::Result<Command> {
+    let mut command = Command::new(path);
+    command.current_dir(&program.folder).env_clear().envs(&program.environment);
+    command.stdin(std::process::Stdio::null());
+    command.stdout(surroundings.stdout.try_clone()?).stderr(surroundings.stderr.try_clone()?);
+    if let Some((_, path)) = &surroundings.memory {
+        command.env(crate::runtime::memory::PATH_VARIABLE, path);
+    }
+    if let Some(bounds) = &surroundings.bounds {
+        command.envs(["TMPDIR", "TMP", "TEMP"].map(|name| (name, &bounds.private)));
+    }
+    Ok(command)
+}

@@ -1,0 +1,139 @@
+//! The rebuild engine: one mutant as a plain edit, in a workspace of its own.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use super::cargo::{Built, Flavour, Tools, Workshop};
+use super::doctests::{Doctests, Way};
+use super::suite::{Inspection, Start, Suite};
+use super::transcript::Scenery;
+use super::worker::{Commons, Stage};
+use crate::Result;
+use crate::record::{MutantId, Record, TestId};
+use crate::schema::{Schema, plain_edit};
+use crate::text::LineColumn;
+use crate::workspace::Workspace;
+
+/// What every plain build of a session needs.
+pub(super) struct Rebuilder<'a> {
+    pub workspace: &'a Workspace,
+    pub tools: &'a Tools,
+    pub schema: &'a Schema,
+    pub record: &'a Record,
+    pub doctests: &'a Doctests,
+    pub commons: &'a Commons,
+    /// The schema's workshop, whose dependencies and lock file are used again.
+    pub donor: &'a Workshop,
+    /// The longest that a build may take, and whether the original's constants are quick.
+    pub limit: (Duration, bool),
+}
+
+/// A plain build, ready to be tested.
+pub(super) struct Plain<'a> {
+    pub starts: HashMap<TestId, Start>,
+    pub stage: Stage<'a>,
+}
+
+impl Rebuilder<'_> {
+    pub fn workshop(&self, number: usize, jobs: usize, has_lines: bool) -> Result<Workshop> {
+        let (name, flavour) = (
+            format!("plain-{number}{}", if has_lines { "-lines" } else { "" }),
+            Flavour { has_lines, ..Flavour::default() },
+        );
+        let mut workshop = Workshop::new(
+            self.workspace,
+            self.tools,
+            &name,
+            flavour,
+            Some(&self.donor.target()),
+            jobs,
+        )?;
+        let lock = std::fs::read(self.donor.tree.root().join("Cargo.lock")).ok();
+        let sources = self
+            .schema
+            .files
+            .iter()
+            .map(|file| (file.source.path.as_str(), file.source.text.as_bytes()));
+        workshop.tree.fill(sources.chain(lock.as_deref().map(|lock| ("Cargo.lock", lock))))?;
+        Ok(workshop)
+    }
+
+    /// Builds a mutant, or the original, and calls `test` with a way to start each of `tests` that
+    /// the build has. A failed build is returned as it is.
+    pub fn with_build<T>(
+        &self,
+        workshop: &mut Workshop,
+        mutant: Option<MutantId>,
+        tests: &[TestId],
+        way: Way,
+        test: impl FnOnce(Plain) -> Result<T>,
+    ) -> Result<std::result::Result<T, Box<Built>>> {
+        let edit = mutant
+            .and_then(|mutant| self.schema.source_of(mutant))
+            .map(|(file, mutant)| (file, plain_edit(&file.text, mutant)));
+        if let Some((file, edited)) = &edit {
+            workshop.tree.write(&file.path, edited.text.as_bytes())?;
+        }
+        let built = workshop.build(self.tools, mutant.map(|_| self.limit))?;
+        let tested = if built.succeeded {
+            let wants_doctests = tests.iter().any(|&test| self.record[test].target == "doc");
+            let inspection = Inspection {
+                workspace: self.workspace,
+                tools: self.tools,
+                workshop,
+                built: &built,
+            };
+            let suite =
+                Suite::discover(inspection, wants_doctests.then_some((self.doctests, way)))?;
+            let mut by_name: HashMap<_, _> = suite
+                .tests
+                .into_iter()
+                .map(|(test, start)| (test.qualified_name(), start))
+                .collect();
+            let starts = tests
+                .iter()
+                .filter_map(|&test| {
+                    Some((test, by_name.remove(&self.record[test].qualified_name())?))
+                })
+                .collect();
+            workshop.tree.freeze();
+            let (root, tree) = (workshop.tree.root().to_owned(), Mutex::new(&mut workshop.tree));
+            let locate = |name: &str, at: LineColumn| {
+                let source = &self.schema.files[self.schema.file_named(name, &root)?].source;
+                let edited = edit.as_ref().filter(|(file, _)| file.path == source.path);
+                let place = edited.map_or_else(
+                    || crate::schema::Woven::of(&source.text).locate(&source.text, at),
+                    |(_, edited)| edited.locate(&source.text, at),
+                );
+                Some((source.path.clone(), place))
+            };
+            let restore = || tree.lock().unwrap_or_else(PoisonError::into_inner).restore();
+            let scenery = Scenery { root: &root, workshop: &workshop.folder, locate: &locate };
+            Ok(test(Plain {
+                starts,
+                stage: Stage { commons: self.commons, scenery, restore: &restore },
+            })?)
+        } else {
+            Err(Box::new(built))
+        };
+        if let Some((file, _)) = &edit {
+            workshop.tree.write(&file.path, file.text.as_bytes())?;
+        }
+        Ok(tested)
+    }
+}
+
+/// Why a mutant's build failed.
+pub(super) fn reason(built: &Built) -> String {
+    match built.errors.first() {
+        _ if built.was_stopped => "the compiler does not finish".to_owned(),
+        Some(error) => error.message.clone(),
+        None => built
+            .stderr
+            .lines()
+            .find_map(|line| line.strip_prefix("error: "))
+            .unwrap_or("the build fails")
+            .to_owned(),
+    }
+}

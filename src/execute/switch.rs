@@ -1,0 +1,122 @@
+//! The schema engine: runs a mutant's cells with its switch on.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::baseline::says;
+use super::suite::Start;
+use super::transcript::STACK_OVERFLOW;
+use super::worker::{Stage, Trial, Worker};
+use crate::Result;
+use crate::error::IoContext;
+use crate::record::{Cell, MutantId, Record, Stability, TestId};
+use crate::schema::number;
+
+/// How often a kill by nothing but varying tests is tried again.
+const RERUNS: usize = 2;
+
+/// What a session knows of one test.
+pub(super) struct Column {
+    pub start: Start,
+    pub trial: Trial,
+    /// Whether it fails in the schema but passes in a plain build.
+    pub needs_plain_build: bool,
+    /// The functions that it enters on the original.
+    pub executed: Vec<u32>,
+    pub runs: AtomicU64,
+    pub kills: AtomicU64,
+}
+
+/// The cells to run of one mutant.
+pub(super) struct Job {
+    pub mutant: MutantId,
+    pub tests: Vec<TestId>,
+    pub stops_at_first_kill: bool,
+}
+
+/// The cells that were run of one mutant.
+#[derive(Default)]
+pub(super) struct Cells {
+    pub cells: Vec<Cell>,
+    pub executed: Option<Vec<u32>>,
+    pub rebuilt: bool,
+    /// The compiler's error.
+    pub unviable: Option<String>,
+    /// Tests whose cell the schema cannot decide.
+    pub doubtful: Vec<TestId>,
+}
+
+pub(super) fn run(
+    worker: &mut Worker,
+    job: &Job,
+    record: &Record,
+    columns: &[Column],
+    stage: &Stage,
+) -> Result<Cells> {
+    worker.memory.clear_seen(record.functions.len()).cannot("write to", "shared memory")?;
+    let (mut doubtful, mut recurses_without_end) = (Vec::new(), false);
+    let cells = each_cell(job, record, columns, |test| {
+        let column = &columns[test.index()];
+        let trial = Trial { active: Some(number(job.mutant)), ..column.trial };
+        let behaviour = worker.run(&column.start, trial, stage)?.behaviour;
+        // Woven functions have larger frames. If more stack helps, only a plain build can tell.
+        if says(&behaviour, STACK_OVERFLOW) && !recurses_without_end && !trial.needs_stack {
+            recurses_without_end = !worker
+                .run(&column.start, Trial { needs_stack: true, ..trial }, stage)?
+                .behaviour
+                .outcome
+                .passed();
+            if !recurses_without_end {
+                doubtful.push(test);
+                return Ok(None);
+            }
+        }
+        Ok(Some(behaviour))
+    })?;
+    let executed = worker.memory.seen(record.functions.len()).cannot("read", "shared memory")?;
+    Ok(Cells { cells, executed: Some(executed), doubtful, ..Cells::default() })
+}
+
+/// Runs a job's cells, in either engine.
+pub(super) fn each_cell(
+    job: &Job,
+    record: &Record,
+    columns: &[Column],
+    mut run: impl FnMut(TestId) -> Result<Option<crate::record::Behaviour>>,
+) -> Result<Vec<Cell>> {
+    let kills = |cell: &Cell| {
+        cell.behaviour.outcome.passed() != record[cell.test].baseline.outcome.passed()
+    };
+    let mut tests = job.tests.clone();
+    if job.stops_at_first_kill {
+        // The least time to be expected for a kill comes first.
+        tests.sort_by_cached_key(|&test| {
+            let column = &columns[test.index()];
+            record[test].baseline.micros * (column.runs.load(Relaxed) + 2)
+                / (column.kills.load(Relaxed) + 1)
+        });
+    }
+    let mut cells = Vec::new();
+    for test in tests {
+        let Some(behaviour) = run(test)? else { continue };
+        let cell = Cell { test, behaviour, unstable: false };
+        let is_kill = kills(&cell);
+        columns[test.index()].runs.fetch_add(1, Relaxed);
+        columns[test.index()].kills.fetch_add(is_kill.into(), Relaxed);
+        cells.push(cell);
+        if is_kill && job.stops_at_first_kill {
+            return Ok(cells);
+        }
+    }
+    // A verdict that rests on one varying test alone may be chance.
+    let mut killing = cells.iter_mut().filter(|cell| kills(cell));
+    if let (Some(only), None) = (killing.next(), killing.next())
+        && record[only.test].stability == Stability::Varies
+    {
+        for _ in 0..RERUNS {
+            only.unstable = only.unstable
+                || run(only.test)?
+                    .is_some_and(|again| again.outcome.passed() != only.behaviour.outcome.passed());
+        }
+    }
+    Ok(cells)
+}

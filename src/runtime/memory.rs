@@ -1,0 +1,97 @@
+//! The memory that the program under test shares with cargo-mbt.
+//!
+//! Woven code reads and writes [`S`] directly, so that a switch is one load and a probe one store,
+//! in a `const fn` too. Threads race on it, which can only lose a few steps.
+
+#![allow(unsafe_code)]
+
+use std::sync::atomic::AtomicU32;
+
+/// The value of `active` that runs the original and watches for infection.
+pub const PROBING: u32 = 0;
+/// The most probes, and the most mutants, of one build.
+pub const CAPACITY: usize = 1 << 20;
+
+/// The environment variable with the path of the shared file.
+pub const PATH_VARIABLE: &str = "CARGO_MBT_MEMORY";
+/// Where Linux processes inherit it, whatever their environment.
+pub const DESCRIPTOR: i32 = 197;
+
+/// The argument that the name of the test to run takes the place of.
+pub const PLACEHOLDER: &str = "<cargo-mbt test>";
+
+/// The mutant would have given another value.
+pub const INFECTED: u32 = 1;
+/// What the mutant would have done could not be told.
+pub const UNKNOWN: u32 = 2;
+/// Added while a condition is evaluated, so that one which never ends leaves a trace.
+pub const UNFINISHED: u32 = 4;
+
+/// Whole pages, so that a file can be mapped over it.
+#[repr(C)]
+#[cfg_attr(target_arch = "x86_64", repr(align(4096)))]
+#[cfg_attr(all(target_os = "linux", not(target_arch = "x86_64")), repr(align(65536)))]
+pub struct Shared {
+    /// The number of the mutant that is switched on, from 1.
+    pub active: u32,
+    /// Once fuel has run out, the number of threads at that time.
+    pub hung: u32,
+    /// Calls and loop iterations so far.
+    pub steps: u64,
+    /// The step at which to stop; 0 for never.
+    pub fuel: u64,
+    /// 1 for each function entered, and after those for each region reached.
+    pub seen: [u8; CAPACITY],
+    /// The marks above, by mutant number.
+    pub infection: [AtomicU32; CAPACITY],
+}
+
+/// The one instance.
+pub static mut S: Shared = Shared {
+    active: PROBING,
+    hung: 0,
+    steps: 0,
+    fuel: 0,
+    seen: [0; CAPACITY],
+    infection: [const { AtomicU32::new(0) }; CAPACITY],
+};
+
+/// Notes a call of a function.
+#[cfg_attr(mbt_optimised, inline(always))]
+pub const fn enter(function: usize) {
+    // SAFETY: plain data, and no reference is made.
+    unsafe { S.seen[function % CAPACITY] = 1 };
+    step();
+}
+
+/// Counts a step, and ends the process at the last one.
+#[cfg_attr(mbt_optimised, inline(always))]
+pub const fn step() {
+    // SAFETY: plain data, and no reference is made.
+    unsafe {
+        let steps = S.steps.wrapping_add(1);
+        S.steps = steps;
+        if steps == S.fuel {
+            out_of_fuel();
+        }
+    }
+}
+
+/// A `const fn` cannot exit, but it can panic. The panic hook then exits; and if the program has
+/// replaced the hook, the panic cannot unwind out of `extern "C"` and aborts.
+#[cold]
+const extern "C" fn out_of_fuel() -> ! {
+    // SAFETY: plain data, and no reference is made.
+    unsafe { S.hung = 1 };
+    panic!("out of fuel")
+}
+
+pub(super) fn steps() -> u64 {
+    // SAFETY: plain data, and no reference is made.
+    unsafe { S.steps }
+}
+
+pub(super) fn infection(mutant: u32) -> &'static AtomicU32 {
+    // SAFETY: the element is only ever used through shared references.
+    unsafe { &*(&raw const S.infection).cast::<AtomicU32>().add(mutant as usize % CAPACITY) }
+}

@@ -1,0 +1,21 @@
+//! The crate `mbt_rt`, which is linked into the program under test. It uses std only.
+//!
+//! These files are compiled twice: by the user's rustc with `--cfg mbt_runtime`, which adds the
+//! code that runs before `main`, and as a module of cargo-mbt, which tests them and shares the
+//! memory layout and the fork server.
+
+#![allow(dead_code, reason = "woven code is the caller")]
+
+mod few;
+mod infection;
+pub mod memory;
+#[cfg(target_os = "linux")]
+pub mod server;
+mod start;
+
+#[allow(unused_imports, reason = "woven code is the caller")]
+pub use {
+    few::Few,
+    infection::{Operand, begin_condition, end_condition, operands},
+    memory::{S, enter, step},
+};

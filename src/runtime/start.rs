@@ -1,0 +1,161 @@
+//! Runs before `main` in the program under test: finds the shared memory, and on Linux may turn
+//! the process into a fork server.
+
+#![allow(unsafe_code)]
+
+use std::ffi::{c_char, c_int};
+use std::fs::File;
+use std::io::{Read, Seek, Write};
+use std::mem::offset_of;
+use std::panic::{self, PanicHookInfo};
+use std::sync::OnceLock;
+
+use super::memory::{PATH_VARIABLE, S, Shared};
+
+#[cfg(mbt_runtime)]
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(windows, unsafe(link_section = ".CRT$XCU"))]
+// After std has noted the arguments, and before the program's own constructors.
+#[cfg_attr(not(any(windows, target_vendor = "apple")), unsafe(link_section = ".init_array.00101"))]
+static START: extern "C" fn(c_int, *mut *const c_char) = start;
+
+/// Tells cargo-mbt that a binary can be a fork server. Only glibc gives constructors the arguments.
+#[cfg(all(mbt_runtime, target_os = "linux", target_env = "gnu"))]
+#[used]
+static CAN_SERVE: [u8; 26] = *b"cargo-mbt\0\0forks\0\0itself\0\0";
+
+type Hook = Box<dyn Fn(&PanicHookInfo) + Send + Sync>;
+
+static DEFAULT_HOOK: OnceLock<Hook> = OnceLock::new();
+static COPIED_FROM: OnceLock<File> = OnceLock::new();
+
+unsafe extern "C" {
+    fn atexit(handler: extern "C" fn()) -> c_int;
+    fn _exit(code: c_int) -> !;
+}
+
+#[allow(unused_variables, reason = "only Linux uses the arguments")]
+extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
+    #[cfg(target_os = "linux")]
+    let is_shared = linux::map_inherited();
+    #[cfg(not(target_os = "linux"))]
+    let is_shared = false;
+    if !is_shared && copy_in().is_none() {
+        return;
+    }
+    DEFAULT_HOOK.get_or_init(panic::take_hook);
+    panic::set_hook(Box::new(on_panic));
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if super::server::is_wanted() {
+        // SAFETY: glibc passes the program's own arguments.
+        unsafe { linux::serve(count, arguments) };
+    }
+}
+
+fn on_panic(panic: &PanicHookInfo) {
+    // SAFETY: plain data, and no reference is made.
+    unsafe {
+        if S.hung != 0 {
+            S.hung =
+                std::fs::read_dir("/proc/self/task").map_or(1, |threads| threads.count() as u32);
+            copy_out();
+            _exit(1);
+        }
+    }
+    copy_out();
+    if let Some(hook) = DEFAULT_HOOK.get() {
+        hook(panic);
+    }
+}
+
+/// Without shared memory, the file's start is read now, and the results are merged into it later.
+fn copy_in() -> Option<()> {
+    let mut file =
+        File::options().read(true).write(true).open(std::env::var_os(PATH_VARIABLE)?).ok()?;
+    // SAFETY: the fields before `seen` are plain numbers, and no other thread runs yet.
+    unsafe {
+        file.read_exact(std::slice::from_raw_parts_mut(
+            (&raw mut S).cast(),
+            offset_of!(Shared, seen),
+        ))
+        .ok()?;
+        S.steps = 0;
+        atexit(copy_out);
+    }
+    COPIED_FROM.set(file).ok()
+}
+
+extern "C" fn copy_out() {
+    let Some(mut file) = COPIED_FROM.get() else { return };
+    let (hung, steps) = (offset_of!(Shared, hung), offset_of!(Shared, steps));
+    let mut chunk = [0u8; 4096];
+    for start in (0..size_of::<Shared>()).step_by(chunk.len()) {
+        let chunk = &mut chunk[..(size_of::<Shared>() - start).min(4096)];
+        // SAFETY: inside the static, and a racing write only sets a mark.
+        let own = unsafe {
+            std::slice::from_raw_parts((&raw const S).cast::<u8>().add(start), chunk.len())
+        };
+        let place = std::io::SeekFrom::Start(start as u64);
+        if own == &[0; 4096][..own.len()]
+            || file.seek(place).and_then(|_| file.read_exact(chunk)).is_err()
+        {
+            continue;
+        }
+        let total =
+            |bytes: &[u8]| u64::from_ne_bytes(std::array::from_fn(|index| bytes[steps + index]));
+        let sum = total(chunk).wrapping_add(total(own));
+        chunk.iter_mut().zip(own).for_each(|(merged, own)| *merged |= own);
+        if start < hung {
+            chunk[steps..steps + 8].copy_from_slice(&sum.to_ne_bytes());
+        }
+        let _ = file.seek(place).and_then(|_| file.write_all(chunk));
+    }
+    // SAFETY: plain data. These steps are in the file now.
+    unsafe { S.steps = 0 };
+}
+
+#[cfg(target_os = "linux")]
+mod linux {
+    use std::ffi::{CStr, c_char, c_int, c_long, c_void};
+
+    use super::super::memory::{DESCRIPTOR, PLACEHOLDER, S, Shared};
+    use super::super::server;
+
+    unsafe extern "C" {
+        fn lseek(descriptor: c_int, offset: c_long, from: c_int) -> c_long;
+        fn mmap(
+            at: *mut c_void,
+            length: usize,
+            access: c_int,
+            flags: c_int,
+            descriptor: c_int,
+            offset: c_long,
+        ) -> *mut c_void;
+    }
+
+    const SEEK_END: c_int = 2;
+    const READ_AND_WRITE: c_int = 1 | 2;
+    const SHARED_AND_FIXED: c_int = 0x1 | 0x10;
+
+    /// Maps the inherited file over the static, if it is there.
+    pub fn map_inherited() -> bool {
+        let (at, length) = ((&raw mut S).cast(), size_of::<Shared>());
+        // SAFETY: the static is whole pages of its own, and nothing has used it yet.
+        unsafe {
+            lseek(DESCRIPTOR, 0, SEEK_END) == length as c_long
+                && mmap(at, length, READ_AND_WRITE, SHARED_AND_FIXED, DESCRIPTOR, 0) == at
+        }
+    }
+
+    /// Returns in each fork, with the test's name among the arguments.
+    pub unsafe fn serve(count: c_int, arguments: *mut *const c_char) {
+        let name = server::serve();
+        // SAFETY: the caller vouches for the array and its strings.
+        for argument in unsafe { std::slice::from_raw_parts_mut(arguments, count as usize) } {
+            if unsafe { CStr::from_ptr(*argument) }.to_bytes() == PLACEHOLDER.as_bytes() {
+                *argument = name.as_ptr();
+            }
+        }
+    }
+}

@@ -1,0 +1,294 @@
+//! Weaves all mutants into one program, and drops those that rustc rejects.
+//!
+//! A mutant starts on the cheapest [`Rung`] that syntax allows, and climbs when rustc objects to
+//! its switch. It is unviable only on an error that the plain edit would have too.
+
+mod copy;
+mod plain;
+mod repair;
+mod switches;
+#[cfg(test)]
+mod tests;
+mod weave;
+mod woven;
+
+use std::collections::{HashMap, HashSet};
+
+use cargo_mbt_mutators::{Mutant, Returns, Switch};
+
+pub(crate) use plain::plain_edit;
+pub(crate) use weave::MARKER;
+pub(crate) use woven::Woven;
+
+use crate::record::{MutantId, Purpose, Record, State};
+use crate::workspace::SourceFile;
+
+/// A larger body is not copied for a mutant whose own switch is likely to do.
+const LARGEST_EAGER_COPY: usize = 4000;
+
+/// The program with all its switches.
+pub(crate) struct Schema {
+    pub files: Vec<SchemaFile>,
+    /// For each mutant of the record, its file and its place among that file's candidates.
+    places: HashMap<MutantId, (usize, usize)>,
+    /// Whether every region gets a probe, and not only those with a mutant.
+    probes_everything: bool,
+}
+
+/// One file of the program.
+pub(crate) struct SchemaFile {
+    pub source: SourceFile,
+    pub woven: Woven,
+    candidates: Vec<Candidate>,
+    treatments: Vec<Treatment>,
+    /// The numbers, in the whole program, of its first function, region and `cfg` predicate.
+    first_function: usize,
+    first_region: usize,
+    first_cfg: usize,
+}
+
+struct Candidate {
+    id: MutantId,
+    /// An index into the outline's mutants.
+    index: usize,
+    rung: Rung,
+}
+
+/// How a mutant gets into a program.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Rung {
+    /// By its own switch.
+    InPlace,
+    /// In a copy of its function's body.
+    BodyCopy,
+    /// By a build of its own.
+    Rebuild,
+    /// Not at all, for this error.
+    Unviable(String),
+}
+
+/// How much is woven into a function.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Treatment {
+    Full,
+    /// Only its entry, its steps, and copies of its body.
+    EntryOnly,
+    Untouched,
+}
+
+/// What the baseline can tell of a mutant's infection.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Infection {
+    /// The runtime marks it.
+    Watched,
+    /// It gives another value whenever it is reached.
+    Certain,
+    /// Only reach is known.
+    Unknown,
+}
+
+/// The number by which the runtime knows a mutant.
+pub(crate) fn number(mutant: MutantId) -> u32 {
+    mutant.0 + 1
+}
+
+impl Schema {
+    /// Plans switches for the pending mutants of `record`, which must come from `sources`.
+    pub fn new(sources: Vec<SourceFile>, record: &Record) -> Schema {
+        let pending = record.mutant_ids().filter(|&id| record[id].row.state == State::Pending);
+        let ids: HashMap<&str, MutantId> =
+            pending.map(|id| (record[id].key.as_str(), id)).collect();
+        let (mut files, mut places) = (Vec::new(), HashMap::new());
+        let (mut first_function, mut first_cfg) = (0, 0);
+        let mut first_region = sources.iter().map(|source| source.outline.functions.len()).sum();
+        for source in sources {
+            let treatment =
+                if source.runs_at_build { Treatment::Untouched } else { Treatment::Full };
+            let treatments = vec![treatment; source.outline.functions.len()];
+            let (woven, candidates) = (Woven::default(), Vec::new());
+            let mut file = SchemaFile {
+                source,
+                woven,
+                candidates,
+                treatments,
+                first_function,
+                first_region,
+                first_cfg,
+            };
+            for (index, mutant) in file.source.outline.mutants.iter().enumerate() {
+                if let Some(&id) = ids.get(mutant.id.as_str()) {
+                    places.insert(id, (files.len(), file.candidates.len()));
+                    file.candidates.push(Candidate { id, index, rung: file.first_rung(mutant) });
+                }
+            }
+            first_function += file.source.outline.functions.len();
+            first_region += file.source.outline.regions.len();
+            first_cfg += file.source.outline.cfgs.len();
+            files.push(file);
+        }
+        Schema { files, places, probes_everything: record.run.purpose == Purpose::Localize }
+    }
+
+    /// Keeps the probes, and leaves every mutant to the rebuild engine.
+    pub fn drop_switches(&mut self) {
+        self.files
+            .iter_mut()
+            .flat_map(|file| &mut file.candidates)
+            .for_each(|candidate| candidate.rung = Rung::Rebuild);
+    }
+
+    /// Weaves every file anew. `flavour` goes into the text, so that a change of it rebuilds.
+    pub fn weave(&mut self, flavour: &str) {
+        for file in &mut self.files {
+            file.woven = weave::file(file, &file.probed_regions(self.probes_everything), flavour);
+        }
+    }
+
+    /// How many probes the runtime needs room for.
+    pub fn probe_count(&self) -> usize {
+        self.files.last().map_or(0, |last| last.first_region + last.source.outline.regions.len())
+    }
+
+    /// How a mutant gets into a program.
+    pub fn rung(&self, mutant: MutantId) -> Option<&Rung> {
+        self.find(mutant).map(|(_, candidate)| &candidate.rung)
+    }
+
+    /// A mutant's file, and the mutant as the operators made it.
+    pub fn source_of(&self, mutant: MutantId) -> Option<(&SourceFile, &Mutant)> {
+        self.find(mutant).map(|(file, candidate)| (&file.source, file.mutant(candidate)))
+    }
+
+    /// Whether the compiler saw the mutant's code, given the markers that it reported.
+    pub fn is_active(&self, mutant: MutantId, markers: &HashSet<usize>) -> bool {
+        self.find(mutant).is_some_and(|(file, candidate)| {
+            markers.contains(&(file.first_cfg + file.mutant(candidate).cfg))
+        })
+    }
+
+    /// The number of the probe that a test must reach for the mutant to matter.
+    pub fn probe_of(&self, mutant: MutantId) -> Option<usize> {
+        let (file, candidate) = self.find(mutant)?;
+        file.probe_number(file.mutant(candidate).region?)
+    }
+
+    /// Each probe's number, file and lines.
+    pub fn probes(&self) -> impl Iterator<Item = (usize, &str, &[u32])> {
+        self.files.iter().flat_map(|file| {
+            file.probed_regions(self.probes_everything).into_iter().filter_map(|region| {
+                Some((
+                    file.probe_number(region)?,
+                    file.source.path.as_str(),
+                    &file.source.outline.regions[region].lines[..],
+                ))
+            })
+        })
+    }
+
+    /// What the baseline can tell of a mutant.
+    pub fn infection(&self, mutant: MutantId) -> Infection {
+        match self.find(mutant) {
+            Some((file, candidate)) if candidate.rung == Rung::InPlace => {
+                file.infection(file.mutant(candidate))
+            }
+            _ => Infection::Unknown,
+        }
+    }
+
+    /// For each function of the record, whether its calls are noted.
+    pub fn entries_probed(&self) -> Vec<bool> {
+        let each = |file: &SchemaFile| {
+            let functions = file.source.outline.functions.iter().zip(&file.treatments);
+            functions
+                .map(|(function, treatment)| {
+                    function.entry.is_some() && *treatment != Treatment::Untouched
+                })
+                .collect::<Vec<_>>()
+        };
+        self.files.iter().flat_map(each).collect()
+    }
+
+    fn find(&self, mutant: MutantId) -> Option<(&SchemaFile, &Candidate)> {
+        let &(file, candidate) = self.places.get(&mutant)?;
+        Some((&self.files[file], &self.files[file].candidates[candidate]))
+    }
+}
+
+impl SchemaFile {
+    fn mutant(&self, candidate: &Candidate) -> &Mutant {
+        &self.source.outline.mutants[candidate.index]
+    }
+
+    fn first_rung(&self, mutant: &Mutant) -> Rung {
+        let Some(index) =
+            mutant.function.filter(|&index| self.treatments[index] != Treatment::Untouched)
+        else {
+            return Rung::Rebuild;
+        };
+        let (function, next) =
+            (&self.source.outline.functions[index], self.rung_above_switch(mutant));
+        match mutant.switch {
+            Some(Switch::Return)
+                if function.returns == Returns::Opaque || function.entry.is_none() =>
+            {
+                Rung::Rebuild
+            }
+            Some(_)
+                if mutant.reaches_further
+                    && next == Rung::BodyCopy
+                    && function.body.len() <= LARGEST_EAGER_COPY =>
+            {
+                next
+            }
+            Some(_) => Rung::InPlace,
+            None => next,
+        }
+    }
+
+    fn rung_above_switch(&self, mutant: &Mutant) -> Rung {
+        let function = mutant.function.map(|index| &self.source.outline.functions[index]);
+        let can_copy = function.is_some_and(|function| {
+            function.can_be_copied && function.returns == Returns::Named && function.entry.is_some()
+        });
+        if can_copy { Rung::BodyCopy } else { Rung::Rebuild }
+    }
+
+    fn infection(&self, mutant: &Mutant) -> Infection {
+        let can_watch =
+            mutant.function.is_some_and(|index| !self.source.outline.functions[index].may_be_const);
+        match mutant.switch {
+            Some(
+                Switch::Literal | Switch::Condition { to: cargo_mbt_mutators::Forced::Negated, .. },
+            ) => Infection::Certain,
+            Some(Switch::Binary { to: "==" | "!=", ref operator, .. })
+                if self.source.text[operator.clone()].starts_with(['=', '!']) =>
+            {
+                Infection::Certain
+            }
+            Some(Switch::Binary { .. } | Switch::Condition { pure: true, .. }) if can_watch => {
+                Infection::Watched
+            }
+            _ => Infection::Unknown,
+        }
+    }
+
+    /// The regions that get a probe, in order.
+    fn probed_regions(&self, everything: bool) -> Vec<usize> {
+        let wanted: HashSet<_> =
+            self.candidates.iter().filter_map(|candidate| self.mutant(candidate).region).collect();
+        (0..self.source.outline.regions.len())
+            .filter(|region| everything || wanted.contains(region))
+            .collect()
+    }
+
+    /// Where a function has no inner probes, its entry stands for them.
+    fn probe_number(&self, region: usize) -> Option<usize> {
+        let function = self.source.outline.regions[region].function;
+        let entry = self.source.outline.functions[function].entry;
+        match self.treatments[function] {
+            Treatment::Untouched => None,
+            Treatment::Full if entry != Some(region) => Some(self.first_region + region),
+            _ => entry.map(|_| self.first_function + function),
+        }
+    }
+}

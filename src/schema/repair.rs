@@ -1,0 +1,274 @@
+//! Maps rustc's errors back to mutants and switches, and plans a schema that has fewer of them.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use cargo_mbt_mutators::{Returns, Span, Switch};
+use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
+
+use super::woven::Maker;
+use super::{Rung, Schema, SchemaFile, Treatment};
+use crate::record::MutantId;
+use crate::workspace::{normalise, with_slashes};
+
+/// Errors of names, operators and types. Inside a mutant's own text, its switch is not their cause.
+const INTRINSIC: [&str; 20] = [
+    "E0015", "E0061", "E0067", "E0267", "E0271", "E0277", "E0308", "E0368", "E0369", "E0412",
+    "E0425", "E0433", "E0599", "E0600", "E0608", "E0609", "E0614", "E0624", "E0631", "E0695",
+];
+
+/// A span of a woven file.
+struct Spot {
+    file: usize,
+    span: Span,
+}
+
+/// One error, and where it points.
+struct Complaint<'a> {
+    error: &'a Diagnostic,
+    /// The primary span, then the macro calls that it was expanded from.
+    primary: Vec<Spot>,
+    others: Vec<Spot>,
+}
+
+impl Schema {
+    /// Changes the plan so that these errors go away. Returns whether anything was left to change.
+    /// `root` is the folder that the woven files were compiled in.
+    pub fn repair(&mut self, errors: &[Diagnostic], root: &Path) -> bool {
+        let complaints: Vec<_> = errors.iter().map(|error| self.complaint(error, root)).collect();
+        let mut verdicts = Vec::new();
+        let mut unexplained = Vec::new();
+        let mut mended: HashSet<(usize, Option<usize>)> = HashSet::new();
+        for complaint in &complaints {
+            let evaluated = self.evaluated_by_the_compiler(complaint);
+            let blamed = self.blame(complaint);
+            if evaluated.is_empty() && blamed.is_empty() {
+                unexplained.push(complaint);
+            }
+            mended.extend(evaluated.iter().map(|&(file, function)| (file, Some(function))));
+            verdicts.push((evaluated, blamed));
+        }
+        let mut changed = false;
+        for (mutant, rung) in verdicts
+            .iter()
+            .filter(|(evaluated, _)| evaluated.is_empty())
+            .flat_map(|(_, blamed)| blamed)
+        {
+            let (file, candidate) = self.places[mutant];
+            let schema_file = &mut self.files[file];
+            mended.insert((file, schema_file.mutant(&schema_file.candidates[candidate]).function));
+            let current = &mut schema_file.candidates[candidate].rung;
+            if !matches!(current, Rung::Unviable(_)) && current != rung {
+                (*current, changed) = (rung.clone(), true);
+            }
+        }
+        for &(file, function) in verdicts.iter().flat_map(|(evaluated, _)| evaluated) {
+            changed |= self.files[file].leave_untouched(function);
+        }
+        // An error beside one that is mended may only follow from it.
+        for complaint in &unexplained {
+            for Spot { file, span } in complaint.primary.iter().chain(&complaint.others) {
+                let schema_file = &mut self.files[*file];
+                let Some(function) = schema_file.function_at(schema_file.woven.origin(span.start))
+                else {
+                    continue;
+                };
+                if mended.contains(&(*file, Some(function))) || schema_file.weave_less(function) {
+                    changed |= mended.insert((*file, Some(function)));
+                    break;
+                }
+            }
+        }
+        if !changed {
+            for Spot { file, .. } in unexplained.iter().flat_map(|complaint| &complaint.primary) {
+                changed |= self.files[*file].leave_all_untouched();
+            }
+        }
+        changed
+    }
+
+    /// Leaves every mutant to the rebuild engine. Returns whether anything was woven.
+    pub fn give_up(&mut self) -> bool {
+        self.files.iter_mut().fold(false, |changed, file| file.leave_all_untouched() | changed)
+    }
+
+    /// Leaves alone the files with these markers, which a build script was compiled from.
+    pub fn spare(&mut self, markers: &HashSet<usize>) -> bool {
+        let has_marker = |file: &SchemaFile| {
+            (0..file.source.outline.cfgs.len()).any(|cfg| markers.contains(&(file.first_cfg + cfg)))
+        };
+        self.files
+            .iter_mut()
+            .filter(|file| has_marker(file))
+            .fold(false, |changed, file| file.leave_all_untouched() | changed)
+    }
+
+    fn complaint<'a>(&self, error: &'a Diagnostic, root: &Path) -> Complaint<'a> {
+        let spots = |span: &'a DiagnosticSpan| {
+            std::iter::successors(Some(span), |span| {
+                span.expansion.as_ref().map(|expansion| &expansion.span)
+            })
+            .filter_map(|span| {
+                Some(Spot {
+                    file: self.file_named(&span.file_name, root)?,
+                    span: span.byte_start as usize..span.byte_end as usize,
+                })
+            })
+        };
+        let notes = error
+            .children
+            .iter()
+            .filter(|child| child.level == cargo_metadata::diagnostic::DiagnosticLevel::Note);
+        let others = error
+            .spans
+            .iter()
+            .filter(|span| !span.is_primary)
+            .chain(notes.flat_map(|note| &note.spans));
+        Complaint {
+            error,
+            primary: error.spans.iter().filter(|span| span.is_primary).flat_map(spots).collect(),
+            others: others.flat_map(spots).collect(),
+        }
+    }
+
+    /// The file that rustc, or a panic, means by `name`.
+    pub fn file_named(&self, name: &str, root: &Path) -> Option<usize> {
+        let find = |path: &Path, root: &Path| {
+            let path = with_slashes(path.strip_prefix(root).ok()?);
+            self.files.binary_search_by(|file| file.source.path.cmp(&path)).ok()
+        };
+        let path = root.join(name);
+        find(&normalise(&path), root)
+            .or_else(|| find(&path.canonicalize().ok()?, &root.canonicalize().ok()?))
+    }
+
+    /// The functions that the compiler was running when it met the runtime's memory.
+    fn evaluated_by_the_compiler(&self, complaint: &Complaint) -> Vec<(usize, usize)> {
+        if code(complaint.error) != "E0080" {
+            return Vec::new();
+        }
+        let function = |Spot { file, span }: &Spot| {
+            let schema_file = &self.files[*file];
+            let function = schema_file.function_at(schema_file.woven.origin(span.start))?;
+            let is_woven = schema_file.treatments[function] != Treatment::Untouched;
+            (is_woven && schema_file.source.outline.functions[function].may_be_const)
+                .then_some((*file, function))
+        };
+        complaint.primary.iter().chain(&complaint.others).filter_map(function).collect()
+    }
+
+    /// The mutants that an error is about, and the rung that each goes to.
+    fn blame(&self, complaint: &Complaint) -> Vec<(MutantId, Rung)> {
+        let variant = |spot: &Spot| self.files[spot.file].woven.variant_at(&spot.span);
+        // A macro's error is the fault of the mutant whose text calls it.
+        if let Some((mutant, is_whole)) = complaint.primary.iter().rev().find_map(variant) {
+            return vec![(mutant, self.judge(mutant, is_whole, complaint.error))];
+        }
+        let switch = |Spot { file, span }: &Spot| {
+            [span.start, span.end.saturating_sub(1)].into_iter().find_map(|offset| {
+                match self.files[*file].woven.maker_at(offset) {
+                    Maker::Switch(mutants)
+                        if self.files[*file].woven.variant_at(span).is_none() =>
+                    {
+                        Some(mutants.to_vec())
+                    }
+                    _ => None,
+                }
+            })
+        };
+        let mutants = complaint
+            .primary
+            .iter()
+            .find_map(switch)
+            .or_else(|| complaint.others.iter().find_map(variant).map(|(mutant, _)| vec![mutant]))
+            .or_else(|| complaint.others.iter().find_map(switch));
+        mutants.into_iter().flatten().map(|mutant| (mutant, self.next_rung(mutant))).collect()
+    }
+
+    fn judge(&self, id: MutantId, is_whole: bool, error: &Diagnostic) -> Rung {
+        let Some((file, candidate)) = self.find(id) else { return Rung::Rebuild };
+        let mutant = file.mutant(candidate);
+        let returns =
+            mutant.function.map(|function| file.source.outline.functions[function].returns);
+        let is_plain_edit = candidate.rung == Rung::BodyCopy
+            || mutant.switch == Some(Switch::Return) && returns == Some(Returns::Named);
+        // A mismatch of the whole variant may be one with the original only.
+        let is_mismatch =
+            code(error) == "E0308" && (is_whole || error.message.contains("incompatible types"));
+        let may_follow_a_type = ["E0271", "E0277", "E0308", "E0631"].contains(&code(error))
+            && (is_whole || mutant.reaches_further);
+        if is_plain_edit || INTRINSIC.contains(&code(error)) && !is_mismatch && !may_follow_a_type {
+            return Rung::Unviable(error.message.clone());
+        }
+        self.next_rung(id)
+    }
+
+    fn next_rung(&self, id: MutantId) -> Rung {
+        match self.find(id) {
+            Some((file, candidate)) if candidate.rung == Rung::InPlace => {
+                file.rung_above_switch(file.mutant(candidate))
+            }
+            _ => Rung::Rebuild,
+        }
+    }
+}
+
+fn code(error: &Diagnostic) -> &str {
+    error.code.as_ref().map_or("", |code| &code.code)
+}
+
+impl SchemaFile {
+    /// For an error that points at no switch: first the switches that change the flow of control
+    /// go, then all of them, then everything.
+    fn weave_less(&mut self, function: usize) -> bool {
+        match self.treatments[function] {
+            Treatment::Full => {
+                let changes_flow = |switch: &Switch| {
+                    matches!(switch, Switch::Statement | Switch::Logical { .. } | Switch::Arm(_))
+                };
+                if !self.lift(function, |mutant| {
+                    mutant.reaches_further || mutant.switch.as_ref().is_some_and(changes_flow)
+                }) {
+                    self.lift(function, |mutant| mutant.switch != Some(Switch::Return));
+                    self.treatments[function] = Treatment::EntryOnly;
+                }
+                true
+            }
+            _ => self.leave_untouched(function),
+        }
+    }
+
+    fn lift(
+        &mut self,
+        function: usize,
+        is_chosen: impl Fn(&cargo_mbt_mutators::Mutant) -> bool,
+    ) -> bool {
+        let mut changed = false;
+        for index in 0..self.candidates.len() {
+            let mutant = self.mutant(&self.candidates[index]);
+            if self.candidates[index].rung == Rung::InPlace
+                && mutant.function == Some(function)
+                && is_chosen(mutant)
+            {
+                (self.candidates[index].rung, changed) = (self.rung_above_switch(mutant), true);
+            }
+        }
+        changed
+    }
+
+    fn leave_untouched(&mut self, function: usize) -> bool {
+        for candidate in &mut self.candidates {
+            let is_inside = self.source.outline.mutants[candidate.index].function == Some(function);
+            if is_inside && !matches!(candidate.rung, Rung::Unviable(_)) {
+                candidate.rung = Rung::Rebuild;
+            }
+        }
+        std::mem::replace(&mut self.treatments[function], Treatment::Untouched)
+            != Treatment::Untouched
+    }
+
+    fn leave_all_untouched(&mut self) -> bool {
+        (0..self.treatments.len())
+            .fold(false, |changed, function| self.leave_untouched(function) | changed)
+    }
+}

@@ -1,0 +1,215 @@
+//! The text of each kind of switch.
+//!
+//! The original comes first in every `match`, so that it decides the type and rustc blames a
+//! mismatch on the mutant.
+
+use cargo_mbt_mutators::tokens::one_line;
+use cargo_mbt_mutators::{Forced, Returns, Span, Switch};
+
+use super::copy::Copier;
+use super::weave::{Layer, Splices};
+use super::woven::{Maker, Woven};
+use super::{Candidate, Infection, Rung, SchemaFile, number};
+use crate::runtime::memory::PROBING;
+
+const ACTIVE: &str = "unsafe{mbt_rt::S.active}";
+
+/// The mutants that share one switch.
+pub(super) struct Site<'a> {
+    pub file: &'a SchemaFile,
+    pub copier: &'a Copier<'a>,
+    pub span: Span,
+    pub candidates: Vec<&'a Candidate>,
+}
+
+impl Site<'_> {
+    pub fn splice(&self, layer: Layer, splices: &mut Splices) {
+        let first = number(self.candidates[0].id);
+        match (layer, &self.file.mutant(self.candidates[0]).switch) {
+            (Layer::Entry, _) => self.entry(splices),
+            (_, Some(Switch::Statement)) => {
+                splices.wrap(
+                    &self.span,
+                    layer,
+                    self.text(&format!("if {ACTIVE}!={first}{{")),
+                    self.text("}"),
+                );
+            }
+            (_, Some(Switch::Arm(at))) => {
+                splices.insert(*at, layer, self.text(&format!(" if {ACTIVE}!={first} ")))
+            }
+            (_, Some(Switch::Condition { .. })) => self.condition(splices),
+            (_, Some(Switch::Binary { operator, .. })) => self.binary(operator, splices),
+            (_, Some(Switch::Logical { operator, .. })) => self.logical(operator, first, splices),
+            (_, Some(Switch::Literal)) => self.choice(layer, ["(", ")"], splices),
+            _ => self.choice(layer, [" ", ""], splices),
+        }
+    }
+
+    /// `match ACTIVE { 1 => return VALUE, 2 => return { BODY }, _ => {} }`
+    fn entry(&self, splices: &mut Splices) {
+        let Some(function) = self.file.mutant(self.candidates[0]).function else { return };
+        let function = &self.file.source.outline.functions[function];
+        let is_iterator = function.returns == Returns::Iterator;
+        let mut text = self.text(&format!("match {ACTIVE}{{"));
+        for candidate in &self.candidates {
+            let mutant = self.file.mutant(candidate);
+            text.append(self.text(&format!(
+                "{}=>return {}",
+                number(candidate.id),
+                if is_iterator { "mbt_rt::Few::of(" } else { "" }
+            )));
+            let host = if candidate.rung == Rung::BodyCopy { &function.body } else { &mutant.span };
+            text.add_variant(candidate.id, |text| self.copier.write(text, host, mutant));
+            text.append(self.text(if is_iterator { ")," } else { "," }));
+        }
+        text.append(self.text("_=>{}}"));
+        if is_iterator {
+            text.append(self.text("mbt_rt::Few::Original({"));
+            splices.insert(function.body.end - 1, Layer::Iterator, self.text("})"));
+        }
+        splices.insert(self.span.start, Layer::Iterator, text);
+    }
+
+    /// `match ACTIVE { OTHERS => ORIGINAL, 1 => CHANGED }`
+    fn choice(&self, layer: Layer, [open, close]: [&str; 2], splices: &mut Splices) {
+        let before = self.text(&format!("{open}match {ACTIVE}{{{}=>", others(self.numbers())));
+        let mut after = self.arms(|text, candidate| {
+            self.copier.write(text, &self.span, self.file.mutant(candidate))
+        });
+        after.append(self.text(&format!("}}{close}")));
+        splices.wrap(&self.span, layer, before, after);
+    }
+
+    /// `match (LEFT, RIGHT) { (l, r) => match ACTIVE { OTHERS => l + r, 1 => l - r } }`
+    fn binary(&self, operator: &Span, splices: &mut Splices) {
+        let from = one_line(&self.file.source.text[operator.clone()]);
+        // A comparison borrows its operands.
+        let (borrow, star) = if ["<", "<=", ">", ">=", "==", "!="].contains(&from.as_str()) {
+            ("&", "*")
+        } else {
+            ("", "")
+        };
+        let apply = |operator: &str| format!("{star}__l {operator} {star}__r");
+        let to = |candidate: &Candidate| match self.file.mutant(candidate).switch {
+            Some(Switch::Binary { to, .. }) => to,
+            _ => "",
+        };
+        let watched = self.watched(|candidate| format!("{:?}", to(candidate)));
+        let default = others(self.numbers().chain(watched.as_ref().map(|_| PROBING)));
+        let mut after =
+            self.text(&format!(")){{(__l,__r)=>match {ACTIVE}{{{default}=>{}", apply(&from)));
+        if let Some(watched) = watched {
+            let [left, right] =
+                ["__l", "__r"].map(|name| format!("mbt_rt::Operand(&{star}{name}).value()"));
+            after.append(self.text(&format!(
+                ",{PROBING}=>{{mbt_rt::operands({from:?},{watched},{left},{right});{}}}",
+                apply(&from)
+            )));
+        }
+        after.append(self.arms(|text, candidate| {
+            text.add(&apply(to(candidate)), self.span.start, Maker::Other)
+        }));
+        after.append(self.text("}})"));
+        splices.wrap(&self.span, Layer::Operator, self.text(&format!("(match({borrow}(")), after);
+        splices.replace(operator.clone(), self.text(&format!("),{borrow}(")));
+    }
+
+    /// `a && b` is `if a { b } else { false }`, and `a || b` is `if !a { b } else { true }`.
+    fn logical(&self, operator: &Span, mutant: u32, splices: &mut Splices) {
+        let is_or = format!(
+            "({ACTIVE}{}{mutant})",
+            if &self.file.source.text[operator.clone()] == "&&" { "==" } else { "!=" }
+        );
+        splices.wrap(
+            &self.span,
+            Layer::Operator,
+            self.text("(if("),
+            self.text(&format!("}}else{{{is_or}}})")),
+        );
+        splices.replace(operator.clone(), self.text(&format!(")!={is_or}{{")));
+    }
+
+    /// `match ACTIVE { 1 => true, 2 => false, _ => CONDITION != (ACTIVE == 3) }`
+    fn condition(&self, splices: &mut Splices) {
+        let forced = |candidate: &Candidate| match self.file.mutant(candidate).switch {
+            Some(Switch::Condition { to: Forced::To(value), .. }) => Some(value),
+            _ => None,
+        };
+        let (mut before, mut negation) = (format!("(match {ACTIVE}{{"), String::new());
+        for candidate in &self.candidates {
+            match forced(candidate) {
+                Some(value) => before += &format!("{}=>{value},", number(candidate.id)),
+                None => negation = format!("!=({ACTIVE}=={})", number(candidate.id)),
+            }
+        }
+        let (open, close) = match self
+            .watched(|candidate| forced(candidate).unwrap_or_default().to_string())
+        {
+            Some(watched) => (
+                format!(
+                    "match(match {ACTIVE}{{{PROBING}=>mbt_rt::begin_condition({watched}),_=>0}},"
+                ),
+                format!(
+                    "){{(__s,__c)=>match {ACTIVE}{{{PROBING}=>mbt_rt::end_condition({watched},__s,__c),_=>__c{negation}}}}}"
+                ),
+            ),
+            None => ("(".to_owned(), format!("){negation}")),
+        };
+        splices.wrap(
+            &self.span,
+            Layer::Condition,
+            self.text(&format!("{before}_=>{open}")),
+            self.text(&format!("{close}}})")),
+        );
+    }
+
+    /// `&[(NUMBER, DETAIL), …]` for the mutants whose infection is watched, if any.
+    fn watched(&self, detail: impl Fn(&Candidate) -> String) -> Option<String> {
+        let watched = self.candidates.iter().filter(|candidate| {
+            self.file.infection(self.file.mutant(candidate)) == Infection::Watched
+        });
+        let entries: Vec<_> = watched
+            .map(|candidate| format!("({},{})", number(candidate.id), detail(candidate)))
+            .collect();
+        (!entries.is_empty()).then(|| format!("&[{}]", entries.join(",")))
+    }
+
+    fn arms(&self, write: impl Fn(&mut Woven, &Candidate)) -> Woven {
+        let mut text = Woven::default();
+        for candidate in &self.candidates {
+            text.append(self.text(&format!(",{}=>", number(candidate.id))));
+            text.add_variant(candidate.id, |text| write(text, candidate));
+        }
+        text
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = u32> {
+        self.candidates.iter().map(|candidate| number(candidate.id))
+    }
+
+    fn text(&self, text: &str) -> Woven {
+        let mut woven = Woven::default();
+        woven.add(
+            text,
+            self.span.start,
+            Maker::Switch(self.candidates.iter().map(|candidate| candidate.id).collect()),
+        );
+        woven
+    }
+}
+
+/// A pattern for every `u32` but these.
+fn others(numbers: impl Iterator<Item = u32>) -> String {
+    let mut numbers: Vec<_> = numbers.collect();
+    numbers.sort_unstable();
+    let (mut ranges, mut from) = (Vec::new(), 0);
+    for number in numbers {
+        if number > from {
+            ranges.push(format!("{from}..={}", number - 1));
+        }
+        from = number + 1;
+    }
+    ranges.push(format!("{from}..={}", u32::MAX));
+    ranges.join("|")
+}

@@ -1,0 +1,109 @@
+use std::path::Path;
+
+use cargo_mbt_mutators::{Options, outline};
+
+use super::*;
+use crate::text::{LineColumn, Lines};
+
+fn woven(text: &str) -> Option<Schema> {
+    let outline = outline("a.rs", text, &Options { repairs: true }).ok()?;
+    let mutants = outline
+        .mutants
+        .iter()
+        .map(|mutant| crate::record::Mutant { key: mutant.id.clone(), ..Default::default() });
+    let mut record = Record { mutants: mutants.collect(), ..Record::default() };
+    record.run.purpose = Purpose::Localize;
+    let source = SourceFile {
+        path: "a.rs".into(),
+        package: "a".into(),
+        text: text.into(),
+        outline,
+        runs_at_build: false,
+    };
+    let mut schema = Schema::new(vec![source], &record);
+    schema.weave("test");
+    Some(schema)
+}
+
+/// Weaves every Rust file under `folder`, and returns how many there were.
+fn check_folder(folder: &Path) -> usize {
+    let entries = walkdir::WalkDir::new(folder).into_iter().flatten();
+    let files =
+        entries.filter(|entry| entry.path().extension().is_some_and(|ending| ending == "rs"));
+    let check = |entry: walkdir::DirEntry| {
+        let (path, text) = (entry.path().display(), std::fs::read_to_string(entry.path()).ok()?);
+        let schema = woven(&text)?;
+        let file = &schema.files[0];
+        if let Err(error) = outline(
+            "a.rs",
+            &format!("#[cfg(test)] mod m {{\n{}}}", file.woven.text.trim_start_matches('\u{feff}')),
+            &Options::default(),
+        ) {
+            assert!(text.starts_with("#!/"), "{path}: {error}");
+        }
+        let added = 2 + file.source.outline.cfgs.len();
+        assert_eq!(
+            file.woven.text.matches('\n').count(),
+            text.matches('\n').count() + added,
+            "{path}"
+        );
+        Some(())
+    };
+    files.filter_map(check).count()
+}
+
+#[test]
+fn our_own_sources_parse_when_woven_and_keep_their_lines() {
+    assert!(check_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/schema")) > 5);
+}
+
+#[test]
+#[ignore = "takes minutes: run it with `--ignored`"]
+fn the_sources_of_all_dependencies_parse_when_woven() {
+    let metadata = cargo_metadata::MetadataCommand::new().exec().unwrap();
+    let sources =
+        metadata.packages.iter().map(|package| package.manifest_path.with_file_name("src"));
+    let walk = move || sources.map(|folder| check_folder(folder.as_std_path())).sum::<usize>();
+    let files = std::thread::scope(|scope| {
+        std::thread::Builder::new()
+            .stack_size(1 << 28)
+            .spawn_scoped(scope, walk)
+            .unwrap()
+            .join()
+            .unwrap()
+    });
+    println!("{files} files of {} packages", metadata.packages.len());
+    assert!(files > 1000);
+}
+
+#[test]
+fn nesting_does_not_multiply_the_code() {
+    let size = |depth: usize| {
+        let source =
+            format!("fn f() -> T {{ {}a{} }}", "(b * ".repeat(depth), " + c)".repeat(depth));
+        woven(&source).unwrap().files[0].woven.text.len()
+    };
+    assert!(size(20) < size(10) * 22 / 10);
+}
+
+#[test]
+fn a_place_in_the_woven_text_is_mapped_back() {
+    let source = "fn f() {\n\tif \"日本\".min(a)\n < 1 + 2 { g(panic!()) }\n}";
+    let schema = woven(source).unwrap();
+    let woven = &schema.files[0].woven;
+    let lines = Lines::new(&woven.text);
+    let places: Vec<_> = woven
+        .text
+        .match_indices("panic!")
+        .map(|(at, _)| {
+            let line = lines.line_of(at);
+            let before = &woven.text[lines.range(line).unwrap().start..at];
+            let column = before.chars().count()
+                + 3 * before.matches('\t').count()
+                + 2 * before.matches('日').count();
+            woven.locate(source, LineColumn { line, column: column as u32 + 1 })
+        })
+        .collect();
+    assert!(places.len() > 1, "a copy has the panic too");
+    assert!(places.iter().all(|place| *place == LineColumn { line: 3, column: 14 }), "{places:?}");
+}

@@ -1,0 +1,208 @@
+//! Splices switches, probes and step counters into one file.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use cargo_mbt_mutators::{Slot, Span, Switch};
+
+use super::copy::{Copier, Counter};
+use super::switches::Site;
+use super::woven::{Maker, Woven};
+use super::{Candidate, Rung, SchemaFile, Treatment};
+
+/// The name of a lint that does not exist. rustc warns of it if, and only if, it compiles the item
+/// that allows it, which shows what `cfg` leaves in.
+pub(crate) const MARKER: &str = "mbt_is_compiled_";
+
+/// Of things around the same text, an earlier layer goes outside.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Layer {
+    Entry,
+    Iterator,
+    Step,
+    Probe,
+    Statement,
+    Condition,
+    Copy,
+    Operator,
+    Arm,
+}
+
+/// All that is to be put into a file.
+#[derive(Default)]
+pub(super) struct Splices(Vec<Splice>);
+
+struct Splice {
+    replaced: Span,
+    /// At one offset: what closes, inner first; then statements; then what opens, outer first.
+    order: (u8, Reverse<usize>, i8),
+    text: Woven,
+}
+
+impl Splices {
+    pub fn insert(&mut self, at: usize, layer: Layer, text: Woven) {
+        self.0.push(Splice { replaced: at..at, order: (1, Reverse(0), layer as i8), text });
+    }
+
+    pub fn replace(&mut self, replaced: Span, text: Woven) {
+        self.0.push(Splice { replaced, order: (3, Reverse(0), 0), text });
+    }
+
+    pub fn wrap(&mut self, span: &Span, layer: Layer, before: Woven, after: Woven) {
+        self.0.push(Splice {
+            replaced: span.start..span.start,
+            order: (2, Reverse(span.end), layer as i8),
+            text: before,
+        });
+        self.0.push(Splice {
+            replaced: span.end..span.end,
+            order: (0, Reverse(span.start), -(layer as i8)),
+            text: after,
+        });
+    }
+
+    fn fill(&mut self, slot: &Slot, layer: Layer, statement: &str) {
+        let text = |text: &str, origin| {
+            let mut woven = Woven::default();
+            woven.add(text, origin, Maker::Other);
+            woven
+        };
+        match slot {
+            Slot::Before(at) => self.insert(*at, layer, text(statement, *at)),
+            Slot::Around(span) => self.wrap(
+                span,
+                layer,
+                text(&format!("{{{statement}"), span.start),
+                text("}", span.start),
+            ),
+            Slot::AroundOperand(span) => self.wrap(
+                span,
+                layer,
+                text(&format!("({{{statement}"), span.start),
+                text("})", span.start),
+            ),
+        }
+    }
+
+    fn apply(mut self, source: &str) -> Woven {
+        self.0.sort_by_key(|splice| (splice.replaced.start, splice.order));
+        let (mut woven, mut at) = (Woven::default(), 0);
+        for splice in self.0 {
+            woven.copy(source, at..splice.replaced.start.max(at));
+            woven.append(splice.text);
+            at = splice.replaced.end.max(at);
+        }
+        woven.copy(source, at..source.len());
+        woven
+    }
+}
+
+const STEP: &str = "mbt_rt::step();";
+
+pub(super) fn file(file: &SchemaFile, probed: &[usize], flavour: &str) -> Woven {
+    let (source, outline) = (&file.source.text, &file.source.outline);
+    let (mut splices, mut counters) = (Splices::default(), Vec::new());
+    for slot in &outline.steps {
+        let counted = match slot {
+            Slot::Before(at) => *at..*at,
+            Slot::Around(span) | Slot::AroundOperand(span) => span.clone(),
+        };
+        if file
+            .function_at(counted.start)
+            .is_some_and(|function| file.treatments[function] != Treatment::Untouched)
+        {
+            splices.fill(slot, Layer::Step, STEP);
+            let texts = if counted.is_empty() {
+                vec![(counted.start, STEP.to_owned())]
+            } else {
+                vec![(counted.start, format!("{{{STEP}")), (counted.end, "}".to_owned())]
+            };
+            counters.extend(texts.into_iter().map(|(at, text)| Counter {
+                at,
+                text,
+                counted: counted.clone(),
+            }));
+        }
+    }
+    let entries: Vec<_> = (0..outline.functions.len())
+        .filter_map(|function| Some((function, file.entry_of(function)?)))
+        .collect();
+    let enter = |function| format!("mbt_rt::enter({});", file.first_function + function);
+    for &(function, at) in &entries {
+        // A copy of a function's own body has been counted already, but not the functions inside it.
+        counters.push(Counter {
+            at,
+            text: enter(function),
+            counted: outline.functions[function].body.clone(),
+        });
+        splices.fill(&Slot::Before(at), Layer::Entry, &enter(function));
+    }
+    for &region in probed {
+        if file.probe_number(region) == Some(file.first_region + region) {
+            let probe = format!("unsafe{{mbt_rt::S.seen[{}]=1}};", file.first_region + region);
+            splices.fill(&outline.regions[region].slot, Layer::Probe, &probe);
+        }
+    }
+    let copier = Copier::new(source, counters);
+    for ((layer, start, end), candidates) in sites(file) {
+        Site { file, copier: &copier, span: start..end, candidates }.splice(layer, &mut splices);
+    }
+    let mut woven = splices.apply(source);
+    let mut markers = format!("\n// {flavour}\n");
+    for (index, predicate) in outline.cfgs.iter().enumerate() {
+        let _ = writeln!(
+            markers,
+            "#[cfg({predicate})] #[allow({MARKER}{})] const _: () = ();",
+            file.first_cfg + index
+        );
+    }
+    woven.add(&markers, source.len(), Maker::Other);
+    woven
+}
+
+/// The mutants that share each switch.
+fn sites(file: &SchemaFile) -> BTreeMap<(Layer, usize, usize), Vec<&Candidate>> {
+    let mut sites: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for candidate in &file.candidates {
+        let mutant = file.mutant(candidate);
+        let (layer, span) = match (&candidate.rung, &mutant.switch) {
+            (Rung::BodyCopy, _) | (Rung::InPlace, Some(Switch::Return)) => {
+                let Some(at) = mutant.function.and_then(|function| file.entry_of(function)) else {
+                    continue;
+                };
+                (Layer::Entry, at..at)
+            }
+            (Rung::InPlace, Some(Switch::Statement)) => (Layer::Statement, mutant.span.clone()),
+            (Rung::InPlace, Some(Switch::Condition { .. })) => {
+                (Layer::Condition, mutant.span.clone())
+            }
+            (Rung::InPlace, Some(Switch::Copy(host))) => (Layer::Copy, host.clone()),
+            (Rung::InPlace, Some(Switch::Literal)) => (Layer::Operator, mutant.span.clone()),
+            (Rung::InPlace, Some(Switch::Binary { whole, .. } | Switch::Logical { whole, .. })) => {
+                (Layer::Operator, whole.clone())
+            }
+            (Rung::InPlace, Some(Switch::Arm(at))) => (Layer::Arm, *at..*at),
+            _ => continue,
+        };
+        sites.entry((layer, span.start, span.end)).or_default().push(candidate);
+    }
+    sites
+}
+
+impl SchemaFile {
+    /// The innermost function around an offset of the source.
+    pub(super) fn function_at(&self, offset: usize) -> Option<usize> {
+        let functions = &self.source.outline.functions;
+        let begun = functions.partition_point(|function| function.span.start <= offset);
+        functions[..begun].iter().rposition(|function| offset < function.span.end)
+    }
+
+    fn entry_of(&self, function: usize) -> Option<usize> {
+        let outline = &self.source.outline;
+        match outline.regions[outline.functions[function].entry?].slot {
+            Slot::Before(at) if self.treatments[function] != Treatment::Untouched => Some(at),
+            _ => None,
+        }
+    }
+}

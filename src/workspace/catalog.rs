@@ -1,0 +1,83 @@
+//! Every mutant of the selected packages, found without building anything.
+
+use cargo_mbt_mutators::Options;
+
+use super::modules::{SourceFile, source_files};
+use super::{Selection, Workspace};
+use crate::Result;
+use crate::execute::Events;
+use crate::record::{Function, Mutant, Purpose, Record, Row, State};
+use crate::text::Lines;
+
+/// The mutants of a workspace, before any is run.
+pub struct Catalog {
+    /// Its mutants are pending or skipped. Drop those that are not to be run, but change no other.
+    pub record: Record,
+    pub(crate) files: Vec<SourceFile>,
+    pub(crate) selection: Selection,
+}
+
+impl Catalog {
+    /// Reads the sources. For [`Purpose::Localize`], likely repairs are among the mutants.
+    pub fn new(
+        workspace: &Workspace,
+        selection: &Selection,
+        purpose: Purpose,
+        events: Events,
+    ) -> Result<Catalog> {
+        let (packages, options) =
+            (workspace.selected(selection)?, Options { repairs: purpose == Purpose::Localize });
+        // syn recurses, and generated code can nest deeply.
+        let pool = rayon::ThreadPoolBuilder::new().stack_size(256 << 20).build();
+        let pool =
+            pool.map_err(|error| crate::Error::usage(format!("cannot start threads: {error}")))?;
+        let mut files =
+            pool.install(|| source_files(workspace.root(), &packages, &options, events));
+        let run_by_the_compiler = workspace.run_by_the_compiler();
+        let mut record = Record::default();
+        let mut digest = blake3::Hasher::new();
+        for file in &mut files {
+            file.runs_at_build = run_by_the_compiler.contains(file.package.as_str());
+            add_file(&mut record, file);
+            digest
+                .update(format!("{}\0{}\0", file.path, file.text.replace("\r\n", "\n")).as_bytes());
+        }
+        for package in workspace.members() {
+            let manifest = std::fs::read_to_string(&package.manifest_path).unwrap_or_default();
+            digest.update(manifest.replace("\r\n", "\n").as_bytes());
+        }
+        record.run.sources_digest = digest.finalize().to_hex()[..32].to_owned();
+        record.run.tool_version = env!("CARGO_PKG_VERSION").to_owned();
+        record.run.purpose = purpose;
+        record.run.cargo_args = selection.arguments();
+        Ok(Catalog { record, files, selection: selection.clone() })
+    }
+}
+
+fn add_file(record: &mut Record, file: &SourceFile) {
+    let (lines, outline) = (Lines::new(&file.text), &file.outline);
+    record.functions.extend(outline.functions.iter().map(|function| Function {
+        name: function.name.clone(),
+        file: file.path.clone(),
+        first_line: lines.line_of(function.span.start),
+        last_line: lines.line_of(function.span.end - 1),
+    }));
+    record.mutants.extend(outline.mutants.iter().map(|mutant| Mutant {
+        key: mutant.id.clone(),
+        package: file.package.clone(),
+        operator: mutant.operator.to_owned(),
+        function: mutant.function.map(|index| outline.functions[index].name.clone()),
+        file: file.path.clone(),
+        start: lines.locate(mutant.span.start),
+        end: lines.locate(mutant.span.end),
+        original: file.text[mutant.span.clone()].to_owned(),
+        replacement: mutant.replacement.clone(),
+        description: mutant.description.clone(),
+        probe: None,
+        row: match &mutant.skipped {
+            Some(reason) => Row { reason: Some(reason.clone()), ..Row::new(State::Skipped) },
+            None => Row::default(),
+        },
+    }));
+    record.sources.insert(file.path.clone(), file.text.clone());
+}

@@ -1,0 +1,134 @@
+//! Follows `mod` declarations from the roots of a package to all its source files.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use cargo_mbt_mutators::{Module, Options, Outline, outline};
+use cargo_metadata::{Package, TargetKind};
+use rayon::prelude::*;
+
+use super::{normalise, with_slashes};
+use crate::execute::{Event, Events};
+
+/// A file of a library or a binary, and what is in it.
+pub(crate) struct SourceFile {
+    /// From the workspace root, with `/`.
+    pub path: String,
+    pub package: String,
+    pub text: String,
+    pub outline: Outline,
+    /// Whether its code runs during the build, where no switch can be set.
+    pub runs_at_build: bool,
+}
+
+struct Visit<'a> {
+    file: PathBuf,
+    /// Whether its modules lie beside it, as those of `lib.rs` and `mod.rs` do.
+    owns_folder: bool,
+    package: &'a Package,
+    skipped: Option<String>,
+}
+
+/// The files of the libraries and binaries of `packages`, by path.
+pub(super) fn source_files(
+    root: &Path,
+    packages: &[&Package],
+    options: &Options,
+    events: Events,
+) -> Vec<SourceFile> {
+    let is_product = |kind: &TargetKind| {
+        !matches!(
+            kind,
+            TargetKind::Test | TargetKind::Bench | TargetKind::Example | TargetKind::CustomBuild
+        )
+    };
+    let mut level = Vec::new();
+    for &package in packages {
+        for target in package.targets.iter().filter(|target| target.kind.iter().all(is_product)) {
+            level.push(Visit {
+                file: target.src_path.clone().into(),
+                owns_folder: true,
+                package,
+                skipped: None,
+            });
+        }
+    }
+    let mut files: BTreeMap<String, Option<SourceFile>> = BTreeMap::new();
+    while !level.is_empty() {
+        let mut fresh = Vec::new();
+        for visit in level.drain(..) {
+            match relative(root, &visit.file) {
+                Some(path) if !files.contains_key(&path) => {
+                    files.insert(path.clone(), None);
+                    fresh.push((path, visit));
+                }
+                Some(_) => {}
+                None => events(Event::Warning(format!(
+                    "{} is outside the workspace, and is not mutated",
+                    visit.file.display()
+                ))),
+            }
+        }
+        let read: Vec<_> =
+            fresh.par_iter().map(|(path, visit)| read(path, visit, options, events)).collect();
+        for ((path, visit), file) in fresh.into_iter().zip(read) {
+            level.extend(
+                file.iter()
+                    .flat_map(|file| &file.outline.modules)
+                    .flat_map(|module| follow(&visit, module)),
+            );
+            files.insert(path, file);
+        }
+    }
+    files.into_values().flatten().collect()
+}
+
+/// The path from the root. A link to another place inside the root is that place.
+fn relative(root: &Path, file: &Path) -> Option<String> {
+    let real =
+        || Some(file.canonicalize().ok()?.strip_prefix(root.canonicalize().ok()?).ok()?.to_owned());
+    Some(with_slashes(
+        &real().or_else(|| Some(normalise(file).strip_prefix(root).ok()?.to_owned()))?,
+    ))
+}
+
+fn read(path: &str, visit: &Visit, options: &Options, events: Events) -> Option<SourceFile> {
+    let pass_over =
+        |cause: String| events(Event::Warning(format!("{path} is not mutated: {cause}")));
+    let text =
+        std::fs::read_to_string(&visit.file).map_err(|error| pass_over(error.to_string())).ok()?;
+    let mut outline = outline(path, &text, options)
+        .map_err(|error| pass_over(format!("cannot parse {error}")))
+        .ok()?;
+    for (line, warning) in &outline.warnings {
+        events(Event::Warning(format!("{path}:{line}: {warning}")));
+    }
+    if visit.skipped.is_some() {
+        outline.mutants.iter_mut().for_each(|mutant| mutant.skipped.clone_from(&visit.skipped));
+    }
+    let package = visit.package.name.to_string();
+    Some(SourceFile { path: path.to_owned(), package, text, outline, runs_at_build: false })
+}
+
+/// The files that a declaration may mean. Which of them `cfg` picks, the compiler tells later.
+fn follow<'a>(from: &Visit<'a>, module: &Module) -> Vec<Visit<'a>> {
+    let beside = from.file.parent().unwrap_or(Path::new("")).to_owned();
+    let mut folder = if from.owns_folder { beside.clone() } else { from.file.with_extension("") };
+    folder.extend(&module.folders);
+    let base = if module.folders.is_empty() || module.name.is_none() { &beside } else { &folder };
+    let mut candidates: Vec<_> = module.paths.iter().map(|path| (base.join(path), true)).collect();
+    if let Some(name) = &module.name {
+        candidates.extend([
+            (folder.join(format!("{name}.rs")), false),
+            (folder.join(name).join("mod.rs"), true),
+        ]);
+    }
+    let skipped = from.skipped.as_ref().or(module.skipped.as_ref());
+    let visit = |(file, owns_folder)| Visit {
+        file,
+        owns_folder,
+        package: from.package,
+        skipped: skipped.cloned(),
+    };
+    candidates.into_iter().filter(|(file, _)| file.is_file()).map(visit).collect()
+}
