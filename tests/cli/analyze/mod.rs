@@ -1,5 +1,6 @@
 //! `analyze`, `show` and `lattice`.
 
+mod differentiators;
 mod lattice;
 mod sample;
 mod show;
