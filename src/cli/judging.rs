@@ -101,11 +101,7 @@ fn check_exists(scope: &Scope, record: Option<&Record>, global: &Global) -> Resu
             return refuse("the run has no such mutant. Check its spelling".into());
         }
     };
-    let metadata =
-        cargo_metadata::MetadataCommand::new().no_deps().current_dir(workspace.root()).exec();
-    let metadata = metadata.map_err(|error| Error::usage(error.to_string()))?;
-    let packages: Vec<&str> =
-        metadata.packages.iter().map(|package| package.name.as_str()).collect();
+    let packages = workspace.package_names();
     if let Some(package) = scope.package.as_deref().filter(|name| !packages.contains(name)) {
         let meant = config::did_you_mean(package, packages.into_iter());
         return refuse(format!("the workspace has no such package.{meant}"));

@@ -21,6 +21,9 @@ pub struct Args {
     /// Write to this file, not to standard output
     #[arg(long, value_name = "PATH")]
     file: Option<PathBuf>,
+    /// Show every survivor, not only the most useful
+    #[arg(long)]
+    all: bool,
     /// Write the web page, and show it in a browser
     #[arg(long)]
     open: bool,
@@ -32,7 +35,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
-    /// What `mutate` showed; with -v, every survivor
+    /// What `mutate` showed
     Text,
     /// One page that works offline
     Html,
@@ -71,9 +74,12 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     }
     let baseline = || args.accepting.load(&args.comparing);
     let text = match format {
-        Format::Text => {
-            terminal::render_stored(&record, &verdicts, global.verbose > 0, args.run.as_deref())
-        }
+        Format::Text => terminal::render_stored(
+            &record,
+            &verdicts,
+            args.all || global.verbose > 0,
+            args.run.as_deref(),
+        ),
         Format::Html => html::render(&record, &verdicts)?,
         Format::Json => json::render(&record, &verdicts),
         Format::Markdown => markdown::render(&record, &verdicts, baseline()?.as_ref()),

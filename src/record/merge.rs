@@ -27,7 +27,7 @@ pub fn merge(parts: Vec<Part>) -> Result<Merged> {
     check_alike(&parts)?;
     let mut warnings = Vec::new();
     let shards = one_of_each(parts, &mut warnings)?;
-    // A shard with nothing to run has no tests, and may not have asked for the toolchain.
+    // A shard with nothing to run has no tests, and does not say how it would have run them.
     let model = shards.iter().find(|shard| !shard.tests.is_empty()).unwrap_or(&shards[0]);
     let mut record = Record {
         run: Run { shard: None, timings: Timings::default(), ..model.run.clone() },
@@ -82,14 +82,15 @@ fn check_alike(parts: &[Part]) -> Result<()> {
 
 fn difference(model: &Record, other: &Record) -> Option<String> {
     let settings = |run: &Run| {
-        let mut settings =
-            if other.tests.is_empty() { BTreeMap::new() } else { run.options.clone() };
-        settings.extend([
+        let mut settings = BTreeMap::from([
             ("number of shards".to_owned(), run.shard.map_or(0, |shard| shard.count).to_string()),
             ("cargo-mbt".to_owned(), run.tool_version.clone()),
-            ("engine".to_owned(), format!("{:?}", run.engine).to_lowercase()),
-            ("first-kill".to_owned(), run.first_kill.to_string()),
         ]);
+        if !other.tests.is_empty() {
+            settings.extend(run.options.clone());
+            settings.insert("engine".to_owned(), format!("{:?}", run.engine).to_lowercase());
+            settings.insert("first-kill".to_owned(), run.first_kill.to_string());
+        }
         settings
     };
     let (ours, theirs) = (settings(&model.run), settings(&other.run));

@@ -23,7 +23,7 @@ fn whole(random: &mut fastrand::Rng) -> Record {
     record
 }
 
-/// A shard as `mutate` makes it: with only its own probes, and no tests if it has no mutants.
+/// A shard as `mutate` makes it: with only its own probes, and no tests or options if it has no mutants.
 fn shard(whole: &Record, index: u32, count: u32) -> Part {
     let mut record = Record { probes: Vec::new(), ..whole.clone() };
     let selection = Selection { shard: Some(Shard { index, count }), ..Selection::default() };
@@ -34,6 +34,7 @@ fn shard(whole: &Record, index: u32, count: u32) -> Part {
     }
     if record.mutants.is_empty() {
         record.tests.clear();
+        (record.run.first_kill, record.run.options) = Default::default();
     }
     Part { name: format!("run-{index}"), record }
 }
@@ -47,11 +48,14 @@ fn three_shards() -> Vec<Part> {
 fn shards_in_any_order_give_back_the_whole_run() {
     let mut random = fastrand::Rng::with_seed(6);
     for count in (1..12).cycle().take(100) {
-        let whole = whole(&mut random);
+        let mut whole = whole(&mut random);
+        whole.run.first_kill = true;
+        whole.run.options.insert("timeout".into(), "3".into());
         let mut parts: Vec<_> = (0..count).map(|index| shard(&whole, index, count)).collect();
         random.shuffle(&mut parts);
         let Merged { record, warnings } = merge(parts).unwrap();
         assert_eq!((&record.tests, record.run.shard, warnings.len()), (&whole.tests, None, 0));
+        assert!(record.run.first_kill && record.run.options == whole.run.options);
         let rows = |r: &Record| -> Vec<_> {
             let row = |m: crate::record::MutantId| {
                 (r[m].key.clone(), r[m].row.clone(), r.reaching(m).map(<[_]>::to_vec))
