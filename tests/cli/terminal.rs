@@ -117,13 +117,13 @@ survived: replace `<` with `<=` in `clamp_len`  [00000000]
   |
 2 |     if len < limit && limit != 9 {
   |            ^ 2 tests reach this, but never with len == limit
-  = also line 3: replace `+` with `*`  [00000002]  no test noticed
-  = also line 5: replace `*` with `+`  [00000003]  never differed
+  = also at 3:20: replace `+` with `*`  [00000002]  no test noticed
+  = also at 5:11: replace `*` with `+`  [00000003]  never differed
 
 never reached: 2 mutants in code that no test runs
   src/lib.rs:8-9  2 mutants in `spare`
-    line 8: replace `>` with `<`  [00000004]
-    line 9: replace `==` with `!=`  [00000005]
+    at 8:7: replace `>` with `<`  [00000004]
+    at 9:14: replace `==` with `!=`  [00000005]
 
 6 mutants: 1 killed, 3 survived, 2 unreached
 score: 16.7% (1 of 6 killed; 2 tests)

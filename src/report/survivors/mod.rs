@@ -126,7 +126,7 @@ fn worth(record: &Record, id: MutantId) -> u32 {
     let mutant = &record[id];
     let change = match mutant.operator.as_str() {
         "body" => 6,
-        "statement" | "arm" | "field" | "arguments" | "logical" | "comparison" => 3,
+        "statement" | "arm" | "field" | "logical" | "comparison" => 3,
         "string" | "char" | "number" | "constant" => 1,
         _ => 2,
     };
@@ -136,6 +136,8 @@ fn worth(record: &Record, id: MutantId) -> u32 {
         Cause::NeverDiffered if boundary::is_moved_by(mutant) => 10,
         Cause::NeverDiffered => 7,
         Cause::NoneFailed => 9,
+        // A boundary that was tried and made no difference often cannot make one, as in `max`.
+        Cause::Unnoticed if boundary::is_moved_by(mutant) => 7,
         Cause::Unnoticed => 10,
     };
     change + evidence

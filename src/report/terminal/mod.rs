@@ -89,8 +89,9 @@ fn function(text: &mut String, record: &Record, group: &[MutantId], limits: &Lim
         let mutant = &record[id];
         let _ = writeln!(
             text,
-            "{indent}{GUTTER}={GUTTER:#} {BOLD}also{BOLD:#} line {}: {}  [{}]  {DIM}{}{DIM:#}",
+            "{indent}{GUTTER}={GUTTER:#} {BOLD}also{BOLD:#} at {}:{}: {}  [{}]  {DIM}{}{DIM:#}",
             mutant.start.line,
+            mutant.start.column,
             printable(&mutant.description),
             printable(mutant.short_key()),
             Cause::of(record, id).brief(),
@@ -148,8 +149,9 @@ fn unreached(text: &mut String, record: &Record, ranges: &[UnreachedRange], limi
             let mutant = &record[id];
             let _ = writeln!(
                 text,
-                "    {DIM}line {}: {}  [{}]{DIM:#}",
+                "    {DIM}at {}:{}: {}  [{}]{DIM:#}",
                 mutant.start.line,
+                mutant.start.column,
                 printable(&mutant.description),
                 printable(mutant.short_key()),
             );

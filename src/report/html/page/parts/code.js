@@ -74,6 +74,7 @@ export function codeView() {
     },
     /** Scrolls to a line, unless it is in sight. @param {number} line */
     reveal(line) {
+      if (line < 1) return;
       const chunks = element.querySelectorAll(".chunk");
       const index = Math.floor((line - 1) / CHUNK_LINES);
       for (const chunk of [chunks[index - 1], chunks[index], chunks[index + 1]]) {

@@ -2,7 +2,7 @@
 
 import { clamp, clip, count, svg } from "../dom.js";
 import { linkWith } from "../route.js";
-import { run } from "../run.js";
+import { grouped, run } from "../run.js";
 import { labelOf } from "./graph.js";
 
 /** @import { GraphNode, graphAt } from "./graph.js" */
@@ -36,17 +36,35 @@ export function graphPicture({ nodes, norms, lanes }, chosen, room) {
     svg("text", { class: "norm", x: AXIS_WIDTH - 10, y: yOf(layer) }, count(norm, "test")),
   ]);
 
+  const inLane = grouped(nodes, (node) => node.lane);
   const pairs = nodes.flatMap((upper) => upper.below.map((lower) => ({ upper, lower })));
   /** @type {number[][]} */
   const taken = nodes.map((node) => [...centre(node), size.width, size.height]);
   const edges = pairs.map(({ upper, lower }) => {
     const [[x1, top], [x2, bottom]] = [centre(upper), centre(lower)];
     const [y1, y2] = [top + size.height / 2, bottom - size.height / 2];
-    const middle = (y1 + y2) / 2;
+    // An edge changes lanes only between layers, so that it never passes behind a box.
+    const gap = size.layer - size.height;
+    const side = Math.sign(x2 - x1);
+    const isFree = (/** @type {number} */ index) =>
+      !inLane.get(index)?.some((node) => upper.layer < node.layer && node.layer < lower.layer);
+    let track = x2 - (side * lane) / 2;
+    if (isFree(lower.lane)) track = x2 - side * 8;
+    else if (isFree(upper.lane)) track = x1 + side * 8;
+    const via =
+      lower.layer > upper.layer + 1
+        ? [
+            [track, y1 + gap],
+            [track, y2 - gap],
+          ]
+        : [];
+    const points = [[x1, y1], ...via, [x2, y2]];
+    const legs = points.slice(1).map((to, index) => [...points[index], ...to]);
     const isNear = upper === chosen || lower === chosen;
     const names = labelOf(upper, lower).map((test) => run.tests[test].name);
     const title = () => svg("title", {}, `Also killed by:\n${names.join("\n")}`);
-    const d = `M${x1} ${y1}C${x1} ${middle} ${x2} ${middle} ${x2} ${y2}`;
+    const curves = legs.map(([a, b, x, y]) => `C${a} ${(b + y) / 2} ${x} ${(b + y) / 2} ${x} ${y}`);
+    const d = `M${x1} ${y1}${curves.join("")}`;
     const path = svg(
       "path",
       { class: `edge ${isNear ? "near" : chosen ? "far" : ""}`, d },
@@ -55,12 +73,12 @@ export function graphPicture({ nodes, norms, lanes }, chosen, room) {
     if (!isNear && (chosen || !isRoomy || pairs.length > MOST_LABELS)) return { path };
 
     const text = edgeText(names, isRoomy);
-    const spot = [0.5, 0.65, 0.35, 0.78, 0.22, 0.88, 0.12]
-      .map((t) => {
-        const eased = t * t * (3 - 2 * t);
-        const y = (1 - t) ** 3 * y1 + 3 * t * (1 - t) * middle + t ** 3 * y2;
-        return [x1 + (x2 - x1) * eased, y, text.length * 6.4, 14];
-      })
+    // The leg that changes lanes is the one that no other edge shares.
+    const spot = legs
+      .toSorted((a, b) => Math.abs(b[2] - b[0]) - Math.abs(a[2] - a[0]))
+      .flatMap(([a, b, x, y]) =>
+        [0.5, 0.75, 0.25].map((t) => [a + (x - a) * t, b + (y - b) * t, text.length * 6.4, 14]),
+      )
       .find((box) => !taken.some((other) => overlap(box, other)));
     if (!spot) return { path };
     taken.push(spot);
@@ -112,7 +130,13 @@ function edgeText(names, isRoomy) {
   if (!isRoomy) return `+${names.length}`;
   // Names in one suite tend to start alike.
   const name = [...names[0].replace(/^.*(::| - )(?=.)/, "")];
-  const first = name.length > 20 ? `…${name.slice(-19).join("")}` : name.join("");
+  const first =
+    name.length > 20
+      ? `…${name
+          .slice(-20)
+          .join("")
+          .replace(/^[^_]{0,9}_(?=.{6})/, "")}`
+      : name.join("");
   return `${first}${names.length > 1 ? ` +${names.length - 1}` : ""}`;
 }
 

@@ -39,6 +39,7 @@ export function sourceView() {
   );
   /** @type {(direction: number) => void} */
   let step = () => {};
+  let shownFile = -1;
   document.addEventListener("keydown", (event) => {
     const direction = { n: 1, p: -1 }[event.key];
     if (direction && element.checkVisibility() && isShortcut(event)) step(direction);
@@ -80,7 +81,9 @@ export function sourceView() {
         hints(mutants, chosen),
       );
     });
-    if (line) code.reveal(line);
+    const firstMiss = file === shownFile ? 0 : shown.find(isMissed)?.start[0];
+    code.reveal(line || firstMiss || 0);
+    shownFile = file;
 
     step = (direction) => {
       const wanted = (/** @type {Mutant} */ it) => params.has("status") || isMissed(it);
