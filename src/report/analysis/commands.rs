@@ -1,6 +1,6 @@
 //! Shell commands that run some tests of a run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::record::{Record, Test, TestId};
 
@@ -28,7 +28,12 @@ pub fn commands(record: &Record, tests: &[TestId]) -> String {
     doctests.sort_unstable();
     doctests.dedup();
 
-    let build = build_arguments(&record.run.cargo_args);
+    let mut build = build_arguments(&record.run.cargo_args);
+    // Naming a package turns off cargo's default choice, which may hold some of the tests.
+    if record.run.cargo_args.iter().any(|word| word.starts_with("--test-package")) {
+        let packages = BTreeSet::from_iter(tests.iter().map(|&test| &record[test].package));
+        build.extend(packages.into_iter().map(|package| format!("--package={package}")));
+    }
     let for_nextest = build.iter().map(|word| match word.strip_prefix("--profile") {
         Some(rest) => format!("--cargo-profile{rest}"),
         None => word.clone(),
@@ -89,6 +94,7 @@ fn build_arguments(arguments: &[String]) -> Vec<String> {
                     words.next();
                 }
             }
+            "--test-package" => kept.push(word.replacen("--test-package", "--package", 1)),
             _ => kept.push(word.clone()),
         }
     }
@@ -139,6 +145,22 @@ mod tests {
                 "cargo test -p a --profile fast --test ui",
                 r"cargo test --doc -p a --profile fast -- '3)' 'S<'\''a,T>::new'",
             ]
+        );
+    }
+
+    #[test]
+    fn test_packages_become_cargos_packages() {
+        let test = Test {
+            package: "a".into(),
+            target: "doc".into(),
+            name: "x.rs - f (line 1)".into(),
+            ..Test::default()
+        };
+        let mut record = Record { tests: vec![test], ..Record::default() };
+        record.run.cargo_args = vec!["--test-package=b".into()];
+        assert_eq!(
+            commands(&record, &[TestId(0)]),
+            "cargo test --doc --package=b --package=a -- f\n"
         );
     }
 }
