@@ -49,8 +49,8 @@ export function graphPicture({ nodes, norms, lanes }, chosen, room) {
     const isFree = (/** @type {number} */ index) =>
       !inLane.get(index)?.some((node) => upper.layer < node.layer && node.layer < lower.layer);
     let track = x2 - (side * lane) / 2;
-    if (isFree(lower.lane)) track = x2 - side * 8;
-    else if (isFree(upper.lane)) track = x1 + side * 8;
+    if (isFree(lower.lane)) track = x2 - (lower.above.length > 1 ? side * 8 : 0);
+    else if (isFree(upper.lane)) track = x1 + (upper.below.length > 1 ? side * 8 : 0);
     const via =
       lower.layer > upper.layer + 1
         ? [
@@ -73,9 +73,9 @@ export function graphPicture({ nodes, norms, lanes }, chosen, room) {
     if (!isNear && (chosen || !isRoomy || pairs.length > MOST_LABELS)) return { path };
 
     const text = edgeText(names, isRoomy);
-    // The leg that changes lanes is the one that no other edge shares.
+    // Edges crowd where they leave a box, so the upright leg is tried first.
     const spot = legs
-      .toSorted((a, b) => Math.abs(b[2] - b[0]) - Math.abs(a[2] - a[0]))
+      .toSorted((a, b) => Math.abs(a[2] - a[0]) - Math.abs(b[2] - b[0]))
       .flatMap(([a, b, x, y]) =>
         [0.5, 0.75, 0.25].map((t) => [a + (x - a) * t, b + (y - b) * t, text.length * 6.4, 14]),
       )

@@ -151,6 +151,7 @@ function latticeGuide(nodes) {
       "A box holds mutants that exactly the same tests kill. The fewer tests, the higher it stands. In a large graph, it shows only how many it holds.",
       "A line leads down to mutants that all those tests kill too, and more: its label names the extra tests.",
       "Nothing leads to a ★ minimal box. Tests that kill one mutant of each such box kill all the rest.",
+      "Choose a box to see its tests, and those that tell it from its neighbours.",
     ].map((text) => html("p", { class: "muted" }, text)),
     minimal.length > 0 && part("Minimal mutants here", mutantList(minimal)),
   ];

@@ -111,7 +111,7 @@ function choices(mutants, first) {
       "a",
       { class: "entry", href: choiceLink(mutant) },
       html("span", {}, shape(mutant.status), " ", prose(mutant.description)),
-      html("small", {}, `line ${mutant.start[0]}`),
+      html("small", {}, mutant.start.join(":")),
     );
   return pagedList(mutants, entry, first);
 }
