@@ -1,1 +1,151 @@
+//! `localize`, on a crate for each kind of failure.
 
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::project::{Finished, Project};
+
+const RUN: &str = "target/mbt/localize";
+
+fn json(project: &Project, arguments: &[&str]) -> Value {
+    project.mbt(&[&["localize", "--format=json"], arguments].concat()).json()
+}
+
+fn first_line(document: &Value) -> &Value {
+    let ranking = &document["ranking"];
+    assert!(ranking[0]["score"].as_f64() > ranking[1]["score"].as_f64(), "{ranking:#}");
+    &ranking[0]["line"]
+}
+
+/// The line marked `// fault` comes first, alone, and `replacement` there is among the fixes.
+#[track_caller]
+fn finds(name: &str, replacement: &str) {
+    let project = Project::copy(name);
+    let document = json(&project, &["--confirm=0"]);
+    let line = project.read("src/lib.rs").lines().position(|it| it.contains("// fault")).unwrap() + 1;
+    assert_eq!(first_line(&document), line, "{document:#}");
+    let is_it = |fix: &Value| fix["start"]["line"] == line && fix["replacement"] == replacement;
+    assert!(document["fixes"].as_array().unwrap().iter().any(is_it), "{:#}", document["fixes"]);
+}
+
+#[test]
+fn a_panic() {
+    finds("fails_panic", "items.len() - 1");
+}
+
+#[test]
+fn an_err() {
+    finds("fails_err", ">");
+}
+
+#[test]
+fn a_missing_panic() {
+    finds("fails_should_panic", ">=");
+}
+
+#[test]
+fn a_doctest() {
+    finds("fails_doctest", "height");
+}
+
+#[test]
+fn an_abort() {
+    finds("fails_abort", "<");
+}
+
+#[test]
+fn a_stack_overflow() {
+    finds("fails_stack_overflow", "<=");
+}
+
+#[test]
+fn a_hang() {
+    finds("fails_hang", "<");
+}
+
+#[test]
+fn a_suite_in_which_no_test_passes() {
+    finds("fails_all", "+");
+}
+
+#[test]
+fn a_fault_in_a_macro() {
+    finds("fails_in_macro", "-");
+}
+
+fn git(project: &Project, arguments: &[&str]) {
+    let mut git = Command::new("git");
+    git.args(["-c", "user.name=test", "-c", "user.email=test@example.com"]);
+    Finished::of(git.args(arguments).current_dir(project.path(""))).exits(0);
+}
+
+#[test]
+fn a_failed_assertion_leads_to_a_confirmed_fix_that_git_applies() {
+    let project = Project::copy("fails_assertion");
+    let source = project.read("src/lib.rs");
+    (project.mbt(&["localize"]).exits(0))
+        .says("2 failing tests, 2 passing")
+        .says("--> src/lib.rs:5:12")
+        .says("^ changing `>` to `>=` here makes both failing tests pass, and breaks none")
+        .says("confirmed by a plain rebuild")
+        .says("Passing is not being right");
+    assert_eq!(project.read("src/lib.rs"), source);
+    assert!(!project.path("target/mbt/run").exists() && !project.path("Cargo.lock").exists());
+
+    project.write("fix.patch", project.mbt(&["localize", RUN, "--format=diff"]).exits(0).stdout);
+    git(&project, &["init", "-q"]);
+    git(&project, &["apply", "fix.patch"]);
+    assert_eq!(project.read("src/lib.rs"), source.replace("> 65", ">= 65"));
+    project.mbt(&["localize"]).exits(4).says("no test fails");
+}
+
+#[test]
+fn another_method_runs_no_cell_twice() {
+    let project = Project::copy("fails_assertion");
+    let stored = || cargo_mbt::record::Record::open(&project.path(RUN)).unwrap();
+    let cells = || stored().mutants.iter().map(|it| it.row.cells.len() as u64).sum::<u64>();
+    json(&project, &["--confirm=0"]);
+    let before = cells();
+    project.mbt(&["localize", RUN, "--method=ochiai"]).exits(0).says("(a tie of 3)");
+    let by_function = json(&project, &[RUN, "--by=function"]);
+    assert_eq!(by_function["ranking"].as_array().unwrap().len(), 1);
+    assert_eq!(by_function["ranking"][0]["function"], "fee");
+
+    assert_eq!(first_line(&json(&project, &[RUN, "--method=muse", "--confirm=0"])), 5);
+    assert!(cells() > before);
+    assert_eq!(stored().run.timings.cells_run, cells() - before);
+}
+
+#[test]
+fn separate_causes_are_named_and_one_can_be_picked() {
+    let project = Project::copy("fails_two_causes");
+    (project.mbt(&["localize"]).exits(0))
+        .says("seem to have 2 separate causes")
+        .says("1: doubles, pointing at src/lib.rs:4")
+        .says("partial fixes");
+    let second = json(&project, &[RUN, "--cause=2"]);
+    assert_eq!(second["ranking"][0]["line"], 8);
+    assert_eq!(second["fixes"], serde_json::json!([]));
+    assert_eq!(json(&project, &[RUN, "--failing=doubles"])["ranking"][0]["line"], 4);
+    project.mbt(&["localize", RUN, "--cause=3"]).exits(1).says("2 causes");
+    project.mbt(&["localize", RUN, "--failing=twelve"]).exits(1).says("no failing test");
+    project.mbt(&["localize", RUN, "--format=diff"]).exits(1).says("no mutant makes every test pass");
+
+    git(&project, &["init", "-q"]);
+    git(&project, &["add", "src", "Cargo.toml"]);
+    git(&project, &["commit", "-qm", "Start"]);
+    project.write("src/lib.rs", project.read("src/lib.rs").replace("age < 20", "age <= 19"));
+    assert_eq!(first_line(&json(&project, &["--since=HEAD"])), 8);
+}
+
+#[test]
+fn a_flaky_failure_and_a_build_error_are_explained() {
+    let project = Project::copy("fails_flaky");
+    let counter = tempfile::NamedTempFile::new().unwrap();
+    Finished::of(project.command(&["localize"]).env("RUNS_FILE", counter.path()))
+        .exits(4)
+        .says("no test fails reliably: `fails_every_other_time` is flaky");
+    project.write("src/lib.rs", "pub fn f() -> u8 { \"one\" }\n");
+    project.mbt(&["localize"]).exits(4).says("mismatched types");
+}
