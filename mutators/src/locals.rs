@@ -2,12 +2,16 @@
 
 use syn::visit::Visit;
 
+use crate::operators::repair::Scopes;
 use crate::source::Source;
 use crate::tokens::{essence, mentions};
 
 /// The parameters and `let` bindings of one function, in source order.
 #[derive(Default)]
-pub(crate) struct Locals(pub Vec<Local>);
+pub(crate) struct Locals {
+    pub all: Vec<Local>,
+    pub scopes: Scopes,
+}
 
 pub(crate) struct Local {
     pub name: String,
@@ -26,20 +30,23 @@ impl Locals {
             }
         }
         collector.visit_block(body);
-        Locals(collector.locals)
+        Locals { all: collector.locals, scopes: Scopes::of(source, signature, body) }
     }
 
     /// The written type of a variable, if all of that name have the same.
     pub fn type_of(&self, name: &str) -> Option<&str> {
-        let mut types =
-            self.0.iter().filter(|local| local.name == name).map(|local| local.declared.as_deref());
+        let mut types = self
+            .all
+            .iter()
+            .filter(|local| local.name == name)
+            .map(|local| local.declared.as_deref());
         let first = types.next()?;
         types.all(|other| other == first).then_some(first)?
     }
 
     /// Whether `code` names a variable that it may be needed to initialise or to infer.
     pub fn may_settle(&self, code: &str) -> bool {
-        let open = self.0.iter().filter(|local| local.is_open);
+        let open = self.all.iter().filter(|local| local.is_open);
         mentions(code, &open.map(|local| local.name.as_str()).collect::<Vec<_>>())
     }
 }

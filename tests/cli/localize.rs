@@ -23,7 +23,8 @@ fn first_line(document: &Value) -> &Value {
 fn finds(name: &str, replacement: &str) {
     let project = Project::copy(name);
     let document = json(&project, &["--confirm=0"]);
-    let line = project.read("src/lib.rs").lines().position(|it| it.contains("// fault")).unwrap() + 1;
+    let line =
+        project.read("src/lib.rs").lines().position(|it| it.contains("// fault")).unwrap() + 1;
     assert_eq!(first_line(&document), line, "{document:#}");
     let is_it = |fix: &Value| fix["start"]["line"] == line && fix["replacement"] == replacement;
     assert!(document["fixes"].as_array().unwrap().iter().any(is_it), "{:#}", document["fixes"]);
@@ -130,7 +131,10 @@ fn separate_causes_are_named_and_one_can_be_picked() {
     assert_eq!(json(&project, &[RUN, "--failing=doubles"])["ranking"][0]["line"], 4);
     project.mbt(&["localize", RUN, "--cause=3"]).exits(1).says("2 causes");
     project.mbt(&["localize", RUN, "--failing=twelve"]).exits(1).says("no failing test");
-    project.mbt(&["localize", RUN, "--format=diff"]).exits(1).says("no mutant makes every test pass");
+    project
+        .mbt(&["localize", RUN, "--format=diff"])
+        .exits(1)
+        .says("no mutant makes every test pass");
 
     git(&project, &["init", "-q"]);
     git(&project, &["add", "src", "Cargo.toml"]);

@@ -16,7 +16,7 @@ mod loop_control;
 mod method;
 mod number;
 mod range;
-mod repair;
+pub(crate) mod repair;
 mod statement;
 mod text;
 mod unary;

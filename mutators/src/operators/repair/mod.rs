@@ -4,9 +4,37 @@
 //! not costs build time.
 
 mod clause;
+mod off_by_one;
+mod relation;
+mod scopes;
+mod variable;
 mod variant;
 
-use super::Family;
+pub(crate) use scopes::Scopes;
+use syn::Expr;
 
-pub(super) const FAMILIES: &[Family] =
-    &[("clause", clause::changes), ("variant", variant::changes)];
+use super::{Family, Site};
+use crate::source::span;
+
+pub(super) const FAMILIES: &[Family] = &[
+    ("clause", clause::changes),
+    ("off-by-one", off_by_one::changes),
+    ("relation", relation::changes),
+    ("variable", variable::changes),
+    ("variant", variant::changes),
+];
+
+/// Whether the expression is assigned to, or names a field as in `Point { x }`: no other can stand
+/// in for it.
+fn is_more_than_a_value(site: &Site, expr: &Expr) -> bool {
+    let is_it = |other: &Expr| span(other) == span(expr);
+    match site.parent() {
+        Some(Expr::Assign(assign)) => is_it(&assign.left),
+        Some(Expr::Binary(binary)) => crate::precedence::assigns(&binary.op) && is_it(&binary.left),
+        Some(Expr::Reference(reference)) => reference.mutability.is_some(),
+        Some(Expr::Struct(literal)) => {
+            literal.fields.iter().any(|field| field.colon_token.is_none() && is_it(&field.expr))
+        }
+        _ => false,
+    }
+}
