@@ -40,11 +40,7 @@ impl Localization<'_> {
 
     /// The same record, with only some of the failing tests to explain.
     pub fn narrowed(&self, tests: &[TestId]) -> crate::Result<Localization<'_>> {
-        let mut focus = Focus { tests: tests.to_vec(), ..Focus::default() };
-        for line in self.lines.iter().filter(|line| line.is_changed) {
-            focus.changed.entry(line.file.to_owned()).or_default().insert(line.number);
-        }
-        Localization::new(self.record, self.differentiator, &focus)
+        Localization::new(self.record, self.differentiator, &Focus { tests: tests.to_vec() })
     }
 
     fn pointer(&self, test: TestId) -> Pointer {

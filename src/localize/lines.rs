@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Effect, Focus, Localization, passes};
+use super::{Effect, Localization, passes};
 use crate::record::{Function, Record, TestId};
 
 /// A line that a failing test reaches.
@@ -35,7 +35,6 @@ pub(super) fn reached<'a>(
     record: &'a Record,
     failing: &[TestId],
     effects: &[Effect],
-    focus: &Focus,
 ) -> Vec<Line<'a>> {
     let fails = |test: &TestId| failing.binary_search(test).is_ok();
     let mut reach: BTreeMap<(&str, u32), Vec<&[TestId]>> = BTreeMap::new();
@@ -83,7 +82,11 @@ pub(super) fn reached<'a>(
             function: around.max_by_key(|function| function.first_line),
             failing: tests.iter().filter(|test| fails(test)).count(),
             passing: tests.iter().filter(|&&test| passes(record, test)).count(),
-            is_changed: focus.changed.get(file).is_some_and(|lines| lines.contains(&number)),
+            is_changed: record
+                .run
+                .changed_lines
+                .get(file)
+                .is_some_and(|lines| lines.contains(&number)),
             effects: mutants.remove(&(file, number)).unwrap_or_default(),
         }
     };

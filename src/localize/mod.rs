@@ -15,8 +15,6 @@ mod shift;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{BTreeMap, BTreeSet};
-
 pub use combined::Signal;
 pub use effect::Effect;
 pub use evidence::Evidence;
@@ -35,8 +33,6 @@ use crate::{Error, Result};
 pub struct Focus {
     /// The failing tests to explain; all, if empty. The other failing tests count for nothing.
     pub tests: Vec<TestId>,
-    /// The lines that changed lately, by file.
-    pub changed: BTreeMap<String, BTreeSet<u32>>,
 }
 
 /// What a record tells of where its failures come from.
@@ -70,7 +66,7 @@ impl<'a> Localization<'a> {
         let effects: Vec<_> = (record.mutant_ids())
             .filter_map(|id| Effect::new(&from_specification, &from_original, &failing, id))
             .collect();
-        let lines = lines::reached(record, &failing, &effects, focus);
+        let lines = lines::reached(record, &failing, &effects);
         let passing = record.test_ids().filter(|&test| passes(record, test)).count();
         Ok(Localization { record, differentiator, failing, passing, effects, lines })
     }

@@ -3,11 +3,12 @@
 //! Failing tests come first, on every mutant that one reaches. Most mutants then need no more: only
 //! MUSE looks at passing tests on a mutant that leaves the failures as they were.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use super::effect::{is_reached, not_run};
-use super::{Effect, Localization, Method, failing_tests, passes};
-use crate::record::{MutantId, TestId};
+use super::{Effect, Localization, Method, Suspect, failing_tests, passes};
+use crate::record::{MutantId, State, TestId};
+use crate::text::Lines;
 
 /// How many places of `combined` are exact. Below them, a score may be an upper bound.
 pub const EXACT_PLACES: usize = 10;
@@ -63,6 +64,32 @@ impl Localization<'_> {
         self.next_cells(method, |mutant| is_weighed(mutant) || !has_begun).is_empty()
     }
 
+    /// The untested mutants on the top lines of `combined`, or in a constant that such a line names,
+    /// the likeliest first. Each needs a build of its own.
+    pub fn untried_near_the_top(&self) -> Vec<MutantId> {
+        let record = self.record;
+        let texts: HashMap<_, _> =
+            record.sources.iter().map(|(file, text)| (file.as_str(), Lines::new(text))).collect();
+        let code = |file: &str, line| texts.get(file).and_then(|it| it.line(line)).unwrap_or("");
+        let ranking = self.ranking(Method::Combined);
+        let top = &ranking[..ranking.len().min(EXACT_PLACES)];
+        let is_untried = |&mutant: &MutantId| {
+            record[mutant].row.state == State::Pending
+                && not_run(record, mutant).any(|test| self.failing.contains(&test))
+        };
+        let place = |mutant: MutantId| {
+            let (file, number) = (&*record[mutant].file, record[mutant].start.line);
+            let name = constant_name(code(file, number));
+            top.iter().position(|Suspect { line, .. }| {
+                (line.file, line.number) == (file, number)
+                    || words(code(line.file, line.number)).any(|word| Some(word) == name)
+            })
+        };
+        let untried = record.mutant_ids().filter(is_untried);
+        let near: BTreeSet<_> = untried.filter_map(|it| Some((place(it)?, it))).collect();
+        near.into_iter().map(|(_, mutant)| mutant).collect()
+    }
+
     /// Of all failing tests, in the focus or not: a fix must make them all pass.
     fn failing_cells(&self, can_run: impl Fn(MutantId) -> bool) -> Vec<Cells> {
         let (record, failing) = (self.record, failing_tests(self.record));
@@ -94,4 +121,14 @@ impl Localization<'_> {
         }
         Cells { mutant, tests }
     }
+}
+
+fn words(code: &str) -> impl Iterator<Item = &str> {
+    code.split(|character: char| !character.is_alphanumeric() && character != '_')
+}
+
+/// The name that a line declares with `const` or `static`.
+fn constant_name(code: &str) -> Option<&str> {
+    let declared = words(code).skip_while(|word| !["const", "static"].contains(word)).nth(1);
+    declared.filter(|name| name.starts_with(char::is_uppercase))
 }

@@ -1,5 +1,6 @@
 //! The theory's examples, and properties of random records.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::*;
@@ -198,10 +199,10 @@ fn without_fixes_tests_share_a_cause_if_they_point_at_the_same_lines() {
 
 #[test]
 fn a_changed_line_is_favoured() {
-    let record = record("a.", &[("10", &[]), ("11", &[])]);
-    let focus = Focus { changed: [("a.rs".to_owned(), [2].into())].into(), ..Focus::default() };
+    let mut record = record("a.", &[("10", &[]), ("11", &[])]);
     assert_eq!(order(&read(&record)), [1, 2]);
-    assert_eq!(order(&Localization::new(&record, &ByFailure, &focus).unwrap()), [2, 1]);
+    record.run.changed_lines.insert("a.rs".to_owned(), [2].into());
+    assert_eq!(order(&read(&record)), [2, 1]);
 }
 
 #[test]

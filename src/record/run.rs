@@ -31,7 +31,7 @@ pub struct Run {
     pub cargo_args: Vec<String>,
     /// The path from the repository's root to the workspace root: empty, or ending in `/`.
     pub repository_prefix: String,
-    /// For `localize --since`: the executable lines that changed, by file.
+    /// For `localize --since`: the lines that changed, by file.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub changed_lines: BTreeMap<String, BTreeSet<u32>>,
     /// Where the time went.
