@@ -13,7 +13,7 @@ pub struct Outline {
     pub regions: Vec<Region>,
     /// The start of each loop body and closure, where a step can be counted.
     pub steps: Vec<Slot>,
-    /// `const` items outside functions and `impl` blocks.
+    /// `const` items outside functions, traits and their implementations.
     pub constants: Vec<Constant>,
     /// The predicates under which code is compiled, such as `all(unix, feature = "std")`.
     pub cfgs: Vec<String>,

@@ -23,5 +23,5 @@ pub use cargo::act_as_shim;
 pub use event::{Event, Events, Phase};
 pub use interrupt::catch_interrupts;
 pub use session::{Request, Session};
-pub use settings::Settings;
+pub use settings::{Optimise, Settings};
 pub use verify::{Comparison, Difference};

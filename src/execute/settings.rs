@@ -36,6 +36,21 @@ pub struct Settings {
     /// the original; 0 leaves hangs to --timeout [default: 4000000]
     #[arg(long, value_name = "STEPS")]
     pub fuel: Option<u64>,
+    /// Whether to build the workspace again with optimisation before running the cells
+    #[arg(long, value_enum, value_name = "WHEN", default_value_t, alias = "optimize")]
+    pub optimise: Optimise,
+}
+
+/// When to optimise. Overflow checks and debug assertions stay as the profile has them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Optimise {
+    /// If the cells would take much longer than that build
+    #[default]
+    Auto,
+    /// Whatever it costs
+    Always,
+    /// Keep to the profile
+    Never,
 }
 
 impl Settings {

@@ -59,9 +59,9 @@ pub static mut S: Shared = Shared {
 /// Notes a call of a function.
 #[cfg_attr(mbt_optimised, inline(always))]
 pub const fn enter(function: usize) {
+    step();
     // SAFETY: plain data, and no reference is made.
     unsafe { S.seen[function % CAPACITY] = 1 };
-    step();
 }
 
 /// Counts a step, and ends the process at the last one.

@@ -6,7 +6,7 @@
 
 #![allow(dead_code, reason = "woven code is the caller")]
 
-mod few;
+mod either;
 mod infection;
 pub mod memory;
 #[cfg(target_os = "linux")]
@@ -15,7 +15,7 @@ mod start;
 
 #[allow(unused_imports, reason = "woven code is the caller")]
 pub use {
-    few::Few,
+    either::Either,
     infection::{Operand, begin_condition, end_condition, operands},
     memory::{S, enter, step},
 };

@@ -3,12 +3,14 @@
 //! A mutant starts on the cheapest [`Rung`] that syntax allows, and climbs when rustc objects to
 //! its switch. It is unviable only on an error that the plain edit would have too.
 
+mod constants;
 mod copy;
 mod plain;
 mod repair;
 mod switches;
 #[cfg(test)]
 mod tests;
+mod unwoven;
 mod weave;
 mod woven;
 
@@ -33,6 +35,7 @@ pub(crate) struct Schema {
     places: HashMap<MutantId, (usize, usize)>,
     /// Whether every region gets a probe, and not only those with a mutant.
     probes_everything: bool,
+    constants: constants::Constants,
 }
 
 /// One file of the program.
@@ -61,6 +64,8 @@ pub(crate) enum Rung {
     InPlace,
     /// In a copy of its function's body.
     BodyCopy,
+    /// By a switch at each use of its constant.
+    AtUses,
     /// By a build of its own.
     Rebuild,
     /// Not at all, for this error.
@@ -93,8 +98,9 @@ pub(crate) fn number(mutant: MutantId) -> u32 {
 }
 
 impl Schema {
-    /// Plans switches for the pending mutants of `record`, which must come from `sources`.
-    pub fn new(sources: Vec<SourceFile>, record: &Record) -> Schema {
+    /// Plans switches for the pending mutants of `record`, which must come from `sources`, the files
+    /// under `root` that are to be woven.
+    pub fn new(sources: Vec<SourceFile>, record: &Record, root: &std::path::Path) -> Schema {
         let pending = record.mutant_ids().filter(|&id| record[id].row.state == State::Pending);
         let ids: HashMap<&str, MutantId> =
             pending.map(|id| (record[id].key.as_str(), id)).collect();
@@ -126,7 +132,15 @@ impl Schema {
             first_cfg += file.source.outline.cfgs.len();
             files.push(file);
         }
-        Schema { files, places, probes_everything: record.run.purpose == Purpose::Localize }
+        let woven = files.iter().map(|file| file.source.path.clone()).collect();
+        let constants =
+            constants::Constants::plan(&mut files, first_region, || unwoven::words(root, &woven));
+        Schema {
+            files,
+            places,
+            constants,
+            probes_everything: record.run.purpose == Purpose::Localize,
+        }
     }
 
     /// Keeps the probes, and leaves every mutant to the rebuild engine.
@@ -139,14 +153,23 @@ impl Schema {
 
     /// Weaves every file anew. `flavour` goes into the text, so that a change of it rebuilds.
     pub fn weave(&mut self, flavour: &str) {
-        for file in &mut self.files {
-            file.woven = weave::file(file, &file.probed_regions(self.probes_everything), flavour);
+        for index in 0..self.files.len() {
+            let (file, mut splices) = (&self.files[index], weave::Splices::default());
+            self.constants.splice(
+                index,
+                file,
+                &|mutant| self.rung(mutant) == Some(&Rung::AtUses),
+                &mut splices,
+            );
+            self.files[index].woven =
+                weave::file(file, &file.probed_regions(self.probes_everything), splices, flavour);
         }
     }
 
     /// How many probes the runtime needs room for.
     pub fn probe_count(&self) -> usize {
         self.files.last().map_or(0, |last| last.first_region + last.source.outline.regions.len())
+            + self.constants.probe_count()
     }
 
     /// How a mutant gets into a program.
@@ -169,12 +192,22 @@ impl Schema {
     /// The number of the probe that a test must reach for the mutant to matter.
     pub fn probe_of(&self, mutant: MutantId) -> Option<usize> {
         let (file, candidate) = self.find(mutant)?;
-        file.probe_number(file.mutant(candidate).region?)
+        match candidate.rung {
+            Rung::AtUses => self.constants.probe_of(mutant),
+            _ => file.probe_number(file.mutant(candidate).region?),
+        }
     }
 
     /// Each probe's number, file and lines.
     pub fn probes(&self) -> impl Iterator<Item = (usize, &str, &[u32])> {
-        self.files.iter().flat_map(|file| {
+        let of_constants = self.files.iter().flat_map(|file| {
+            let switched =
+                file.candidates.iter().filter(|candidate| candidate.rung == Rung::AtUses);
+            switched.filter_map(|candidate| {
+                Some((self.constants.probe_of(candidate.id)?, file.source.path.as_str(), &[][..]))
+            })
+        });
+        let of_regions = self.files.iter().flat_map(|file| {
             file.probed_regions(self.probes_everything).into_iter().filter_map(|region| {
                 Some((
                     file.probe_number(region)?,
@@ -182,7 +215,8 @@ impl Schema {
                     &file.source.outline.regions[region].lines[..],
                 ))
             })
-        })
+        });
+        of_regions.chain(of_constants)
     }
 
     /// What the baseline can tell of a mutant.
@@ -248,7 +282,9 @@ impl SchemaFile {
     fn rung_above_switch(&self, mutant: &Mutant) -> Rung {
         let function = mutant.function.map(|index| &self.source.outline.functions[index]);
         let can_copy = function.is_some_and(|function| {
-            function.can_be_copied && function.returns == Returns::Named && function.entry.is_some()
+            function.can_be_copied
+                && function.returns != Returns::Opaque
+                && function.entry.is_some()
         });
         if can_copy { Rung::BodyCopy } else { Rung::Rebuild }
     }

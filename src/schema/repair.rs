@@ -79,6 +79,8 @@ impl Schema {
                 }
             }
         }
+        // Only the switches of constants are woven into code that is otherwise left alone.
+        changed = changed || self.rebuild_constants();
         if !changed {
             for Spot { file, .. } in unexplained.iter().flat_map(|complaint| &complaint.primary) {
                 changed |= self.files[*file].leave_all_untouched();
@@ -87,9 +89,23 @@ impl Schema {
         changed
     }
 
+    /// Whether the compiler itself ran into a switch, a probe or a step.
+    pub fn is_about_the_runtime(error: &Diagnostic) -> bool {
+        ["mutable global memory", "modifying a static", "mutable static"]
+            .iter()
+            .any(|words| error.message.contains(words))
+    }
+
     /// Leaves every mutant to the rebuild engine. Returns whether anything was woven.
     pub fn give_up(&mut self) -> bool {
-        self.files.iter_mut().fold(false, |changed, file| file.leave_all_untouched() | changed)
+        let changed = self.rebuild_constants();
+        self.files.iter_mut().fold(changed, |changed, file| file.leave_all_untouched() | changed)
+    }
+
+    fn rebuild_constants(&mut self) -> bool {
+        let candidates = self.files.iter_mut().flat_map(|file| &mut file.candidates);
+        let switched = candidates.filter(|candidate| candidate.rung == Rung::AtUses);
+        switched.map(|candidate| candidate.rung = Rung::Rebuild).count() > 0
     }
 
     /// Leaves alone the files with these markers, which a build script was compiled from.
@@ -144,7 +160,7 @@ impl Schema {
 
     /// The functions that the compiler was running when it met the runtime's memory.
     fn evaluated_by_the_compiler(&self, complaint: &Complaint) -> Vec<(usize, usize)> {
-        if code(complaint.error) != "E0080" {
+        if !Schema::is_about_the_runtime(complaint.error) {
             return Vec::new();
         }
         let function = |Spot { file, span }: &Spot| {
@@ -191,6 +207,10 @@ impl Schema {
         let returns =
             mutant.function.map(|function| file.source.outline.functions[function].returns);
         let is_plain_edit = candidate.rung == Rung::BodyCopy
+            && (returns == Some(Returns::Named) || !is_whole)
+            || candidate.rung == Rung::AtUses
+                && ["E0080", "E0277", "E0308", "E0369", "E0599", "E0015"].contains(&code(error))
+                && !error.message.contains("__")
             || mutant.switch == Some(Switch::Return) && returns == Some(Returns::Named);
         // A mismatch of the whole variant may be one with the original only.
         let is_mismatch =

@@ -50,23 +50,32 @@ impl Site<'_> {
     fn entry(&self, splices: &mut Splices) {
         let Some(function) = self.file.mutant(self.candidates[0]).function else { return };
         let function = &self.file.source.outline.functions[function];
-        let is_iterator = function.returns == Returns::Iterator;
+        // Each iterator has a type of its own, and so a place of its own in nested `Either`s.
+        let wrappers = |depth: usize, last: &str| match function.returns {
+            Returns::Iterator => {
+                let open = "mbt_rt::Either::Other(".repeat(depth) + last;
+                (open.clone(), ")".repeat(open.matches('(').count()))
+            }
+            _ => Default::default(),
+        };
         let mut text = self.text(&format!("match {ACTIVE}{{"));
-        for candidate in &self.candidates {
-            let mutant = self.file.mutant(candidate);
-            text.append(self.text(&format!(
-                "{}=>return {}",
-                number(candidate.id),
-                if is_iterator { "mbt_rt::Few::of(" } else { "" }
-            )));
+        for (depth, candidate) in self.candidates.iter().enumerate() {
+            let (mutant, (open, close)) =
+                (self.file.mutant(candidate), wrappers(depth, "mbt_rt::Either::This("));
+            text.append(self.text(&format!("{}=>return {open}", number(candidate.id))));
             let host = if candidate.rung == Rung::BodyCopy { &function.body } else { &mutant.span };
             text.add_variant(candidate.id, |text| self.copier.write(text, host, mutant));
-            text.append(self.text(if is_iterator { ")," } else { "," }));
+            text.append(self.text(&format!("{close},")));
         }
         text.append(self.text("_=>{}}"));
-        if is_iterator {
-            text.append(self.text("mbt_rt::Few::Original({"));
-            splices.insert(function.body.end - 1, Layer::Iterator, self.text("})"));
+        if function.returns == Returns::Iterator {
+            let (open, close) = wrappers(self.candidates.len(), "");
+            text.append(self.text(&format!("{open}{{")));
+            splices.insert(
+                function.body.end - 1,
+                Layer::Iterator,
+                self.text(&format!("}}{close}")),
+            );
         }
         splices.insert(self.span.start, Layer::Iterator, text);
     }
@@ -200,7 +209,7 @@ impl Site<'_> {
 }
 
 /// A pattern for every `u32` but these.
-fn others(numbers: impl Iterator<Item = u32>) -> String {
+pub(super) fn others(numbers: impl Iterator<Item = u32>) -> String {
     let mut numbers: Vec<_> = numbers.collect();
     numbers.sort_unstable();
     let (mut ranges, mut from) = (Vec::new(), 0);

@@ -20,7 +20,7 @@ fn woven(text: &str) -> Option<Schema> {
         outline,
         runs_at_build: false,
     };
-    let mut schema = Schema::new(vec![source], &record);
+    let mut schema = Schema::new(vec![source], &record, Path::new("no such folder"));
     schema.weave("test");
     Some(schema)
 }

@@ -100,9 +100,14 @@ impl Splices {
 
 const STEP: &str = "mbt_rt::step();";
 
-pub(super) fn file(file: &SchemaFile, probed: &[usize], flavour: &str) -> Woven {
+pub(super) fn file(
+    file: &SchemaFile,
+    probed: &[usize],
+    mut splices: Splices,
+    flavour: &str,
+) -> Woven {
     let (source, outline) = (&file.source.text, &file.source.outline);
-    let (mut splices, mut counters) = (Splices::default(), Vec::new());
+    let mut counters = Vec::new();
     for slot in &outline.steps {
         let counted = match slot {
             Slot::Before(at) => *at..*at,

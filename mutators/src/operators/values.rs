@@ -16,7 +16,8 @@ pub(super) fn of(wanted: &Type) -> Vec<String> {
         Type::Reference(reference) => of_reference(&reference.elem, reference.mutability.is_some()),
         Type::Tuple(tuple) => of_tuple(&tuple.elems.iter().map(of).collect::<Vec<_>>()),
         Type::Array(array) => {
-            let length = quote::ToTokens::to_token_stream(&array.len).to_string();
+            let length =
+                quote::ToTokens::to_token_stream(&array.len).to_string().replace(" :: ", "::");
             wrap(&array.elem, &format!("[@; {length}]"))
         }
         Type::ImplTrait(opaque) => {

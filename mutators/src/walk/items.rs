@@ -25,11 +25,7 @@ impl Walker<'_> {
                 walker.attributed(&inner(&module.attrs), |walker| walker.module(module))
             }
             Item::Const(constant) => {
-                if walker.context.function.is_none() {
-                    let constants = &mut walker.found.outline.constants;
-                    walker.context.constant = Some(constants.len());
-                    constants.push(Constant { span: span(constant), name: span(&constant.ident) });
-                }
+                walker.note_constant(span(constant), &constant.ident);
                 walker.constant(&constant.ident, &constant.expr);
             }
             Item::Static(constant) => walker.constant(&constant.ident, &constant.expr),
@@ -81,7 +77,12 @@ impl Walker<'_> {
     pub(super) fn impl_item(&mut self, item: &ImplItem) {
         self.node(item, |walker| match item {
             ImplItem::Fn(method) => walker.function(&method.sig, &method.block, &method.attrs),
-            ImplItem::Const(constant) => walker.constant(&constant.ident, &constant.expr),
+            ImplItem::Const(constant) => {
+                if walker.context.trait_name.is_none() {
+                    walker.note_constant(span(constant), &constant.ident);
+                }
+                walker.constant(&constant.ident, &constant.expr);
+            }
             _ => {}
         });
     }
@@ -99,6 +100,13 @@ impl Walker<'_> {
                 }
                 _ => {}
             });
+        }
+    }
+
+    fn note_constant(&mut self, item: crate::Span, name: &syn::Ident) {
+        if self.context.function.is_none() && name != "_" {
+            self.context.constant = Some(self.found.outline.constants.len());
+            self.found.outline.constants.push(Constant { span: item, name: span(name) });
         }
     }
 

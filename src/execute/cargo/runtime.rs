@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 const SOURCES: [(&str, &str); 6] = [
     ("mod.rs", include_str!("../../runtime/mod.rs")),
-    ("few.rs", include_str!("../../runtime/few.rs")),
+    ("either.rs", include_str!("../../runtime/either.rs")),
     ("infection.rs", include_str!("../../runtime/infection.rs")),
     ("memory.rs", include_str!("../../runtime/memory.rs")),
     ("server.rs", include_str!("../../runtime/server.rs")),

@@ -183,7 +183,7 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
         // Woven files change as a whole, and keeping rustc's state costs more than it saves.
         remove(arguments, "-C", "incremental=");
     }
-    if flavour.is_optimised && !has(arguments, "opt-level=") && is_for_tests(arguments) {
+    if flavour.is_optimised && is_ours && !has(arguments, "opt-level=") && is_for_tests(arguments) {
         // Optimising turns these off, where cargo has not said which the profile wants.
         let unsaid = ["debug-assertions"].into_iter().filter(|check| !has(arguments, check));
         added.extend(unsaid.map(|check| format!("-C{check}=on")));

@@ -10,7 +10,7 @@ use crate::execute::suite::{Inspection, Start, Suite};
 use crate::execute::{Event, Phase, Settings};
 use crate::record::{Engine, Purpose, Row, State, Test};
 use crate::runtime::memory::CAPACITY;
-use crate::schema::Rung;
+use crate::schema::{Rung, Schema};
 use crate::workspace::Workspace;
 use crate::{Error, Result};
 
@@ -75,7 +75,7 @@ impl Session<'_> {
         Ok(suite.tests)
     }
 
-    fn build_until_it_compiles(&mut self) -> Result<(Built, Suite)> {
+    pub(super) fn build_until_it_compiles(&mut self) -> Result<(Built, Suite)> {
         let bench = &mut self.bench;
         let workshop = bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner);
         let flavour =
@@ -97,6 +97,7 @@ impl Session<'_> {
             let began = Instant::now();
             let built = workshop.build(&bench.tools, None)?;
             self.record.run.timings.build_rounds += 1;
+            bench.last_build = began.elapsed();
             let mut messages: Vec<_> =
                 built.errors.iter().map(|error| error.message.as_str()).collect();
             messages.sort_unstable();
@@ -127,7 +128,7 @@ impl Session<'_> {
             };
             let mut suite = Suite::discover(inspection, Some((&bench.doctests, Way::Together)))?;
             // Any other error in a doctest is its own, or it is meant.
-            suite.errors.retain(|error| error.message.contains("mutable global memory"));
+            suite.errors.retain(Schema::is_about_the_runtime);
             if suite.errors.is_empty()
                 || !(bench.schema.repair(&suite.errors, workshop.tree.root())
                     || bench.schema.give_up())

@@ -65,6 +65,7 @@ impl Session<'_> {
             let is_rebuilt = is_untried || !self.is_switched(*mutant) && has_plain;
             switched.extend((!is_rebuilt).then(|| self.job(*mutant, behind_switch)));
         }
+        self.optimise_for(&switched)?;
         rebuilt.extend(self.switch(switched, on_row)?);
         rebuilt.retain(|job| {
             !job.stops_at_first_kill || !is_killed(&self.record, &self.record[job.mutant].row)

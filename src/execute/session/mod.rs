@@ -2,6 +2,7 @@
 
 mod build;
 mod cells;
+mod optimise;
 mod original;
 
 use std::fs::{self, File, TryLockError};
@@ -44,6 +45,9 @@ struct Bench<'a> {
     commons: Commons,
     /// The longest that a mutant's build may take, and whether the original's constants are quick.
     build_limit: (Duration, bool),
+    /// How long the last build took. Earlier rounds have usually built the dependencies.
+    last_build: Duration,
+    has_tried_optimising: bool,
     _lock: File,
 }
 
@@ -70,7 +74,7 @@ impl<'a> Session<'a> {
             tools.version.lines().next().unwrap_or_default().to_owned(),
         );
         record.run.options.insert("cargo".to_owned(), record.run.cargo_args.join(" "));
-        let schema = Schema::new(files, &record);
+        let schema = Schema::new(files, &record, workspace.root());
         let workshop =
             Mutex::new(build::workshop(workspace, &tools, settings, record.run.purpose)?);
         let mut session = Session {
@@ -89,6 +93,8 @@ impl<'a> Session<'a> {
                 columns: Vec::new(),
                 commons: Commons::default(),
                 build_limit: (Duration::MAX, false),
+                last_build: Duration::ZERO,
+                has_tried_optimising: false,
                 _lock: lock,
             },
         };
@@ -117,7 +123,10 @@ impl<'a> Session<'a> {
 
     /// Whether a mutant's cells cost no build.
     pub fn is_switched(&self, mutant: MutantId) -> bool {
-        matches!(self.bench.schema.rung(mutant), Some(Rung::InPlace | Rung::BodyCopy))
+        matches!(
+            self.bench.schema.rung(mutant),
+            Some(Rung::InPlace | Rung::BodyCopy | Rung::AtUses)
+        )
     }
 
     /// For each of the record's functions, whether its calls show in [`crate::record::Row::executed`].
