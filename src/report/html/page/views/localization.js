@@ -149,7 +149,7 @@ function candidateFixes(fixes) {
   };
   return part(
     "Changes that help",
-    pagedList(fixes, entry, 1),
+    pagedList(fixes, entry, 2),
     html("p", { class: "muted" }, "Passing the tests is not being right: read a fix first."),
   );
 }
