@@ -7,7 +7,7 @@ mod baseline;
 mod cargo;
 mod doctests;
 mod event;
-mod interrupt;
+pub(crate) mod interrupt;
 mod memory;
 pub(crate) mod platform;
 mod rebuild;

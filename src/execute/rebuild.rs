@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::cargo::{Built, Flavour, Tools, Workshop};
 use super::doctests::{Doctests, Way};
@@ -13,7 +13,10 @@ use crate::Result;
 use crate::record::{MutantId, Record, TestId};
 use crate::schema::{Schema, plain_edit};
 use crate::text::LineColumn;
-use crate::workspace::Workspace;
+use crate::workspace::{SourceFile, Workspace};
+
+/// How many times the original's build time a mutant's build may take, on top of the limit.
+const SLOWEST_BUILD: u32 = 5;
 
 /// What every plain build of a session needs.
 pub(super) struct Rebuilder<'a> {
@@ -72,10 +75,10 @@ impl Rebuilder<'_> {
         let edit = mutant
             .and_then(|mutant| self.schema.source_of(mutant))
             .map(|(file, mutant)| (file, plain_edit(&file.text, mutant)));
-        if let Some((file, edited)) = &edit {
-            workshop.tree.write(&file.path, edited.text.as_bytes())?;
-        }
-        let built = workshop.build(self.tools, mutant.map(|_| self.limit))?;
+        let built = match &edit {
+            Some((file, edited)) => self.build_edit(workshop, file, &edited.text)?,
+            None => workshop.build(self.tools, None)?,
+        };
         let tested = if built.succeeded {
             let wants_doctests = tests.iter().any(|&test| self.record[test].target == "doc");
             let inspection = Inspection {
@@ -84,8 +87,8 @@ impl Rebuilder<'_> {
                 workshop,
                 built: &built,
             };
-            let suite =
-                Suite::discover(inspection, wants_doctests.then_some((self.doctests, way)))?;
+            let doctests = wants_doctests.then_some((self.doctests, way));
+            let suite = Suite::find_again(inspection, doctests, &self.record.tests)?;
             let mut by_name: HashMap<_, _> = suite
                 .tests
                 .into_iter()
@@ -121,6 +124,29 @@ impl Rebuilder<'_> {
             workshop.tree.write(&file.path, file.text.as_bytes())?;
         }
         Ok(tested)
+    }
+
+    /// The limit is a guess from the schema's build, which may have had little to do. So before a
+    /// mutant is blamed for anything but an error in the code, the original is built here too.
+    fn build_edit(&self, workshop: &mut Workshop, file: &SourceFile, text: &str) -> Result<Built> {
+        workshop.tree.write(&file.path, text.as_bytes())?;
+        let (deadline, constants_are_quick) = self.limit;
+        let allowance = workshop.usual_build.unwrap_or_default() * SLOWEST_BUILD;
+        let limit = (deadline.saturating_add(allowance), constants_are_quick);
+        let built = workshop.build(self.tools, Some(limit))?;
+        let is_explained = built.succeeded
+            || built.errors.iter().any(|error| !error.spans.is_empty())
+            || built.has_slow_constant && constants_are_quick;
+        if is_explained || workshop.usual_build.is_some() {
+            return Ok(built);
+        }
+        workshop.tree.write(&file.path, file.text.as_bytes())?;
+        let (began, original) = (Instant::now(), workshop.build(self.tools, None)?);
+        if !original.succeeded {
+            return Err(original.failure(&workshop.tree, self.workspace));
+        }
+        workshop.usual_build = Some(began.elapsed());
+        self.build_edit(workshop, file, text)
     }
 }
 

@@ -93,6 +93,24 @@ impl Suite {
         inspection: Inspection,
         doctests: Option<(&Doctests, doctests::Way)>,
     ) -> Result<Suite> {
+        Suite::of(inspection, doctests, None)
+    }
+
+    /// How to start the original's tests in another build. Its programs are not asked for a list, as
+    /// a mutant may keep them from starting at all.
+    pub fn find_again(
+        inspection: Inspection,
+        doctests: Option<(&Doctests, doctests::Way)>,
+        tests: &[Test],
+    ) -> Result<Suite> {
+        Suite::of(inspection, doctests, Some(tests))
+    }
+
+    fn of(
+        inspection: Inspection,
+        doctests: Option<(&Doctests, doctests::Way)>,
+        known: Option<&[Test]>,
+    ) -> Result<Suite> {
         let of_call = |(index, call): (usize, &Call)| {
             let name = call
                 .environment
@@ -106,7 +124,7 @@ impl Suite {
                 .find(|package| name.is_some_and(|name| name == package.name.as_str()));
             let folder = inspection.workshop.folder.join("tests").join(index.to_string());
             match (package, call.is_rustdoc, doctests) {
-                (Some(package), false, _) => of_binary(inspection, package, call, &folder),
+                (Some(package), false, _) => of_binary(inspection, package, call, &folder, known),
                 (Some(package), true, Some((known, way))) => {
                     known.discover(inspection, package, call, &folder, way)
                 }
@@ -121,7 +139,13 @@ impl Suite {
     }
 }
 
-fn of_binary(inspection: Inspection, package: &Package, call: &Call, logs: &Path) -> Result<Suite> {
+fn of_binary(
+    inspection: Inspection,
+    package: &Package,
+    call: &Call,
+    logs: &Path,
+    known: Option<&[Test]>,
+) -> Result<Suite> {
     let Inspection { tools, workshop, built, .. } = inspection;
     let path = call.folder.join(call.arguments.first().cloned().unwrap_or_default());
     let artifact = built.executables.get(&path).ok_or_else(|| {
@@ -148,7 +172,7 @@ fn of_binary(inspection: Inspection, package: &Package, call: &Call, logs: &Path
         };
         return Ok(Suite { tests: vec![(test(own_name), start)], errors: Vec::new() });
     }
-    let names = listed(&user_arguments, |arguments| {
+    let list = |arguments: &[&str]| {
         let mut program = with(arguments);
         if let Some((runner, before)) = tools.runner.split_first() {
             program.arguments.splice(0..0, before.iter().cloned().chain([path.clone().into()]));
@@ -167,7 +191,12 @@ fn of_binary(inspection: Inspection, package: &Package, call: &Call, logs: &Path
             (false, true) => Err(Error::in_crate(refused())),
             (false, false) => Err(Error::usage(refused())),
         }
-    })?;
+    };
+    let is_here = |test: &&Test| test.package == package.name.as_str() && test.target == target;
+    let names = match known {
+        Some(tests) => tests.iter().filter(is_here).map(|test| test.name.clone()).collect(),
+        None => listed(&user_arguments, list)?,
+    };
     let alone = [
         PLACEHOLDER,
         "--exact",

@@ -181,24 +181,20 @@ fn without_harness(printed: &str) -> (&str, Option<Harness<'_>>) {
     let started =
         printed.split_once("running 1 test\ntest ").and_then(|(_, rest)| rest.split_once(" ... "));
     let own = started.map_or(printed, |(_, own)| own);
-    if let Some((own, _)) = own.rsplit_once("ok\n\ntest result: ok. 1 passed;") {
-        return (own, Some(Harness::Passed));
+    // A thread that the test left running can print between any two of libtest's writes, so only
+    // the counts, which are one write, tell the verdict.
+    let last = |counts| own.rfind(counts);
+    let failed = last(". 0 passed; 1 failed; 0 ignored; ");
+    // A proc macro's mutant can take a test away, which is no failure.
+    let passed = last(". 1 passed; 0 failed; 0 ignored; ").max(last(". 0 passed; 0 failed; "));
+    let Some(end) = passed.max(failed) else { return (own, None) };
+    let split = |verdict| own[..end].rsplit_once(verdict).unwrap_or((&own[..end], ""));
+    if passed > failed {
+        return (split("ok\n\ntest result: ").0, Some(Harness::Passed));
     }
-    match own
-        .rsplit_once("FAILED\n\nfailures:\n")
-        .filter(|(_, summary)| summary.contains("test result: FAILED."))
-    {
-        Some((own, summary)) => {
-            let note = summary.lines().find_map(|line| line.strip_prefix("note: "));
-            (
-                own,
-                Some(Harness::Failed(
-                    note.and_then(|note| note.split(" at ").next()).unwrap_or("the test failed"),
-                )),
-            )
-        }
-        None => (own, None),
-    }
+    let (own, summary) = split("FAILED\n\nfailures:\n");
+    let note = summary.lines().find_map(|line| line.strip_prefix("note: ")?.split(" at ").next());
+    (own, Some(Harness::Failed(note.unwrap_or("the test failed"))))
 }
 
 /// What a test that returns `Err` prints last.
@@ -232,12 +228,11 @@ mod tests {
         (read.outcome, failure.unwrap_or_default(), read.output)
     }
 
-    const FAILED: &str = "FAILED\n\nfailures:\n\nfailures:\n    a\n\ntest result: FAILED. 0 passed; finished in 0.01s\n";
+    const FAILED: &str = "FAILED\n\nfailures:\n\nfailures:\n    a\n\ntest result: FAILED. 0 passed; 1 failed; 0 ignored; finished in 0.01s\n";
 
     #[test]
     fn paths_ids_and_timings_are_not_behaviour() {
-        let printed =
-            "/t/1/.tmpAb12Cd /w/tree/a\nok\n\ntest result: ok. 1 passed; finished in 0.01s\n";
+        let printed = "/t/1/.tmpAb12Cd /w/tree/a\nok\n\ntest result: ok. 1 passed; 0 failed; 0 ignored; finished in 0.01s\n";
         assert_eq!(
             read(printed, 0),
             (Outcome::Pass, String::new(), "$TMP/.tmp* $WORKSPACE/a\n".to_owned())
@@ -253,6 +248,14 @@ mod tests {
                 "\npanicked at t.rs:1:2:\none\n".to_owned()
             )
         );
+    }
+
+    #[test]
+    fn a_thread_may_print_into_the_harness_lines() {
+        let passes = "ok#\n#\ntest result: #ok#. 1 passed; 0 failed; 0 ignored; 0 measured#\n";
+        assert_eq!(read(passes, 0).0, Outcome::Pass);
+        let fails = FAILED.replace("FAILED", "#FAILED#");
+        assert_eq!(read(&format!("{passes}{fails}"), 101 << 8).0, Outcome::Fail);
     }
 
     #[test]

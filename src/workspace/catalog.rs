@@ -4,10 +4,10 @@ use cargo_mbt_mutators::Options;
 
 use super::modules::{SourceFile, source_files};
 use super::{Selection, Workspace};
-use crate::Result;
-use crate::execute::Events;
+use crate::execute::{Event, Events};
 use crate::record::{Function, Mutant, Purpose, Record, Row, State};
 use crate::text::Lines;
+use crate::{Error, Result};
 
 /// The mutants of a workspace, before any is run.
 pub struct Catalog {
@@ -29,10 +29,16 @@ impl Catalog {
             (workspace.selected(selection)?, Options { repairs: purpose == Purpose::Localize });
         // syn recurses, and generated code can nest deeply.
         let pool = rayon::ThreadPoolBuilder::new().stack_size(256 << 20).build();
-        let pool =
-            pool.map_err(|error| crate::Error::usage(format!("cannot start threads: {error}")))?;
-        let mut files =
+        let pool = pool.map_err(|error| Error::usage(format!("cannot start threads: {error}")))?;
+        let (mut files, faults) =
             pool.install(|| source_files(workspace.root(), &packages, &options, events));
+        if files.is_empty() && !faults.is_empty() {
+            return Err(Error::in_crate(format!(
+                "there are no mutants, as the crate does not seem to build. Make `cargo test` work first.\n\n{}",
+                faults.join("\n")
+            )));
+        }
+        faults.into_iter().map(Event::Warning).for_each(events);
         let run_by_the_compiler = workspace.run_by_the_compiler();
         let mut record = Record::default();
         let mut digest = blake3::Hasher::new();

@@ -29,13 +29,13 @@ struct Visit<'a> {
     skipped: Option<String>,
 }
 
-/// The files of the libraries and binaries of `packages`, by path.
+/// The files of the libraries and binaries of `packages`, by path; and why others cannot be read.
 pub(super) fn source_files(
     root: &Path,
     packages: &[&Package],
     options: &Options,
     events: Events,
-) -> Vec<SourceFile> {
+) -> (Vec<SourceFile>, Vec<String>) {
     let is_product = |kind: &TargetKind| {
         !matches!(
             kind,
@@ -53,6 +53,7 @@ pub(super) fn source_files(
             });
         }
     }
+    let mut faults = Vec::new();
     let mut files: BTreeMap<String, Option<SourceFile>> = BTreeMap::new();
     while !level.is_empty() {
         let mut fresh = Vec::new();
@@ -72,6 +73,8 @@ pub(super) fn source_files(
         let read: Vec<_> =
             fresh.par_iter().map(|(path, visit)| read(path, visit, options, events)).collect();
         for ((path, visit), file) in fresh.into_iter().zip(read) {
+            let file =
+                file.map_err(|cause| faults.push(format!("{path} is not mutated: {cause}"))).ok();
             level.extend(
                 file.iter()
                     .flat_map(|file| &file.outline.modules)
@@ -80,7 +83,7 @@ pub(super) fn source_files(
             files.insert(path, file);
         }
     }
-    files.into_values().flatten().collect()
+    (files.into_values().flatten().collect(), faults)
 }
 
 /// The path from the root. A link to another place inside the root is that place.
@@ -92,14 +95,15 @@ fn relative(root: &Path, file: &Path) -> Option<String> {
     ))
 }
 
-fn read(path: &str, visit: &Visit, options: &Options, events: Events) -> Option<SourceFile> {
-    let pass_over =
-        |cause: String| events(Event::Warning(format!("{path} is not mutated: {cause}")));
-    let text =
-        std::fs::read_to_string(&visit.file).map_err(|error| pass_over(error.to_string())).ok()?;
-    let mut outline = outline(path, &text, options)
-        .map_err(|error| pass_over(format!("cannot parse {error}")))
-        .ok()?;
+fn read(
+    path: &str,
+    visit: &Visit,
+    options: &Options,
+    events: Events,
+) -> Result<SourceFile, String> {
+    let text = std::fs::read_to_string(&visit.file).map_err(|error| error.to_string())?;
+    let mut outline =
+        outline(path, &text, options).map_err(|error| format!("cannot parse {error}"))?;
     for (line, warning) in &outline.warnings {
         events(Event::Warning(format!("{path}:{line}: {warning}")));
     }
@@ -107,14 +111,17 @@ fn read(path: &str, visit: &Visit, options: &Options, events: Events) -> Option<
         outline.mutants.iter_mut().for_each(|mutant| mutant.skipped.clone_from(&visit.skipped));
     }
     let package = visit.package.name.to_string();
-    Some(SourceFile { path: path.to_owned(), package, text, outline, runs_at_build: false })
+    Ok(SourceFile { path: path.to_owned(), package, text, outline, runs_at_build: false })
 }
 
 /// The files that a declaration may mean. Which of them `cfg` picks, the compiler tells later.
 fn follow<'a>(from: &Visit<'a>, module: &Module) -> Vec<Visit<'a>> {
     let beside = from.file.parent().unwrap_or(Path::new("")).to_owned();
-    let mut folder = if from.owns_folder { beside.clone() } else { from.file.with_extension("") };
-    folder.extend(&module.folders);
+    let inside = |base: PathBuf| module.folders.iter().fold(base, |path, inline| path.join(inline));
+    // A `#[path]` on an inline module starts beside the file, whatever the file is called.
+    let folder = Some(inside(from.file.with_extension("")))
+        .filter(|folder| !from.owns_folder && (module.folders.is_empty() || folder.is_dir()))
+        .unwrap_or_else(|| inside(beside.clone()));
     let base = if module.folders.is_empty() || module.name.is_none() { &beside } else { &folder };
     let mut candidates: Vec<_> = module.paths.iter().map(|path| (base.join(path), true)).collect();
     if let Some(name) = &module.name {

@@ -1,9 +1,13 @@
 //! A temporary copy of a test crate, and the program run in it.
 
+mod matrix;
+mod untouched;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+pub use matrix::Matrix;
 use serde_json::Value;
 
 pub struct Project {
@@ -17,12 +21,17 @@ impl Project {
 
     /// A copy of `test-crates/NAME`.
     pub fn copy(name: &str) -> Project {
+        Project::copy_to(name, "")
+    }
+
+    /// A copy of `test-crates/NAME` in a subfolder.
+    pub fn copy_to(name: &str, subfolder: &str) -> Project {
         let project = Project::empty();
         let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("test-crates").join(name);
         let entries = walkdir::WalkDir::new(&source).into_iter();
         for entry in entries.filter_entry(|entry| entry.file_name() != "target") {
             let entry = entry.unwrap();
-            let copy = project.path(entry.path().strip_prefix(&source).unwrap());
+            let copy = project.path(subfolder).join(entry.path().strip_prefix(&source).unwrap());
             if entry.file_type().is_dir() {
                 fs::create_dir_all(copy).unwrap();
             } else {
@@ -47,8 +56,15 @@ impl Project {
 
     /// `cargo mbt ARGUMENTS`, free of the settings of the cargo that runs these tests.
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_cargo-mbt"));
-        command.arg("mbt").args(arguments).current_dir(self.folder.path());
+        let mut command = self.program(env!("CARGO_BIN_EXE_cargo-mbt"));
+        command.arg("mbt").args(arguments);
+        command
+    }
+
+    /// Any program, started in the same way.
+    pub fn program(&self, path: &str) -> Command {
+        let mut command = Command::new(path);
+        command.current_dir(self.folder.path());
         for name in ["CARGO_TARGET_DIR", "CARGO_BUILD_TARGET_DIR", "RUSTFLAGS", "CLICOLOR_FORCE"] {
             command.env_remove(name);
         }

@@ -29,6 +29,8 @@ pub(in crate::execute) struct Tools {
     pub(super) runner_variable: String,
     pub(super) user_wrapper: Option<PathBuf>,
     pub(super) cargo_flags: Vec<String>,
+    /// What `[env]` sets to a path beside the configuration.
+    pub(super) configured_paths: Vec<(String, PathBuf)>,
 }
 
 /// A program of the toolchain that has ended.
@@ -88,6 +90,7 @@ impl Tools {
                 .clone()
                 .filter(|wrapper| !wrapper.as_os_str().is_empty()),
             cargo_flags: workspace.cargo_flags(selection)?,
+            configured_paths: configured_paths(&config),
             selection: selection.clone(),
             rustc,
             version,
@@ -179,17 +182,31 @@ impl Tools {
             stderr: read(&err)?,
         };
         if !succeeded {
-            // On a full disk the complaint itself may not have been written.
-            let is_full = [&finished.stdout, &finished.stderr]
-                .iter()
-                .any(|text| text.contains("No space left on device"));
-            let room = if is_full {
-                Err(io::ErrorKind::StorageFull.into())
-            } else {
-                fs::write(logs.join("room"), [0; 1 << 16])
-            };
-            room.cannot("build in", &self.folder)?;
+            check_room(&finished, logs).cannot("build in", &self.folder)?;
         }
         Ok(finished)
     }
+}
+
+fn configured_paths(config: &cargo_config2::Config) -> Vec<(String, PathBuf)> {
+    use cargo_config2::de::{Config, EnvConfigValue};
+
+    let is_relative = |setting: &EnvConfigValue| matches!(setting, EnvConfigValue::Table { relative: Some(relative), .. } if relative.val);
+    let as_written = Config::load().map(|config| config.env).unwrap_or_default();
+    let relative = as_written.into_iter().filter(|(_, setting)| is_relative(setting));
+    relative
+        .filter_map(|(name, _)| Some((name.clone(), config.env.get(&name)?.value.clone().into())))
+        .collect()
+}
+
+/// On a full disk the complaint itself may not have been written, and a linker only crashes.
+fn check_room(failed: &Finished, folder: &Path) -> io::Result<()> {
+    let says = |words| failed.stdout.contains(words) || failed.stderr.contains(words);
+    if says("No space left on device") {
+        return Err(io::ErrorKind::StorageFull.into());
+    }
+    let (path, bytes) =
+        (folder.join("room"), if says("linking with") { 64 << 20 } else { 1 << 16 });
+    let written = fs::write(&path, vec![0; bytes]);
+    written.and(fs::remove_file(&path))
 }

@@ -25,6 +25,8 @@ pub(in crate::execute) struct Workshop {
     pub tree: Tree,
     pub folder: PathBuf,
     pub flavour: Flavour,
+    /// How long the original takes to build here, once that is known.
+    pub usual_build: Option<Duration>,
     manifest: PathBuf,
     jobs: usize,
 }
@@ -34,6 +36,8 @@ pub(in crate::execute) struct Workshop {
 pub(in crate::execute) struct Built {
     pub succeeded: bool,
     pub was_stopped: bool,
+    /// For a mutant, the time and memory that each further use of the compiler may take.
+    pub limit: Option<(Duration, u64)>,
     /// Whether cargo got as far as compiling.
     pub began: bool,
     pub errors: Vec<Diagnostic>,
@@ -77,7 +81,7 @@ impl Workshop {
         }
         let manifest =
             tree.counterpart(workspace.manifest()).unwrap_or(tree.root().join("Cargo.toml"));
-        Ok(Workshop { tree, folder, flavour, manifest, jobs })
+        Ok(Workshop { tree, folder, flavour, usual_build: None, manifest, jobs })
     }
 
     pub fn target(&self) -> PathBuf {
@@ -112,6 +116,7 @@ impl Workshop {
         let mut built = Built {
             succeeded: finished.succeeded,
             was_stopped: finished.was_stopped,
+            limit: limit.map(|(deadline, _)| (deadline, memory)),
             has_slow_constant: finished.stdout.contains(SLOW_CONSTANT),
             stderr: finished.stderr,
             calls: calls.lines().filter_map(|line| serde_json::from_str(line).ok()).collect(),
@@ -140,6 +145,9 @@ impl Workshop {
         cargo.arguments.extend(fixed.map(OsString::from));
         cargo.arguments.push(self.manifest.clone().into());
         cargo.arguments.extend(tools.cargo_flags.iter().map(OsString::from));
+        for (name, path) in &tools.configured_paths {
+            cargo.arguments.extend(self.redirection(name, path));
+        }
         let orders = Orders {
             root: self.tree.root().to_owned(),
             calls: calls.to_owned(),
@@ -166,11 +174,20 @@ impl Workshop {
             ("RUSTDOC", tools.shim(shim::RUSTDOC).into()),
             (&tools.runner_variable, shim::RUNNER.into()),
             ("PATH", path),
+            // A repository above the workspace is only linked to.
+            ("GIT_OPTIONAL_LOCKS", "0".into()),
             ("CARGO_TARGET_DIR", self.target().into()),
             ("CARGO_BUILD_BUILD_DIR", self.target().into()),
         ];
         cargo.environment.extend(variables.map(|(name, value)| (name.into(), value)));
         Ok(cargo)
+    }
+
+    /// The flag that makes an `[env]` path lead into the copy, and not into the user's workspace.
+    fn redirection(&self, name: &str, path: &Path) -> Option<OsString> {
+        let counterpart = self.tree.counterpart(path)?;
+        let [name, value] = [name, counterpart.to_str()?].map(toml::Value::from);
+        Some(format!("--config=env.{name}.value={value}").into())
     }
 
     /// What cargo would have started, without its arguments, and in an environment in which a test
@@ -182,12 +199,6 @@ impl Workshop {
         for name in ["RUSTDOC", &tools.runner_variable] {
             environment.remove(std::ffi::OsStr::new(name));
             environment.extend(env::var_os(name).map(|own| (name.into(), own)));
-        }
-        // Cargo resolves a relative `[env]` value beside the user's configuration.
-        for (_, value) in
-            environment.iter_mut().filter(|(name, value)| env::var_os(name).as_ref() != Some(value))
-        {
-            *value = self.tree.counterpart(Path::new(value)).map_or(value.clone(), OsString::from);
         }
         for updating in [
             "UPDATE_EXPECT",

@@ -37,7 +37,7 @@ pub(super) fn compile(
         fs::write(&main, dispatcher(rustdoc, &chosen)).cannot("write", &main)?;
         let mut rustc = rustdoc.as_rustc();
         rustc.arguments.extend([main.into(), "-o".into(), binary.clone().into_os_string()]);
-        let finished = rustdoc.inspection.tools.run(rustc, rustdoc.folder, &mut |_| true)?;
+        let finished = rustdoc.run(rustc)?;
         if finished.succeeded {
             break;
         }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use cargo_metadata::diagnostic::Diagnostic;
 
@@ -69,7 +70,8 @@ impl Rustdoc<'_> {
             .arguments
             .extend(["--test-runtool".into(), self.inspection.tools.capturer().into()]);
         program.environment.insert(Capture::VARIABLE.into(), self.folder.into());
-        let printed = self.run(program)?.stdout;
+        let _ = std::fs::remove_file(self.folder.join("captures"));
+        let Finished { stdout: printed, was_stopped, .. } = self.run(program)?;
         let captures = std::fs::read_to_string(self.folder.join("captures")).unwrap_or_default();
         let captures: HashMap<usize, Capture> = captures
             .lines()
@@ -92,7 +94,32 @@ impl Rustdoc<'_> {
             }
             offset += line.len();
         }
+        if was_stopped {
+            self.go_past_hang(names, &printed, &mut starts)?;
+        }
         Ok((starts, errors_in(&printed)))
+    }
+
+    /// Fails the doctest at which rustdoc was stopped, or all that are left if that is not known.
+    fn go_past_hang(
+        &self,
+        names: &[String],
+        printed: &str,
+        starts: &mut HashMap<String, Start>,
+    ) -> Result<()> {
+        let last = printed.rsplit('\n').next().and_then(|line| line.strip_prefix("test "));
+        let left = names.iter().filter(|name| !starts.contains_key(*name)).cloned();
+        let (mut hung, mut left): (Vec<_>, Vec<_>) =
+            left.partition(|name| last.is_some_and(|title| title.starts_with(name)));
+        if hung.is_empty() {
+            hung.append(&mut left);
+        }
+        let failure = Start::Decided { failure: Some("the compiler does not finish".to_owned()) };
+        starts.extend(hung.into_iter().map(|name| (name, failure.clone())));
+        if !left.is_empty() {
+            starts.extend(self.capture(&left)?.0);
+        }
+        Ok(())
     }
 
     fn start(
@@ -209,13 +236,27 @@ impl Rustdoc<'_> {
             }
         }
         program.arguments.extend(self.flavour_flags());
+        // It reads the crate's own sources too. The doctests keep their lints.
+        let is_cap = |argument: &OsString| argument.to_string_lossy().starts_with("--cap-lints");
+        if !program.arguments.iter().any(is_cap) {
+            program.arguments.push("--cap-lints=allow".into());
+        }
         program
             .arguments
             .extend(test_arguments.iter().map(|argument| format!("--test-args={argument}").into()));
         program
     }
 
-    fn run(&self, program: Program) -> Result<Finished> {
-        self.inspection.tools.run(program, self.folder, &mut |_| true)
+    /// A mutant can hang the compiler in a doctest alone. Each that is done gives it time anew.
+    pub fn run(&self, program: Program) -> Result<Finished> {
+        let (time, memory) = self.inspection.built.limit.unwrap_or((Duration::MAX, 0));
+        let (mut since, mut printed) = (Instant::now(), 0);
+        self.inspection.tools.run_within(memory, program, self.folder, &mut |stdout| {
+            let length = stdout.metadata().map_or(0, |file| file.len());
+            if std::mem::replace(&mut printed, length) != length {
+                since = Instant::now();
+            }
+            since.elapsed() < time
+        })
     }
 }

@@ -98,7 +98,7 @@ pub(super) fn launcher(surroundings: Surroundings) -> Box<dyn Launcher> {
     if std::env::var_os(PLAIN_VARIABLE).is_none() {
         return Box::new(linux::Forking::new(surroundings));
     }
-    Box::new(plain::Spawning(surroundings))
+    Box::new(plain::Spawning::new(surroundings))
 }
 
 /// An empty file that is cheap to write, and a path by which other processes can open it.

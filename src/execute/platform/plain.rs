@@ -1,15 +1,24 @@
-//! A new process for each run, with nothing but std. It limits no memory and watches no writes.
+//! A new process for each run, which every platform can do. It watches no writes.
 
 use std::io;
 use std::time::Duration;
 
 use super::{Ended, Launch, Launcher, PLACEHOLDER, Surroundings, Touched, command, system};
 
-pub(super) struct Spawning(pub Surroundings);
+pub(super) struct Spawning {
+    surroundings: Surroundings,
+    groups: system::Groups,
+}
+
+impl Spawning {
+    pub fn new(surroundings: Surroundings) -> Spawning {
+        Spawning { surroundings, groups: system::Groups::new() }
+    }
+}
 
 impl Launcher for Spawning {
     fn run(&mut self, launch: &Launch, goes_on: &mut dyn FnMut() -> bool) -> io::Result<Ended> {
-        let mut command = command(&launch.program.path, launch.program, &self.0)?;
+        let mut command = command(&launch.program.path, launch.program, &self.surroundings)?;
         for argument in &launch.program.arguments {
             command.arg(if argument == PLACEHOLDER {
                 launch.name.as_ref()
@@ -17,7 +26,7 @@ impl Launcher for Spawning {
                 argument.as_os_str()
             });
         }
-        let mut child = system::spawn_group(&mut command)?;
+        let mut child = self.groups.spawn(&mut command, launch.memory_limit)?;
         let mut pause = Duration::from_micros(200);
         let status = loop {
             let status = child.try_wait()?;
@@ -27,7 +36,7 @@ impl Launcher for Spawning {
             std::thread::sleep(pause);
             pause = (pause * 5 / 4).min(Duration::from_millis(20));
         };
-        system::kill_group(&mut child);
+        self.groups.kill(&mut child);
         child.wait()?;
         Ok(Ended { status, peak_kib: 0, touched: Touched::SharedThings })
     }

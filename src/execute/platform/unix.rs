@@ -2,11 +2,11 @@
 
 #![allow(unsafe_code)]
 
-use std::io;
+use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 
 pub(crate) fn link(target: &Path, path: &Path) -> io::Result<()> {
     std::os::unix::fs::symlink(target, path)
@@ -22,11 +22,56 @@ pub(crate) fn become_program(command: &mut Command) -> io::Error {
     command.exec()
 }
 
-pub(super) fn spawn_group(command: &mut Command) -> io::Result<Child> {
-    command.process_group(0).spawn()
+/// Runs one process group at a time.
+pub(super) struct Groups {
+    /// A shell that is told of each, and kills the last if we die before it.
+    guard: Option<Child>,
 }
 
-pub(super) fn kill_group(leader: &mut Child) {
-    // SAFETY: it only sends a signal, to a group that we made.
-    unsafe { libc::kill(-(leader.id() as libc::pid_t), libc::SIGKILL) };
+impl Groups {
+    pub fn new() -> Groups {
+        let script =
+            r#"while read -r told; do group=$told; done; [ -z "$group" ] || kill -9 "-$group""#;
+        let mut guard = Command::new("/bin/sh");
+        guard.args(["-c", script]).process_group(0);
+        guard.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        Groups { guard: guard.spawn().ok() }
+    }
+
+    /// A `memory_limit` of 0 is none. Not every system enforces one.
+    pub fn spawn(&mut self, command: &mut Command, memory_limit: u64) -> io::Result<Child> {
+        let limit = |most| libc::rlimit { rlim_cur: most, rlim_max: most };
+        // SAFETY: these calls are safe between `fork` and `exec`.
+        unsafe {
+            command.pre_exec(move || {
+                libc::setrlimit(libc::RLIMIT_CORE, &limit(0));
+                if memory_limit != 0 {
+                    libc::setrlimit(libc::RLIMIT_DATA, &limit(memory_limit as libc::rlim_t));
+                }
+                Ok(())
+            });
+        }
+        let leader = command.process_group(0).spawn()?;
+        self.tell_guard(&format!("{}\n", leader.id()));
+        Ok(leader)
+    }
+
+    pub fn kill(&mut self, leader: &mut Child) {
+        // SAFETY: it only sends a signal, to a group that we made.
+        unsafe { libc::kill(-(leader.id() as libc::pid_t), libc::SIGKILL) };
+        self.tell_guard("\n");
+    }
+
+    fn tell_guard(&mut self, line: &str) {
+        if let Some(input) = self.guard.as_mut().and_then(|guard| guard.stdin.as_mut()) {
+            let _ = input.write_all(line.as_bytes());
+        }
+    }
+}
+
+impl Drop for Groups {
+    fn drop(&mut self) {
+        // Waiting closes its input first.
+        let _ = self.guard.as_mut().map(Child::wait);
+    }
 }

@@ -25,14 +25,24 @@ pub(crate) fn become_program(command: &mut Command) -> io::Error {
     }
 }
 
-pub(super) fn spawn_group(command: &mut Command) -> io::Result<Child> {
-    command.spawn()
-}
+/// Runs one process tree at a time.
+pub(super) struct Groups;
 
-pub(super) fn kill_group(leader: &mut Child) {
-    if matches!(leader.try_wait(), Ok(None)) {
-        let _ =
-            Command::new("taskkill").args(["/F", "/T", "/PID", &leader.id().to_string()]).output();
-        let _ = leader.kill();
+impl Groups {
+    pub fn new() -> Groups {
+        Groups
+    }
+
+    pub fn spawn(&mut self, command: &mut Command, _memory_limit: u64) -> io::Result<Child> {
+        command.spawn()
+    }
+
+    pub fn kill(&mut self, leader: &mut Child) {
+        if matches!(leader.try_wait(), Ok(None)) {
+            let _ = Command::new("taskkill")
+                .args(["/F", "/T", "/PID", &leader.id().to_string()])
+                .output();
+            let _ = leader.kill();
+        }
     }
 }

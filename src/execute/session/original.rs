@@ -1,7 +1,7 @@
 //! Runs the tests on the original, and works out from that which cells can differ.
 
 use std::collections::HashMap;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::Session;
 use crate::execute::baseline::{self, Baseline};
@@ -98,10 +98,8 @@ impl Session<'_> {
                 (&mut self.bench.columns[test.index()], &mut self.record.tests[test.index()]);
             match plain {
                 OnPlainBuild::PassesAlone(behaviour) => {
-                    column.trial.time = self
-                        .bench
-                        .settings
-                        .time_for(std::time::Duration::from_micros(behaviour.micros));
+                    column.trial.time =
+                        self.bench.settings.time_for(Duration::from_micros(behaviour.micros));
                     (test.baseline, column.needs_plain_build) = (behaviour, true);
                 }
                 OnPlainBuild::PassesAmongOthers => test.stability = Stability::Flaky,
@@ -119,7 +117,8 @@ impl Session<'_> {
             (self.bench.events)(Event::Warning(format!("test `{}` {what}", test.qualified_name())));
         }
         if self.record.run.purpose == Purpose::Mutate {
-            refuse_failures(&self.record.tests)
+            refuse_failures(&self.record.tests)?;
+            refuse_slow_tests(&self.record.tests, self.bench.settings.timeout)
         } else {
             Ok(())
         }
@@ -272,6 +271,19 @@ impl Session<'_> {
 enum OnPlainBuild {
     PassesAlone(Behaviour),
     PassesAmongOthers,
+}
+
+/// Such a test would kill every mutant that it reaches.
+fn refuse_slow_tests(tests: &[Test], timeout: Option<Duration>) -> Result<()> {
+    let time = |test: &&Test| Duration::from_micros(test.baseline.micros);
+    match tests.iter().filter(|test| test.is_trusted()).max_by_key(time).zip(timeout) {
+        Some((slowest, timeout)) if time(&slowest) >= timeout => Err(Error::usage(format!(
+            "test `{}` takes {:.2} s before any mutation. Raise `--timeout` well above that",
+            slowest.qualified_name(),
+            time(&slowest).as_secs_f64()
+        ))),
+        _ => Ok(()),
+    }
 }
 
 fn refuse_failures(tests: &[Test]) -> Result<()> {

@@ -4,9 +4,13 @@ mod filter;
 mod server;
 mod watch;
 
+use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
+use std::fs::{File, Metadata};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::sync::{Arc, mpsc};
 
@@ -22,6 +26,8 @@ const MOST_SERVERS: usize = 48;
 pub(super) struct Forking {
     /// The most recently used is last.
     servers: Vec<(Arc<Program>, Server)>,
+    /// Their working folders, held open so that no new one gets the same number.
+    folders: HashMap<PathBuf, File>,
     surroundings: Surroundings,
     commands: mpsc::Sender<Command>,
     children: mpsc::Receiver<io::Result<Child>>,
@@ -43,7 +49,26 @@ impl Forking {
         });
         let watch = listener.recv().ok().flatten().zip(surroundings.bounds.as_ref());
         let watch = watch.map(|(listener, bounds)| Watch::start(listener, bounds));
-        Forking { servers: Vec::new(), surroundings, commands, children, watch }
+        Forking {
+            servers: Vec::new(),
+            folders: HashMap::new(),
+            surroundings,
+            commands,
+            children,
+            watch,
+        }
+    }
+
+    /// A test can remove its working folder. It is then made anew, but servers stay in the old one.
+    fn leave_removed_folder(&mut self, folder: &Path) {
+        let number = |metadata: io::Result<Metadata>| metadata.ok().map(|metadata| metadata.ino());
+        let is_there = |held: &File| number(held.metadata()) == number(folder.metadata());
+        if !self.folders.get(folder).is_some_and(is_there) {
+            self.servers.retain(|(served, _)| served.folder != folder);
+            self.folders
+                .retain(|held, _| self.servers.iter().any(|(served, _)| served.folder == *held));
+            self.folders.extend(File::open(folder).map(|held| (folder.to_owned(), held)));
+        }
     }
 
     fn server_for(&mut self, program: &Arc<Program>) -> io::Result<Server> {
@@ -68,6 +93,7 @@ impl Launcher for Forking {
         if let Some(watch) = &self.watch {
             watch.begin(launch.is_alone);
         }
+        self.leave_removed_folder(&launch.program.folder);
         let mut server = self.server_for(launch.program)?;
         let touched = || self.watch.as_ref().map_or(Touched::SharedThings, |watch| watch.touched());
         let mut may_go_on = || (launch.is_alone || touched() != Touched::SharedThings) && goes_on();

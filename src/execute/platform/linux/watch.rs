@@ -159,6 +159,9 @@ impl Caller<'_> {
         let bytes = self.bytes(text, libc::PATH_MAX as usize)?;
         let path = until_zero(&bytes);
         let base = match folder.map(|argument| self.arguments[argument] as i32) {
+            _ if let Ok(own) = path.strip_prefix("/proc/self") => {
+                return Some(self.folder.join(own));
+            }
             _ if path.is_absolute() => return Some(path.to_owned()),
             None | Some(libc::AT_FDCWD) => self.folder.join("cwd"),
             Some(descriptor) => self.folder.join(format!("fd/{descriptor}")),

@@ -1,0 +1,15 @@
+/// ```
+/// assert_eq!(e2024::chained(Some(2)), 4);
+/// ```
+///
+/// ```should_panic
+/// e2024::chained(None);
+/// ```
+pub fn chained(n: Option<u32>) -> u32 {
+    if let Some(n) = n
+        && n > 0
+    {
+        return n * 2;
+    }
+    panic!("no number")
+}

@@ -1,0 +1,6 @@
+fn main() {}
+
+#[test]
+fn in_example() {
+    assert_eq!(kinds_of_test::double(2), 4);
+}

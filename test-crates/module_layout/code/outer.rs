@@ -1,0 +1,10 @@
+pub mod inline {
+    #[path = "other_name.rs"]
+    pub mod named;
+    pub mod nested;
+}
+
+#[path = "elsewhere"]
+pub mod redirected {
+    pub mod inner;
+}

@@ -1,0 +1,5 @@
+#![cfg(test)]
+
+pub fn two() -> u32 {
+    1 + 1
+}

@@ -1,0 +1,3 @@
+fn main() {
+    print!("{}", test_libraries::double(2));
+}

@@ -1,0 +1,3 @@
+fn main() {
+    assert_eq!(trybuild_tests::double(2), 4);
+}

@@ -1,0 +1,104 @@
+//! Tests of every kind, with nothing but std.
+
+use std::net::TcpListener;
+
+use crate::project::{Finished, Project};
+
+const KILLERS: &str = "panics, unit, own_main, in_example, \
+    src/lib.rs - double (line 3), src/lib.rs - double (line 7)";
+
+#[test]
+fn the_tests_are_those_that_cargo_runs() {
+    let project = Project::copy("kinds_of_test");
+    let matrix = project.matrix(&[]).is(&[("double", KILLERS)]);
+    let cargo = Finished::of(project.program(env!("CARGO")).arg("test")).exits(0).stdout;
+    let passed =
+        cargo.lines().filter_map(|line| line.strip_prefix("test ")?.strip_suffix(" ... ok"));
+    let without_mode = |title| {
+        [" - should panic", " - compile fail", " - compile"]
+            .iter()
+            .fold(title, |title: &str, mode| title.trim_end_matches(mode))
+    };
+    let mut expected: Vec<_> = passed.map(without_mode).chain(["own_main"]).collect();
+    let mut tests = matrix.tests();
+    expected.sort_unstable();
+    tests.sort_unstable();
+    assert_eq!(tests, expected);
+
+    let ignored = project.matrix(&["--lib", "--", "--ignored"]);
+    assert_eq!(ignored.rows(), ["double +: killed by ignored", "double /: killed by ignored"]);
+    project.matrix(&["--lib", "--", "--skip", "panics"]).is(&[("double", "unit")]);
+}
+
+#[test]
+fn the_plain_path_gives_the_same_verdicts() {
+    let project = Project::copy("kinds_of_test");
+    project
+        .matrix_of(project.arithmetic(&[]).env("CARGO_MBT_PLAIN", "1"))
+        .is(&[("double", KILLERS)]);
+}
+
+#[test]
+fn a_binary_that_a_test_starts_is_mutated_even_without_an_environment() {
+    let project = Project::copy("runs_its_binary");
+    project.matrix(&[]).is(&[("double", "cleared, inherited")]);
+}
+
+#[test]
+fn statics_and_threads_start_afresh_in_each_cell() {
+    Project::copy("process_state")
+        .matrix(&[])
+        .is(&[("once", "first, second"), ("threaded", "leaves_a_noisy_thread")]);
+}
+
+#[test]
+fn a_global_allocator_is_mutated_even_so_that_no_test_can_start() {
+    let project = Project::copy("own_allocator");
+    let matrix = project.matrix(&["--operators=constant", "--exclude-re=`0`"]);
+    let expected = [
+        "Watching::alloc +: survived",
+        "Watching::alloc /: killed by doubles",
+        "_ false: killed by doubles",
+    ];
+    assert_eq!(matrix.rows(), expected);
+}
+
+#[test]
+fn tests_that_share_a_file_or_a_port_do_not_collide() {
+    let project = Project::copy("shared_file_and_port");
+    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let mut command = project.arithmetic(&["--test", "shares", "-j4"]);
+    project.matrix_of(command.env("FREE_PORT", port.to_string())).is(&[("double", "doubles")]);
+}
+
+#[test]
+fn no_cell_finds_the_files_of_an_earlier_one() {
+    Project::copy("stale_output")
+        .matrix(&["--test", "saves"])
+        .is(&[("save", "cargos_temporary, target, temporary, working")]);
+}
+
+#[test]
+fn a_flaky_test_is_named_and_kills_nothing_and_hash_order_is_noticed() {
+    let (project, outside) = (Project::copy("unreliable_tests"), Project::empty());
+    let matrix = project
+        .matrix_of(project.arithmetic(&[]).env("RUNS_FILE", outside.path("runs")))
+        .is(&[("double", "doubles")])
+        .warns("`unreliable_tests lib flaky` is flaky");
+    let stability = [0, 1, 2].map(|test| &matrix.json["tests"][test]["stability"]);
+    assert_eq!(stability, ["stable", "flaky", "varies"]);
+}
+
+#[test]
+fn a_test_that_needs_another_is_not_trusted() {
+    let project = Project::copy("one_function");
+    let dependent = "
+        static READY: std::sync::OnceLock<()> = std::sync::OnceLock::new();
+        #[test] fn a_prepares() { READY.set(()).unwrap() }
+        #[test] fn b_depends() { assert!(READY.get().is_some() && double(3) == 6) }";
+    project.write("src/lib.rs", project.read("src/lib.rs") + dependent);
+    project
+        .matrix(&["--", "--test-threads=1"])
+        .is(&[("double", "doubles")])
+        .warns("b_depends` passes only after other tests");
+}

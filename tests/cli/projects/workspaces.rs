@@ -1,0 +1,53 @@
+//! Workspaces, dependencies and builds.
+
+use crate::project::{Finished, Project};
+
+#[test]
+fn a_virtual_workspace_has_the_members_that_cargo_would_test() {
+    let project = Project::copy("virtual_workspace");
+    project.matrix(&[]).is(&[("first", "own")]);
+    project.matrix(&["--workspace"]).is(&[("first", "own"), ("second", "foreign")]);
+    let from_a_subfolder = |arguments| {
+        project.matrix_of(project.arithmetic(arguments).current_dir(project.path("second/src")))
+    };
+    let alone = from_a_subfolder(&[]).is(&[("second", "unreached")]);
+    assert_eq!(alone.mutants()[0]["file"], "second/src/lib.rs");
+    from_a_subfolder(&["--test-package", "checks"]).is(&[("second", "foreign")]);
+}
+
+#[test]
+fn a_dependency_and_a_file_may_lie_above_the_root() {
+    let project = Project::copy("above_the_root");
+    project.matrix(&["--manifest-path", "workspace/Cargo.toml"]).is(&[("double", "doubles")]);
+}
+
+#[test]
+fn a_crate_may_depend_on_an_older_release_of_itself() {
+    Project::copy("older_self").matrix(&[]).is(&[("double", "agrees_with_the_older_release")]);
+}
+
+#[test]
+fn a_patch_leads_a_vendored_crate_to_the_mutants() {
+    let project = Project::copy("patched_and_vendored");
+    project.matrix(&["--offline"]).is(&[("double", "through_the_dependency")]);
+}
+
+#[test]
+fn a_proc_macro_is_mutated() {
+    Project::copy("proc_macro_crate").matrix(&[]).is(&[("double", "expands")]);
+}
+
+#[test]
+fn a_build_script_reads_ignored_files_and_changes_neither_sources_nor_the_repository() {
+    let project = Project::copy("build_script");
+    project.write(".gitignore", "two.txt\n");
+    let identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+    for arguments in [&["init"][..], &["add", "."], &["commit", "--no-gpg-sign", "-m", "Start"]] {
+        let mut git = project.program("git");
+        Finished::of(git.args(identity).args(["-c", "maintenance.auto=false"]).args(arguments))
+            .exits(0);
+    }
+    project.matrix(&[]).is(&[("double", "doubles")]);
+    project.write("src/lib.rs", project.read("src/lib.rs").replace("doubles", "again"));
+    project.matrix(&[]).is(&[("double", "again")]);
+}
