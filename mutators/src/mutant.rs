@@ -55,6 +55,8 @@ pub enum Switch {
         whole: Span,
         /// Its operator.
         operator: Span,
+        /// Where a panic of the operator is reported: at any parentheses around the expression.
+        place: usize,
         /// The other operator.
         to: &'static str,
     },

@@ -86,6 +86,8 @@ pub struct Constant {
     pub span: Span,
     /// Its name.
     pub name: Span,
+    /// Whether it stands in a module, and its type is an integer, `bool` or `char`.
+    pub is_plain: bool,
 }
 
 /// A `mod name;` or an `include!`.

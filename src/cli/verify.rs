@@ -4,10 +4,12 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use super::choosing::Choosing;
+use super::list::Format;
 use super::progress::Progress;
 use super::{Global, output};
 use crate::execute::{Comparison, Session, Settings, catch_interrupts};
 use crate::record::{Engine, MutantId, Purpose, Record, State};
+use crate::report::json::TestView;
 use crate::report::terminal::printable;
 use crate::text::count;
 use crate::workspace::{Catalog, Selection, Workspace};
@@ -29,6 +31,9 @@ pub struct Args {
     /// Decides which mutants they are
     #[arg(long, default_value_t = 0)]
     seed: u64,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
     #[command(flatten)]
     choosing: Choosing,
     #[command(flatten)]
@@ -55,14 +60,44 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     catch_interrupts();
     let mut session = Session::start(&workspace, catalog, &args.settings, events)?;
     let record = session.record();
-    let is_compiled =
-        |&mutant: &MutantId| !matches!(record[mutant].row.state, State::Inactive | State::Skipped);
-    let mut sample: Vec<_> = record.mutant_ids().filter(is_compiled).collect();
+
+    let mut sample: Vec<_> =
+        record.mutant_ids().filter(|&mutant| is_compiled_in(record, mutant)).collect();
     fastrand::Rng::with_seed(args.seed).shuffle(&mut sample);
     sample.truncate(args.sample);
     let comparison = session.compare(&sample)?;
-    output::styled(&describe(&session.finish(), sample.len(), &comparison))?;
+    let record = session.record();
+    let is_viable = |&mutant: &MutantId| {
+        is_compiled_in(record, mutant) && record[mutant].row.state != State::Unviable
+    };
+    let needs_build = |&mutant: &MutantId| {
+        !session.is_switched(mutant) && !record[mutant].row.state.is_tested()
+            || record[mutant].row.rebuilt
+    };
+    let viable = record.mutant_ids().filter(is_viable);
+    let json = serde_json::json!({
+        "format_version": 1,
+        "tests": record.tests.iter().map(TestView::new).collect::<Vec<_>>(),
+        "mutants": viable.clone().count(),
+        "mutants_without_switch": viable.filter(needs_build).count(),
+        "compared": sample.len(),
+        "unviable": comparison.unviable,
+        "equal_cells": comparison.equal_cells,
+        "unstable_cells": comparison.unstable.len(),
+        "differences": comparison.differences.len(),
+    });
+    let text = describe(&session.finish(), sample.len(), &comparison);
+    if args.format == Format::Json {
+        output::aside(&text);
+        output::document(&format!("{json}\n"), None)?;
+    } else {
+        output::styled(&text)?;
+    }
     Ok(if comparison.differences.is_empty() { Exit::Success } else { Exit::Threshold })
+}
+
+fn is_compiled_in(record: &Record, mutant: MutantId) -> bool {
+    !matches!(record[mutant].row.state, State::Inactive | State::Skipped)
 }
 
 fn describe(record: &Record, mutants: usize, comparison: &Comparison) -> String {

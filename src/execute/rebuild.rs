@@ -4,16 +4,18 @@ use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::cargo::{Built, Flavour, Tools, Workshop};
+use cargo_mbt_mutators::Mutant;
+
+use super::cargo::{Built, Flavour, Lightened, Tools, Workshop};
 use super::doctests::{Doctests, Way};
 use super::suite::{Inspection, Start, Suite};
 use super::transcript::Scenery;
 use super::worker::{Commons, Stage};
 use crate::Result;
 use crate::record::{MutantId, Record, TestId};
-use crate::schema::{Schema, plain_edit};
+use crate::schema::{Schema, SchemaFile, Woven};
 use crate::text::LineColumn;
-use crate::workspace::{SourceFile, Workspace};
+use crate::workspace::Workspace;
 
 /// How many times the original's build time a mutant's build may take, on top of the limit.
 const SLOWEST_BUILD: u32 = 5;
@@ -25,6 +27,7 @@ pub(super) struct Rebuilder<'a> {
     pub schema: &'a Schema,
     pub record: &'a Record,
     pub doctests: &'a Doctests,
+    pub lightened: &'a Lightened,
     pub commons: &'a Commons,
     /// The schema's workshop, whose dependencies and lock file are used again.
     pub donor: &'a Workshop,
@@ -39,11 +42,22 @@ pub(super) struct Plain<'a> {
 }
 
 impl Rebuilder<'_> {
+    /// A workshop for plain builds.
     pub fn workshop(&self, number: usize, jobs: usize, has_lines: bool) -> Result<Workshop> {
-        let (name, flavour) = (
-            format!("plain-{number}{}", if has_lines { "-lines" } else { "" }),
-            Flavour { has_lines, ..Flavour::default() },
-        );
+        self.workshop_of(number, jobs, Flavour { has_lines, ..Flavour::default() })
+    }
+
+    /// If the flavour is woven, it is with step counters and nothing else.
+    pub fn workshop_of(&self, number: usize, jobs: usize, flavour: Flavour) -> Result<Workshop> {
+        let kind = if flavour.is_woven {
+            "counted"
+        } else if flavour.has_lines {
+            "traced"
+        } else {
+            "plain"
+        };
+        let (name, flavour) =
+            (format!("{kind}-{number}"), Flavour { is_incremental: true, ..flavour });
         let mut workshop = Workshop::new(
             self.workspace,
             self.tools,
@@ -53,13 +67,28 @@ impl Rebuilder<'_> {
             jobs,
         )?;
         let lock = std::fs::read(self.donor.tree.root().join("Cargo.lock")).ok();
-        let sources = self
+        let texts: Vec<_> = self
             .schema
             .files
             .iter()
-            .map(|file| (file.source.path.as_str(), file.source.text.as_bytes()));
-        workshop.tree.fill(sources.chain(lock.as_deref().map(|lock| ("Cargo.lock", lock))))?;
+            .map(|file| (file.source.path.as_str(), self.text(file, None, flavour).text))
+            .collect();
+        let sources = texts.iter().map(|(path, text)| (*path, text.as_bytes()));
+        workshop.tree.fill(
+            sources
+                .chain(self.lightened.files())
+                .chain(lock.as_deref().map(|lock| ("Cargo.lock", lock))),
+        )?;
         Ok(workshop)
+    }
+
+    fn text(&self, file: &SchemaFile, mutant: Option<&Mutant>, flavour: Flavour) -> Woven {
+        let mut edited = file.edited(mutant, flavour.is_woven);
+        if flavour.is_woven {
+            // Cargo does not know of the runtime, and so would not notice another.
+            edited.text += &format!("\n// {:?}\n", self.tools.runtime_flags(flavour));
+        }
+        edited
     }
 
     /// Builds a mutant, or the original, and calls `test` with a way to start each of `tests` that
@@ -72,9 +101,10 @@ impl Rebuilder<'_> {
         way: Way,
         test: impl FnOnce(Plain) -> Result<T>,
     ) -> Result<std::result::Result<T, Box<Built>>> {
-        let edit = mutant
-            .and_then(|mutant| self.schema.source_of(mutant))
-            .map(|(file, mutant)| (file, plain_edit(&file.text, mutant)));
+        let flavour = workshop.flavour;
+        let edit = mutant.and_then(|mutant| self.schema.source_of(mutant));
+        let edit = edit.map(|(index, mutant)| (&self.schema.files[index], mutant));
+        let edit = edit.map(|(file, mutant)| (file, self.text(file, Some(mutant), flavour)));
         let built = match &edit {
             Some((file, edited)) => self.build_edit(workshop, file, &edited.text)?,
             None => workshop.build(self.tools, None)?,
@@ -103,13 +133,12 @@ impl Rebuilder<'_> {
             workshop.tree.freeze();
             let (root, tree) = (workshop.tree.root().to_owned(), Mutex::new(&mut workshop.tree));
             let locate = |name: &str, at: LineColumn| {
-                let source = &self.schema.files[self.schema.file_named(name, &root)?].source;
-                let edited = edit.as_ref().filter(|(file, _)| file.path == source.path);
-                let place = edited.map_or_else(
-                    || crate::schema::Woven::of(&source.text).locate(&source.text, at),
-                    |(_, edited)| edited.locate(&source.text, at),
-                );
-                Some((source.path.clone(), place))
+                let file = &self.schema.files[self.schema.file_named(name, &root)?];
+                let place = match edit.as_ref().filter(|(edited, _)| std::ptr::eq(*edited, file)) {
+                    Some((_, edited)) => edited.locate(&file.source.text, at),
+                    None => self.text(file, None, flavour).locate(&file.source.text, at),
+                };
+                Some((file.source.path.clone(), place))
             };
             let restore = || tree.lock().unwrap_or_else(PoisonError::into_inner).restore();
             let scenery = Scenery { root: &root, workshop: &workshop.folder, locate: &locate };
@@ -121,15 +150,17 @@ impl Rebuilder<'_> {
             Err(Box::new(built))
         };
         if let Some((file, _)) = &edit {
-            workshop.tree.write(&file.path, file.text.as_bytes())?;
+            workshop
+                .tree
+                .write(&file.source.path, self.text(file, None, flavour).text.as_bytes())?;
         }
         Ok(tested)
     }
 
     /// The limit is a guess from the schema's build, which may have had little to do. So before a
     /// mutant is blamed for anything but an error in the code, the original is built here too.
-    fn build_edit(&self, workshop: &mut Workshop, file: &SourceFile, text: &str) -> Result<Built> {
-        workshop.tree.write(&file.path, text.as_bytes())?;
+    fn build_edit(&self, workshop: &mut Workshop, file: &SchemaFile, text: &str) -> Result<Built> {
+        workshop.tree.write(&file.source.path, text.as_bytes())?;
         let (deadline, constants_are_quick) = self.limit;
         let allowance = workshop.usual_build.unwrap_or_default() * SLOWEST_BUILD;
         let limit = (deadline.saturating_add(allowance), constants_are_quick);
@@ -140,7 +171,7 @@ impl Rebuilder<'_> {
         if is_explained || workshop.usual_build.is_some() {
             return Ok(built);
         }
-        workshop.tree.write(&file.path, file.text.as_bytes())?;
+        workshop.tree.write(&file.source.path, self.text(file, None, workshop.flavour).text.as_bytes())?;
         let (began, original) = (Instant::now(), workshop.build(self.tools, None)?);
         if !original.succeeded {
             return Err(original.failure(&workshop.tree, self.workspace));

@@ -138,9 +138,7 @@ impl Constants {
                 _ if is_of_a_primitive => {}
                 _ if file.source.runs_at_build => name.is_doubtful = true,
                 Some(constant) if constant.name == *leaf => {}
-                Some(constant) => {
-                    drop(name.dependents.insert(text[constant.name.clone()].to_owned()))
-                }
+                Some(constant) => name.dependents.extend([text[constant.name.clone()].to_owned()]),
                 None if in_import && after != "as" && before != "as" => {
                     name.imports.push((index, leaf.clone()))
                 }

@@ -3,6 +3,7 @@
 //! A mutant starts on the cheapest [`Rung`] that syntax allows, and climbs when rustc objects to
 //! its switch. It is unviable only on an error that the plain edit would have too.
 
+mod comparison;
 mod constants;
 mod copy;
 mod plain;
@@ -18,7 +19,6 @@ use std::collections::{HashMap, HashSet};
 
 use cargo_mbt_mutators::{Mutant, Returns, Switch};
 
-pub(crate) use plain::plain_edit;
 pub(crate) use weave::MARKER;
 pub(crate) use woven::Woven;
 
@@ -66,6 +66,8 @@ pub(crate) enum Rung {
     BodyCopy,
     /// By a switch at each use of its constant.
     AtUses,
+    /// By a build of its own, unless the compiler finds that its constant keeps its value.
+    Compared,
     /// By a build of its own.
     Rebuild,
     /// Not at all, for this error.
@@ -161,6 +163,7 @@ impl Schema {
                 &|mutant| self.rung(mutant) == Some(&Rung::AtUses),
                 &mut splices,
             );
+            comparison::splice(file, &mut splices);
             self.files[index].woven =
                 weave::file(file, &file.probed_regions(self.probes_everything), splices, flavour);
         }
@@ -177,9 +180,9 @@ impl Schema {
         self.find(mutant).map(|(_, candidate)| &candidate.rung)
     }
 
-    /// A mutant's file, and the mutant as the operators made it.
-    pub fn source_of(&self, mutant: MutantId) -> Option<(&SourceFile, &Mutant)> {
-        self.find(mutant).map(|(file, candidate)| (&file.source, file.mutant(candidate)))
+    /// The index of a mutant's file, and the mutant as the operators made it.
+    pub fn source_of(&self, mutant: MutantId) -> Option<(usize, &Mutant)> {
+        self.find(mutant).map(|(file, candidate)| (self.places[&mutant].0, file.mutant(candidate)))
     }
 
     /// Whether the compiler saw the mutant's code, given the markers that it reported.
@@ -187,6 +190,13 @@ impl Schema {
         self.find(mutant).is_some_and(|(file, candidate)| {
             markers.contains(&(file.first_cfg + file.mutant(candidate).cfg))
         })
+    }
+
+    /// Whether the markers show that the mutant leaves its constant's value as it is.
+    pub fn changes_nothing(&self, mutant: MutantId, markers: &HashSet<usize>) -> bool {
+        self.rung(mutant) == Some(&Rung::Compared)
+            && markers.contains(&comparison::marker(mutant, true))
+            && !markers.contains(&comparison::marker(mutant, false))
     }
 
     /// The number of the probe that a test must reach for the mutant to matter.
@@ -254,6 +264,10 @@ impl SchemaFile {
     }
 
     fn first_rung(&self, mutant: &Mutant) -> Rung {
+        if mutant.constant.is_some_and(|constant| self.source.outline.constants[constant].is_plain)
+        {
+            return Rung::Compared;
+        }
         let Some(index) =
             mutant.function.filter(|&index| self.treatments[index] != Treatment::Untouched)
         else {

@@ -1,20 +1,48 @@
 //! One mutant as a plain edit.
 
-use cargo_mbt_mutators::Mutant;
 use cargo_mbt_mutators::tokens::one_line;
+use cargo_mbt_mutators::{Mutant, Slot};
 
+use super::weave::{Layer, STEP, Splices};
 use super::woven::{Maker, Woven};
+use super::{SchemaFile, Treatment};
 
-/// The source with the mutant's change, on as many lines as before.
-pub(crate) fn plain_edit(source: &str, mutant: &Mutant) -> Woven {
-    let mut edited = Woven::default();
-    let lines_lost = source[mutant.span.clone()].matches('\n').count();
-    edited.copy(source, 0..mutant.span.start);
-    edited.add(
-        &(one_line(&mutant.replacement) + &"\n".repeat(lines_lost)),
-        mutant.span.start,
-        Maker::Other,
-    );
-    edited.copy(source, mutant.span.end..source.len());
-    edited
+impl SchemaFile {
+    /// The source with a mutant's change, if any, on as many lines as before. With `counts_steps`,
+    /// fuel can end a hang long before the timeout would.
+    pub fn edited(&self, mutant: Option<&Mutant>, counts_steps: bool) -> Woven {
+        let (source, outline, mut splices) =
+            (&self.source.text, &self.source.outline, Splices::default());
+        let entries = outline
+            .functions
+            .iter()
+            .filter_map(|function| Some(&outline.regions[function.entry?].slot));
+        for slot in outline.steps.iter().chain(entries).filter(|_| counts_steps) {
+            let (start, end) = match slot {
+                Slot::Before(at) => (*at, *at),
+                Slot::Around(span) | Slot::AroundOperand(span) => (span.start, span.end),
+            };
+            let is_replaced =
+                mutant.is_some_and(|mutant| mutant.span.start < start && end <= mutant.span.end);
+            // A mutant may make the compiler run a `const fn` that it did not run before.
+            let can_count = |function: usize| {
+                self.treatments[function] != Treatment::Untouched
+                    && !outline.functions[function].may_be_const
+            };
+            if !is_replaced && self.function_at(start).is_some_and(can_count) {
+                splices.fill(slot, Layer::Step, STEP);
+            }
+        }
+        if let Some(mutant) = mutant {
+            let lines_lost = source[mutant.span.clone()].matches('\n').count();
+            let mut replacement = Woven::default();
+            replacement.add(
+                &(one_line(&mutant.replacement) + &"\n".repeat(lines_lost)),
+                mutant.span.start,
+                Maker::Other,
+            );
+            splices.replace(mutant.span.clone(), replacement);
+        }
+        splices.apply(source)
+    }
 }

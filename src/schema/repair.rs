@@ -104,7 +104,8 @@ impl Schema {
 
     fn rebuild_constants(&mut self) -> bool {
         let candidates = self.files.iter_mut().flat_map(|file| &mut file.candidates);
-        let switched = candidates.filter(|candidate| candidate.rung == Rung::AtUses);
+        let switched =
+            candidates.filter(|candidate| matches!(candidate.rung, Rung::AtUses | Rung::Compared));
         switched.map(|candidate| candidate.rung = Rung::Rebuild).count() > 0
     }
 
@@ -208,7 +209,7 @@ impl Schema {
             mutant.function.map(|function| file.source.outline.functions[function].returns);
         let is_plain_edit = candidate.rung == Rung::BodyCopy
             && (returns == Some(Returns::Named) || !is_whole)
-            || candidate.rung == Rung::AtUses
+            || matches!(candidate.rung, Rung::AtUses | Rung::Compared)
                 && ["E0080", "E0277", "E0308", "E0369", "E0599", "E0015"].contains(&code(error))
                 && !error.message.contains("__")
             || mutant.switch == Some(Switch::Return) && returns == Some(Returns::Named);

@@ -39,7 +39,9 @@ impl Site<'_> {
                 splices.insert(*at, layer, self.text(&format!(" if {ACTIVE}!={first} ")))
             }
             (_, Some(Switch::Condition { .. })) => self.condition(splices),
-            (_, Some(Switch::Binary { operator, .. })) => self.binary(operator, splices),
+            (_, Some(Switch::Binary { operator, place, .. })) => {
+                self.binary(operator, *place, splices)
+            }
             (_, Some(Switch::Logical { operator, .. })) => self.logical(operator, first, splices),
             (_, Some(Switch::Literal)) => self.choice(layer, ["(", ")"], splices),
             _ => self.choice(layer, [" ", ""], splices),
@@ -91,7 +93,7 @@ impl Site<'_> {
     }
 
     /// `match (LEFT, RIGHT) { (l, r) => match ACTIVE { OTHERS => l + r, 1 => l - r } }`
-    fn binary(&self, operator: &Span, splices: &mut Splices) {
+    fn binary(&self, operator: &Span, place: usize, splices: &mut Splices) {
         let from = one_line(&self.file.source.text[operator.clone()]);
         // A comparison borrows its operands.
         let (borrow, star) = if ["<", "<=", ">", ">=", "==", "!="].contains(&from.as_str()) {
@@ -106,22 +108,30 @@ impl Site<'_> {
         };
         let watched = self.watched(|candidate| format!("{:?}", to(candidate)));
         let default = others(self.numbers().chain(watched.as_ref().map(|_| PROBING)));
-        let mut after =
-            self.text(&format!(")){{(__l,__r)=>match {ACTIVE}{{{default}=>{}", apply(&from)));
+        let mut after = self.text_for(
+            place,
+            &format!(")){{(__l,__r)=>match {ACTIVE}{{{default}=>{}", apply(&from)),
+        );
         if let Some(watched) = watched {
             let [left, right] =
                 ["__l", "__r"].map(|name| format!("mbt_rt::Operand(&{star}{name}).value()"));
-            after.append(self.text(&format!(
-                ",{PROBING}=>{{mbt_rt::operands({from:?},{watched},{left},{right});{}}}",
-                apply(&from)
-            )));
+            after.append(self.text_for(
+                place,
+                &format!(
+                    ",{PROBING}=>{{mbt_rt::operands({from:?},{watched},{left},{right});{}}}",
+                    apply(&from)
+                ),
+            ));
         }
-        after.append(self.arms(|text, candidate| {
-            text.add(&apply(to(candidate)), self.span.start, Maker::Other)
-        }));
+        after.append(
+            self.arms(|text, candidate| text.add(&apply(to(candidate)), place, Maker::Other)),
+        );
         after.append(self.text("}})"));
         splices.wrap(&self.span, Layer::Operator, self.text(&format!("(match({borrow}(")), after);
-        splices.replace(operator.clone(), self.text(&format!("),{borrow}(")));
+        // rustc takes parentheses as part of the operand in them, also for the place of a panic.
+        let rest = &self.file.source.text[operator.end..];
+        let right = operator.end + rest.len() - rest.trim_start().len();
+        splices.replace(operator.clone(), self.text_for(right, &format!("),{borrow}(")));
     }
 
     /// `a && b` is `if a { b } else { false }`, and `a || b` is `if !a { b } else { true }`.
@@ -198,10 +208,14 @@ impl Site<'_> {
     }
 
     fn text(&self, text: &str) -> Woven {
+        self.text_for(self.span.start, text)
+    }
+
+    fn text_for(&self, origin: usize, text: &str) -> Woven {
         let mut woven = Woven::default();
         woven.add(
             text,
-            self.span.start,
+            origin,
             Maker::Switch(self.candidates.iter().map(|candidate| candidate.id).collect()),
         );
         woven

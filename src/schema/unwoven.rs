@@ -5,11 +5,12 @@ use std::path::Path;
 
 use crate::workspace::with_slashes;
 
-/// The words in the Rust and Markdown files under `root`, but for the `woven` ones.
+/// The words by which the Rust and Markdown files under `root`, but for the `woven` ones, may
+/// name a constant of another file.
 pub(super) fn words(root: &Path, woven: &HashSet<String>) -> HashSet<String> {
     let is_source_folder = |entry: &walkdir::DirEntry| {
-        let is_hidden = entry.depth() > 0 && entry.file_name().to_string_lossy().starts_with('.');
-        !is_hidden && !entry.path().join("CACHEDIR.TAG").exists()
+        let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
+        entry.depth() == 0 || !is_hidden && !entry.path().join("CACHEDIR.TAG").exists()
     };
     let mut words = HashSet::new();
     for entry in walkdir::WalkDir::new(root)
@@ -25,7 +26,12 @@ pub(super) fn words(root: &Path, woven: &HashSet<String>) -> HashSet<String> {
             let text = std::fs::read_to_string(entry.path()).unwrap_or_default();
             let found: HashSet<&str> =
                 text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
-            words.extend(found.into_iter().map(str::to_owned));
+            let own: HashSet<&str> = text
+                .lines()
+                .filter_map(|line| Some(line.strip_prefix("const ")?.split_once(':')?.0))
+                .collect();
+            let is_own = |word: &&str| own.contains(word) && !text.contains(&format!("::{word}"));
+            words.extend(found.into_iter().filter(|word| !is_own(word)).map(str::to_owned));
         }
     }
     words

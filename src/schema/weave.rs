@@ -62,7 +62,7 @@ impl Splices {
         });
     }
 
-    fn fill(&mut self, slot: &Slot, layer: Layer, statement: &str) {
+    pub fn fill(&mut self, slot: &Slot, layer: Layer, statement: &str) {
         let text = |text: &str, origin| {
             let mut woven = Woven::default();
             woven.add(text, origin, Maker::Other);
@@ -85,7 +85,7 @@ impl Splices {
         }
     }
 
-    fn apply(mut self, source: &str) -> Woven {
+    pub fn apply(mut self, source: &str) -> Woven {
         self.0.sort_by_key(|splice| (splice.replaced.start, splice.order));
         let (mut woven, mut at) = (Woven::default(), 0);
         for splice in self.0 {
@@ -98,7 +98,7 @@ impl Splices {
     }
 }
 
-const STEP: &str = "mbt_rt::step();";
+pub(super) const STEP: &str = "mbt_rt::step();";
 
 pub(super) fn file(
     file: &SchemaFile,

@@ -34,11 +34,6 @@ pub(super) enum Maker {
 }
 
 impl Woven {
-    /// The source as it is.
-    pub fn of(source: &str) -> Woven {
-        Woven { text: source.to_owned(), ..Woven::default() }
-    }
-
     pub(super) fn copy(&mut self, source: &str, span: Span) {
         let continues = self.pieces.last().is_some_and(|last| {
             last.maker == Maker::User && last.origin + (self.text.len() - last.start) == span.start

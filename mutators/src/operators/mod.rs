@@ -187,6 +187,8 @@ impl<'a> Site<'a> {
             let change =
                 Change { span: replaced, replacement, ..self.replace(span(&binary.op), to) };
             let (whole, operator) = (span(binary), span(&binary.op));
+            let parentheses = self.parent().filter(|parent| matches!(parent, Expr::Paren(_)));
+            let place = parentheses.map_or(whole.start, |outer| span(outer).start);
             match to {
                 "&&" | "||" => change.switched(Switch::Logical { whole, operator }),
                 // An operand held across `await` could make the future lose `Send`.
@@ -195,7 +197,7 @@ impl<'a> Site<'a> {
                 {
                     change
                 }
-                _ => change.switched(Switch::Binary { whole, operator, to }),
+                _ => change.switched(Switch::Binary { whole, operator, place, to }),
             }
         };
         others(&from)

@@ -25,7 +25,11 @@ impl Walker<'_> {
                 walker.attributed(&inner(&module.attrs), |walker| walker.module(module))
             }
             Item::Const(constant) => {
-                walker.note_constant(span(constant), &constant.ident);
+                walker.note_constant(
+                    span(constant),
+                    &constant.ident,
+                    walker.source.of(&constant.ty),
+                );
                 walker.constant(&constant.ident, &constant.expr);
             }
             Item::Static(constant) => walker.constant(&constant.ident, &constant.expr),
@@ -79,7 +83,7 @@ impl Walker<'_> {
             ImplItem::Fn(method) => walker.function(&method.sig, &method.block, &method.attrs),
             ImplItem::Const(constant) => {
                 if walker.context.trait_name.is_none() {
-                    walker.note_constant(span(constant), &constant.ident);
+                    walker.note_constant(span(constant), &constant.ident, "");
                 }
                 walker.constant(&constant.ident, &constant.expr);
             }
@@ -103,10 +107,13 @@ impl Walker<'_> {
         }
     }
 
-    fn note_constant(&mut self, item: crate::Span, name: &syn::Ident) {
+    fn note_constant(&mut self, item: crate::Span, name: &syn::Ident, written_type: &str) {
         if self.context.function.is_none() && name != "_" {
+            let width = written_type.strip_prefix(['u', 'i']).unwrap_or_default();
+            let is_plain = ["8", "16", "32", "64", "128", "size"].contains(&width)
+                || ["bool", "char"].contains(&written_type);
             self.context.constant = Some(self.found.outline.constants.len());
-            self.found.outline.constants.push(Constant { span: item, name: span(name) });
+            self.found.outline.constants.push(Constant { span: item, name: span(name), is_plain });
         }
     }
 

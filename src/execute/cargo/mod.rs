@@ -1,12 +1,14 @@
 //! Builds a copy of the workspace with the user's own cargo, and learns from it how each test
 //! program is to be started.
 
+mod benches;
 mod runtime;
 mod seed;
 mod shim;
 mod tools;
 mod workshop;
 
+pub(super) use benches::Lightened;
 pub use shim::act_as_shim;
 pub(super) use shim::{Call, Capture, Flavour};
 pub(super) use tools::{Finished, Tools};

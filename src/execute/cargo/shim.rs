@@ -42,6 +42,8 @@ pub(super) struct Orders {
 pub(in crate::execute) struct Flavour {
     pub is_woven: bool,
     pub is_optimised: bool,
+    /// Whether it builds one small change after another.
+    pub is_incremental: bool,
     /// Whether backtraces name the workspace's lines.
     pub has_lines: bool,
 }
@@ -179,8 +181,8 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
     if !flavour.has_lines {
         added.push("-Cstrip=debuginfo".to_owned());
     }
-    if flavour.is_woven {
-        // Woven files change as a whole, and keeping rustc's state costs more than it saves.
+    if !flavour.is_incremental {
+        // The schema changes as a whole, and keeping rustc's state costs more than it saves.
         remove(arguments, "-C", "incremental=");
     }
     if flavour.is_optimised && is_ours && !has(arguments, "opt-level=") && is_for_tests(arguments) {
@@ -194,7 +196,8 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
         added.extend(
             ["--cap-lints=allow", "--force-warn=long_running_const_eval"].map(str::to_owned),
         );
-        added.extend(flavour.is_woven.then(|| "--force-warn=unknown_lints".to_owned()));
+        let markers = ["--force-warn=unknown_lints", "--force-warn=deprecated"].into_iter();
+        added.extend(markers.filter(|_| flavour.is_woven).map(str::to_owned));
     }
     arguments.extend(added.into_iter().map(OsString::from));
     if flavour.is_woven {

@@ -4,7 +4,7 @@ use std::sync::PoisonError;
 use std::time::{Duration, Instant};
 
 use super::Session;
-use crate::execute::cargo::{Built, Flavour, Tools, Workshop};
+use crate::execute::cargo::{Built, Flavour, Lightened, Tools, Workshop};
 use crate::execute::doctests::Way;
 use crate::execute::suite::{Inspection, Start, Suite};
 use crate::execute::{Event, Phase, Settings};
@@ -21,7 +21,7 @@ pub(super) fn workshop(
     purpose: Purpose,
 ) -> Result<Workshop> {
     let flavour =
-        Flavour { is_woven: true, is_optimised: false, has_lines: purpose == Purpose::Localize };
+        Flavour { is_woven: true, has_lines: purpose == Purpose::Localize, ..Flavour::default() };
     Workshop::new(
         workspace,
         tools,
@@ -68,6 +68,9 @@ impl Session<'_> {
                 Some(Rung::Unviable(error)) => {
                     Row { reason: Some(error.clone()), ..Row::new(State::Unviable) }
                 }
+                Some(_) if self.bench.schema.changes_nothing(mutant, &built.markers) => {
+                    Row { infected_by: Some(Vec::new()), ..Row::new(State::Complete) }
+                }
                 _ => continue,
             };
             self.record.mutants[mutant.index()].row = row;
@@ -81,7 +84,7 @@ impl Session<'_> {
         let flavour =
             format!("{:?} {:?}", workshop.flavour, bench.tools.runtime_flags(workshop.flavour));
         let flavour = blake3::hash(flavour.as_bytes()).to_hex();
-        let mut is_filled = false;
+        let mut is_filled = self.record.run.timings.build_rounds > 0;
         loop {
             bench.schema.weave(&flavour[..16]);
             let mut files = bench
@@ -93,6 +96,7 @@ impl Session<'_> {
                 files.try_for_each(|(path, text)| workshop.tree.write(path, text))?;
             } else {
                 workshop.tree.fill(files)?;
+                bench.lightened = Lightened::apply(bench.workspace, &bench.tools, workshop)?;
             }
             let began = Instant::now();
             let built = workshop.build(&bench.tools, None)?;
@@ -108,6 +112,10 @@ impl Session<'_> {
                 built.errors.len(),
                 messages[..messages.len().min(4)].join("; ")
             )));
+            if bench.lightened.is_missed_in(&built.errors) {
+                bench.lightened.undo(workshop)?;
+                continue;
+            }
             if !built.succeeded {
                 if built.began
                     && (bench.schema.repair(&built.errors, workshop.tree.root())
@@ -127,6 +135,10 @@ impl Session<'_> {
                 built: &built,
             };
             let mut suite = Suite::discover(inspection, Some((&bench.doctests, Way::Together)))?;
+            if bench.lightened.is_missed_in(&suite.errors) {
+                bench.lightened.undo(workshop)?;
+                continue;
+            }
             // Any other error in a doctest is its own, or it is meant.
             suite.errors.retain(Schema::is_about_the_runtime);
             if suite.errors.is_empty()

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::{Bench, Session};
 use crate::Result;
-use crate::execute::cargo::Workshop;
+use crate::execute::cargo::{Flavour, Workshop};
 use crate::execute::doctests::Way;
 use crate::execute::rebuild::{self, Plain, Rebuilder};
 use crate::execute::switch::{self, Cells, Job, each_cell};
@@ -76,15 +76,20 @@ impl Session<'_> {
             Way::Together
         };
         let mut rows = Vec::new();
-        let finished = self.rebuild(&rebuilt, way, &mut |record, candidates, mutant, cells| {
-            let earlier = rows
-                .iter()
-                .rev()
-                .find(|(other, _)| *other == mutant)
-                .map_or(&record[mutant].row, |(_, row)| row);
-            rows.push((mutant, extended(earlier, cells, &candidates[mutant.index()])));
-            on_row(mutant, &rows[rows.len() - 1].1)
-        });
+        let finished = self.rebuild(
+            &rebuilt,
+            way,
+            way == Way::Together,
+            &mut |record, candidates, mutant, cells| {
+                let earlier = rows
+                    .iter()
+                    .rev()
+                    .find(|(other, _)| *other == mutant)
+                    .map_or(&record[mutant].row, |(_, row)| row);
+                rows.push((mutant, extended(earlier, cells, &candidates[mutant.index()])));
+                on_row(mutant, &rows[rows.len() - 1].1)
+            },
+        );
         self.keep(rows);
         finished
     }
@@ -106,7 +111,7 @@ impl Session<'_> {
             .map(|&mutant| Job { mutant, tests: tests.clone(), stops_at_first_kill: false })
             .collect();
         let mut rows = Vec::new();
-        self.rebuild(&jobs, way, &mut |_, _, mutant, cells| {
+        self.rebuild(&jobs, way, false, &mut |_, _, mutant, cells| {
             rows.push((mutant, extended(&Row::default(), cells, &tests)));
             Ok(())
         })?;
@@ -182,6 +187,7 @@ impl Session<'_> {
         &mut self,
         jobs: &[Job],
         way: Way,
+        may_count_steps: bool,
         done: &mut dyn FnMut(&Record, &[Vec<TestId>], MutantId, Cells) -> Result<()>,
     ) -> Result<()> {
         if jobs.is_empty() {
@@ -195,14 +201,13 @@ impl Session<'_> {
         let wanted =
             jobs.len().div_ceil(MUTANTS_PER_WORKSHOP).min(self.workers.len()).min(MOST_WORKSHOPS);
         let has_lines = bench.columns.iter().any(|column| column.needs_plain_build);
+        let flavour =
+            Flavour { has_lines, is_woven: may_count_steps && !has_lines, ..Flavour::default() };
+        let workshops = &mut self.workshops[usize::from(flavour.is_woven)];
         let mut cells_run = 0;
         let finished = bench.with_rebuilder(record, |rebuilder| {
-            for number in self.plain_workshops.len()..wanted {
-                self.plain_workshops.push(rebuilder.workshop(
-                    number,
-                    bench.settings.jobs(),
-                    has_lines,
-                )?);
+            for number in workshops.len()..wanted {
+                workshops.push(rebuilder.workshop_of(number, bench.settings.jobs(), flavour)?);
             }
             let work = |(worker, workshop): &mut (&mut Worker, &mut Workshop), job: &Job| {
                 let test = |plain: Plain| {
@@ -230,8 +235,7 @@ impl Session<'_> {
                     },
                 )
             };
-            let mut pairs: Vec<_> =
-                self.workers.iter_mut().zip(&mut self.plain_workshops).collect();
+            let mut pairs: Vec<_> = self.workers.iter_mut().zip(workshops).collect();
             in_parallel(&mut pairs, jobs, work, |job, cells| {
                 cells_run += cells.cells.len() as u64;
                 let missed = cells.unviable.is_none()
@@ -278,7 +282,7 @@ impl Bench<'_> {
         record: &Record,
         act: impl FnOnce(&Rebuilder) -> T,
     ) -> T {
-        let Bench { workspace, tools, schema, doctests, commons, .. } = self;
+        let Bench { workspace, tools, schema, doctests, commons, lightened, .. } = self;
         act(&Rebuilder {
             workspace,
             tools,
@@ -286,6 +290,7 @@ impl Bench<'_> {
             record,
             doctests,
             commons,
+            lightened,
             donor: &self.workshop(),
             limit: self.build_limit,
         })

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 pub use cells::Request;
 
-use super::cargo::{Tools, Workshop};
+use super::cargo::{Lightened, Tools, Workshop};
 use super::doctests::Doctests;
 use super::switch::Column;
 use super::worker::{Commons, Worker};
@@ -28,7 +28,8 @@ pub struct Session<'a> {
     /// For each mutant, the tests on which it could differ from the original, ascending.
     candidates: Vec<Vec<TestId>>,
     workers: Vec<Worker>,
-    plain_workshops: Vec<Workshop>,
+    /// Those of plain builds, and those of builds that count steps.
+    workshops: [Vec<Workshop>; 2],
     bench: Bench<'a>,
 }
 
@@ -40,6 +41,7 @@ struct Bench<'a> {
     tools: Tools,
     schema: Schema,
     workshop: Mutex<Workshop>,
+    lightened: Lightened,
     doctests: Doctests,
     columns: Vec<Column>,
     commons: Commons,
@@ -80,7 +82,7 @@ impl<'a> Session<'a> {
         let mut session = Session {
             candidates: Vec::new(),
             workers: Vec::new(),
-            plain_workshops: Vec::new(),
+            workshops: Default::default(),
             record,
             bench: Bench {
                 workspace,
@@ -89,6 +91,7 @@ impl<'a> Session<'a> {
                 tools,
                 schema,
                 workshop,
+                lightened: Lightened::default(),
                 doctests: Doctests::default(),
                 columns: Vec::new(),
                 commons: Commons::default(),

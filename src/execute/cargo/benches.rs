@@ -1,0 +1,194 @@
+//! Keeps cargo from building the dev-dependencies that only benchmarks use.
+//!
+//! `cargo test` builds them all, and a benchmark framework often takes longer than everything
+//! else. In the copy's manifest they are moved under a `cfg` that never holds, which leaves the
+//! lock file as it is. That is undone unless every other package keeps its features.
+
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::path::Path;
+
+use cargo_metadata::diagnostic::Diagnostic;
+use cargo_metadata::{DependencyKind, Package};
+use toml::{Table, Value};
+
+use super::{Tools, Workshop};
+use crate::Result;
+use crate::workspace::{Workspace, with_slashes};
+
+/// The manifests that were changed in the copy.
+#[derive(Default)]
+pub(in crate::execute) struct Lightened {
+    /// Each path from the root, with the user's text and ours.
+    manifests: Vec<(String, String, String)>,
+    left_out: Vec<String>,
+}
+
+impl Lightened {
+    pub fn apply(
+        workspace: &Workspace,
+        tools: &Tools,
+        workshop: &mut Workshop,
+    ) -> Result<Lightened> {
+        let mut lightened = Lightened::default();
+        if tools.selection.benches || tools.selection.all_targets {
+            return Ok(lightened);
+        }
+        for package in workspace.members() {
+            let names = used_by_benchmarks_only(package);
+            let Ok(path) = package.manifest_path.as_std_path().strip_prefix(workspace.root())
+            else {
+                continue;
+            };
+            let own = std::fs::read_to_string(&package.manifest_path).unwrap_or_default();
+            if let Some(ours) = without(&own, &names) {
+                lightened.manifests.push((with_slashes(path), own, ours));
+                lightened.left_out.extend(names.iter().map(|name| name.replace('-', "_")));
+            }
+        }
+        if lightened.manifests.is_empty() {
+            return Ok(lightened);
+        }
+        let before = packages_and_features(workspace, tools, workshop)?;
+        lightened.files().try_for_each(|(path, text)| workshop.tree.write(path, text))?;
+        let after = packages_and_features(workspace, tools, workshop)?;
+        if !before.zip(after).is_some_and(|(before, after)| after.is_subset(&before)) {
+            lightened.undo(workshop)?;
+        }
+        Ok(lightened)
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.manifests.iter().map(|(path, _, ours)| (path.as_str(), ours.as_bytes()))
+    }
+
+    /// Whether one of them was needed after all, as by the code that another's macro writes.
+    pub fn is_missed_in(&self, errors: &[Diagnostic]) -> bool {
+        errors.iter().any(|error| {
+            self.left_out.iter().any(|name| error.message.contains(&format!("`{name}")))
+        })
+    }
+
+    pub fn undo(&mut self, workshop: &mut Workshop) -> Result<()> {
+        std::mem::take(self)
+            .manifests
+            .iter()
+            .try_for_each(|(path, own, _)| workshop.tree.write(path, own.as_bytes()))
+    }
+}
+
+fn used_by_benchmarks_only(package: &Package) -> Vec<String> {
+    let benches = package.targets.iter().filter(|target| target.is_bench());
+    let folder = package.manifest_path.with_file_name("");
+    if benches.clone().next().is_none() || benches.clone().any(|bench| bench.test) {
+        return Vec::new();
+    }
+    let (mut in_benches, mut elsewhere) = (String::new(), String::new());
+    let entries = walkdir::WalkDir::new(&folder).follow_links(true).into_iter();
+    let is_source = |entry: &walkdir::DirEntry| {
+        !entry.path().join("CACHEDIR.TAG").exists()
+            && !entry.path().ends_with("target/mbt")
+            && entry.file_name() != ".git"
+    };
+    for entry in entries.filter_entry(is_source).flatten().filter(|entry| {
+        entry.path().extension().is_some_and(|ending| ending == "rs" || ending == "md")
+    }) {
+        let is_bench = entry.path().starts_with(folder.join("benches"))
+            || benches.clone().any(|bench| bench.src_path == entry.path());
+        *(if is_bench { &mut in_benches } else { &mut elsewhere }) +=
+            &std::fs::read_to_string(entry.path()).unwrap_or_default();
+    }
+    let names = package
+        .dependencies
+        .iter()
+        .filter(|dependency| dependency.kind == DependencyKind::Development);
+    let names =
+        names.map(|dependency| dependency.rename.clone().unwrap_or(dependency.name.clone()));
+    let is_used = |name: &str, code: &str| {
+        ["{}::", "crate {}", "use {}"]
+            .iter()
+            .any(|form| code.contains(&form.replace("{}", &name.replace('-', "_"))))
+    };
+    names.filter(|name| is_used(name, &in_benches) && !is_used(name, &elsewhere)).collect()
+}
+
+/// The manifest with these dev-dependencies for no target; `None` if it has none of them.
+fn without(manifest: &str, names: &[String]) -> Option<String> {
+    const DEV: &str = "dev-dependencies";
+    let mut manifest: Table = manifest.trim_start_matches('\u{feff}').parse().ok()?;
+    let mut moved = Table::new();
+    let mut take_from = |dependencies: Option<&mut Value>| {
+        if let Some(Value::Table(dependencies)) = dependencies {
+            moved.extend(
+                names.iter().filter_map(|name| Some((name.clone(), dependencies.remove(name)?))),
+            );
+        }
+    };
+    take_from(manifest.get_mut(DEV));
+    let targets = manifest.entry("target").or_insert(Table::new().into()).as_table_mut()?;
+    targets.iter_mut().for_each(|(_, target)| take_from(target.get_mut(DEV)));
+    if moved.is_empty() {
+        return None;
+    }
+    targets.insert(
+        "cfg(any(any()))".to_owned(),
+        Table::from_iter([(DEV.to_owned(), moved.into())]).into(),
+    );
+    toml::to_string(&manifest).ok()
+}
+
+/// One line for each package of the build; `None` if cargo does not tell.
+fn packages_and_features(
+    workspace: &Workspace,
+    tools: &Tools,
+    workshop: &Workshop,
+) -> Result<Option<HashSet<String>>> {
+    const SHARED: [&str; 10] = [
+        "--package",
+        "--workspace",
+        "--exclude",
+        "--features",
+        "--all-features",
+        "--no-default-features",
+        "--target",
+        "--locked",
+        "--offline",
+        "--frozen",
+    ];
+    let mut cargo = tools.program(crate::workspace::cargo().as_ref(), Path::new("."));
+    let manifest = workshop
+        .tree
+        .counterpart(workspace.manifest())
+        .unwrap_or(workshop.tree.root().join("Cargo.toml"));
+    cargo.arguments.extend(
+        ["tree", "--prefix=none", "--format={p} {f}", "--color=never", "--manifest-path"]
+            .map(OsString::from),
+    );
+    cargo.arguments.push(manifest.into());
+    let flags = tools
+        .cargo_flags
+        .iter()
+        .filter(|flag| flag.split('=').next().is_some_and(|name| SHARED.contains(&name)));
+    cargo.arguments.extend(flags.map(OsString::from));
+    let finished = tools.run(cargo, &workshop.folder, &mut |_| true)?;
+    Ok(finished.succeeded.then(|| {
+        finished.stdout.lines().map(|line| line.trim_end_matches("(*)").trim().to_owned()).collect()
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_named_dev_dependencies_are_moved() {
+        let manifest = "[dependencies]\na = '1'\n[dev-dependencies]\na = '1'\nb = '2'\n[target.'cfg(unix)'.dev-dependencies]\nc = '3'";
+        let expected = "[dependencies]\na = '1'\n[dev-dependencies]\nb = '2'\n[target.'cfg(unix)'.dev-dependencies]\n\
+            [target.'cfg(any(any()))'.dev-dependencies]\na = '1'\nc = '3'";
+        assert_eq!(
+            without(manifest, &["a".into(), "c".into()]).unwrap().parse::<Table>(),
+            expected.parse()
+        );
+        assert_eq!(without(manifest, &["d".into()]), None);
+    }
+}
