@@ -171,7 +171,9 @@ impl Rebuilder<'_> {
         if is_explained || workshop.usual_build.is_some() {
             return Ok(built);
         }
-        workshop.tree.write(&file.source.path, self.text(file, None, workshop.flavour).text.as_bytes())?;
+        workshop
+            .tree
+            .write(&file.source.path, self.text(file, None, workshop.flavour).text.as_bytes())?;
         let (began, original) = (Instant::now(), workshop.build(self.tools, None)?);
         if !original.succeeded {
             return Err(original.failure(&workshop.tree, self.workspace));
