@@ -71,8 +71,7 @@ fn on_panic(panic: &PanicHookInfo) {
 
 /// Without shared memory, the file's start is read now, and the results are merged into it later.
 fn copy_in() -> Option<()> {
-    let mut file =
-        File::options().read(true).write(true).open(std::env::var_os(PATH_VARIABLE)?).ok()?;
+    let mut file = File::options().read(true).write(true).open(path_of_memory()?).ok()?;
     // SAFETY: the fields before `seen` are plain numbers, and no other thread runs yet.
     unsafe {
         file.read_exact(std::slice::from_raw_parts_mut(
@@ -84,6 +83,17 @@ fn copy_in() -> Option<()> {
         atexit(copy_out);
     }
     COPIED_FROM.set(file).ok()
+}
+
+/// A program that a test starts with an empty environment finds a note in its target folder.
+fn path_of_memory() -> Option<std::ffi::OsString> {
+    std::env::var_os(PATH_VARIABLE).or_else(|| {
+        let own = std::env::current_exe().ok()?;
+        let mut folders = own.ancestors().skip(1).take(4);
+        folders
+            .find_map(|folder| std::fs::read_to_string(folder.join("cargo-mbt-memory")).ok())
+            .map(Into::into)
+    })
 }
 
 extern "C" fn copy_out() {

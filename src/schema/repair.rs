@@ -12,9 +12,10 @@ use crate::record::MutantId;
 use crate::workspace::{normalise, with_slashes};
 
 /// Errors of names, operators and types. Inside a mutant's own text, its switch is not their cause.
-const INTRINSIC: [&str; 20] = [
+const INTRINSIC: [&str; 22] = [
     "E0015", "E0061", "E0067", "E0267", "E0271", "E0277", "E0308", "E0368", "E0369", "E0412",
-    "E0425", "E0433", "E0599", "E0600", "E0608", "E0609", "E0614", "E0624", "E0631", "E0695",
+    "E0425", "E0433", "E0507", "E0596", "E0599", "E0600", "E0608", "E0609", "E0614", "E0624",
+    "E0631", "E0695",
 ];
 
 /// A span of a woven file.
@@ -214,10 +215,11 @@ impl Schema {
                 && !error.message.contains("__")
             || mutant.switch == Some(Switch::Return) && returns == Some(Returns::Named);
         // A mismatch of the whole variant may be one with the original only.
-        let is_mismatch =
-            code(error) == "E0308" && (is_whole || error.message.contains("incompatible types"));
-        let may_follow_a_type = ["E0271", "E0277", "E0308", "E0631"].contains(&code(error))
-            && (is_whole || mutant.reaches_further);
+        let is_mismatch = is_whole
+            && ["E0271", "E0277", "E0308", "E0507", "E0631"].contains(&code(error))
+            || error.message.contains("incompatible types");
+        let may_follow_a_type =
+            ["E0271", "E0277", "E0308", "E0631"].contains(&code(error)) && mutant.reaches_further;
         if is_plain_edit || INTRINSIC.contains(&code(error)) && !is_mismatch && !may_follow_a_type {
             return Rung::Unviable(error.message.clone());
         }
