@@ -10,6 +10,7 @@ pub mod gate;
 pub mod localize;
 pub mod record;
 pub mod report;
+pub mod reuse;
 mod runtime;
 mod schema;
 pub mod select;

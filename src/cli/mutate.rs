@@ -10,8 +10,9 @@ use super::list::Format;
 use super::progress::Progress;
 use super::{Global, open, output};
 use crate::execute::{Event, Events, Phase, Session, Settings, catch_interrupts};
-use crate::record::{Purpose, Record, State, Writer};
+use crate::record::{Purpose, Record, Row, State, Writer};
 use crate::report::{json, terminal};
+use crate::reuse::{Reuse, stored_state};
 use crate::workspace::{Catalog, Selection, Workspace};
 use crate::{Error, Exit, Result};
 
@@ -23,6 +24,7 @@ Examples:
   cargo mbt mutate -f src/parse.rs      One file
   cargo mbt mutate --lib -- parse       Only the unit tests with `parse` in their name
   cargo mbt mutate --mutant 9f3a61c2    One mutant again, leaving the stored run as it is
+  cargo mbt mutate --fresh              Take nothing from earlier runs
   cargo mbt mutate --since main --max-survivors 0
                                         Fail if changed code is not tested")]
 pub struct Args {
@@ -41,6 +43,9 @@ pub struct Args {
     /// Show where the time went
     #[arg(long)]
     timings: bool,
+    /// Run every cell again, and take nothing from earlier runs
+    #[arg(long)]
+    fresh: bool,
     #[command(flatten)]
     choosing: Choosing,
     #[command(flatten)]
@@ -62,7 +67,6 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let events = &|event| progress.handle(event);
     let mut catalog = Catalog::new(&workspace, &args.selection, Purpose::Mutate, events)?;
     args.choosing.apply(&mut catalog.record, workspace.root())?;
-    catalog.record.run.timings.preparation = began.elapsed().as_secs_f64();
 
     let elsewhere = args
         .output
@@ -70,10 +74,24 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         .or(args.choosing.is_quick_look().then(|| workspace.own_folder().join("quick")));
     let folder = elsewhere.clone().unwrap_or(workspace.own_folder().join("run"));
     let writer = Writer::lock(&folder)?;
+    let mut reuse = Reuse::new(&workspace, &catalog, &args.settings)?;
+    if !args.fresh {
+        reuse.open_earlier_runs(&folder);
+        reuse.keep_wider_run(&folder, &catalog.record)?;
+    }
+    let unchanged = reuse.unchanged_run();
+    if unchanged.is_some() && !global.quiet {
+        output::note("nothing has changed, so this is the stored run. `--fresh` runs it again");
+    }
+    catalog.record = unchanged.unwrap_or(catalog.record);
+    catalog.record.run.timings.preparation = began.elapsed().as_secs_f64();
     catch_interrupts();
-    let finished = fill(&workspace, catalog, &args, writer, events);
+    let finished = fill(&workspace, catalog, &args, reuse, writer, events);
     events(Event::Phase(Phase::Done));
-    let (record, exit) = finished?;
+    let Filled { record, exit, obstacle } = finished?;
+    if let Some(obstacle) = obstacle.filter(|_| !global.quiet) {
+        output::note(&format!("no cell was reused, because {obstacle} has changed"));
+    }
 
     let verdicts = args.comparing.verdicts(&record)?;
     let stream = if args.format == Format::Json { Stream::Stderr } else { Stream::Stdout };
@@ -101,22 +119,35 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     judge.judge(&record, &verdicts, stream)
 }
 
-/// Runs the catalog's mutants, storing each row as it comes.
+struct Filled {
+    record: Record,
+    exit: Exit,
+    /// What kept earlier runs from being reused.
+    obstacle: Option<String>,
+}
+
+/// Runs the cells that no earlier run has, storing each row as it comes.
 fn fill(
     workspace: &Workspace,
     catalog: Catalog,
     args: &Args,
+    mut reuse: Reuse,
     mut writer: Writer,
     events: Events,
-) -> Result<(Record, Exit)> {
+) -> Result<Filled> {
     if catalog.record.mutants.iter().all(|mutant| mutant.row.state != State::Pending) {
         writer.begin(&catalog.record)?;
         writer.finish(&catalog.record)?;
-        return Ok((catalog.record, Exit::Success));
+        return Ok(Filled { record: catalog.record, exit: Exit::Success, obstacle: None });
     }
     let mut session = Session::start(workspace, catalog, &args.settings, events)?;
-    writer.begin(session.record())?;
-    let exit = match session.run_all(&mut |mutant, row| writer.append(mutant, row)) {
+    let obstacle = reuse.adopt(&mut session);
+    writer.begin(&reuse.stored(session.record().clone()))?;
+    let mut store = |mutant, row: &Row| {
+        let state = stored_state(args.settings.first_kill, row);
+        writer.append(mutant, &Row { state, ..row.clone() })
+    };
+    let exit = match session.run(&reuse.requests(&session), &mut store) {
         Ok(()) => Exit::Success,
         Err(Error { exit: Exit::Interrupted, .. }) => Exit::Interrupted,
         Err(error) => {
@@ -124,7 +155,15 @@ fn fill(
             return Err(error);
         }
     };
-    let record = session.finish();
+    let changed_file = reuse.changed_file();
+    let mut record = reuse.stored(session.finish());
+    if let Some(file) = changed_file {
+        record.inputs = None;
+        events(Event::Warning(format!(
+            "{} changed during the run, so the next run will not reuse this one",
+            file.display()
+        )));
+    }
     writer.finish(&record)?;
-    Ok((record, exit))
+    Ok(Filled { record, exit, obstacle })
 }

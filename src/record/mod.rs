@@ -39,6 +39,9 @@ pub struct Record {
     pub functions: Vec<Function>,
     /// The exact text of each file that has a mutant or a probe, by its path from the workspace root.
     pub sources: BTreeMap<String, String>,
+    /// What its cells depend on. A run without it, such as a merged one, is never reused.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inputs: Option<crate::reuse::Inputs>,
 }
 
 /// An index into [`Record::probes`].

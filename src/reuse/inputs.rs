@@ -1,0 +1,62 @@
+//! What a run's cells depend on, as it is stored with the run.
+
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+
+use serde::{Deserialize, Serialize};
+
+use super::layout::Layout;
+
+/// Digests of what a run was made from. It holds no text of a file and no value of a variable.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Inputs {
+    /// Of every Rust file, byte for byte, and of the choice of mutants.
+    pub(super) exact: Digest,
+    /// What counts for every cell, by the words that name it to the user.
+    pub(super) conditions: BTreeMap<String, Digest>,
+    /// One for each of the record's functions.
+    pub(super) bodies: Vec<Body>,
+    /// One for each of the record's tests: its name and the test code that it can run.
+    pub(super) tests: Vec<Digest>,
+    /// For each Rust file.
+    pub(super) layouts: BTreeMap<String, Layout>,
+    /// Whether a file changed during the run, after the schema's copy was made.
+    pub(super) doubts_rebuilt_rows: bool,
+}
+
+/// A function's body. A function inside another stands and falls with the outermost one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Body {
+    /// How many outermost functions come before it, and how many functions inside its own.
+    pub position: (u32, u32),
+    pub digest: Digest,
+    /// Whether it matters only to runs that are seen to enter it.
+    pub is_probed: bool,
+    /// Whether no change to it can keep other code from compiling.
+    pub is_sealed: bool,
+}
+
+/// 128 bits of a hash.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(super) struct Digest(String);
+
+impl Digest {
+    /// Equal for equal values within one build of this program, which is itself an input.
+    pub fn of(value: impl Hash) -> Digest {
+        struct Bytes(Vec<u8>);
+        impl Hasher for Bytes {
+            fn write(&mut self, bytes: &[u8]) {
+                self.0.extend_from_slice(bytes);
+            }
+
+            fn finish(&self) -> u64 {
+                unreachable!("only the bytes are used")
+            }
+        }
+        let mut bytes = Bytes(Vec::new());
+        value.hash(&mut bytes);
+        Digest(blake3::hash(&bytes.0).to_hex()[..32].to_owned())
+    }
+}

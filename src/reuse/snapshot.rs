@@ -1,0 +1,126 @@
+//! Takes the digests of today's inputs.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use cargo_metadata::Package;
+
+use super::code::{Code, Target};
+use super::conditions;
+use super::files::{self, Files};
+use super::inputs::{Digest, Inputs};
+use crate::error::IoContext;
+use crate::execute::{Session, Settings};
+use crate::workspace::{Catalog, Workspace};
+use crate::{Error, Result};
+
+const DEPENDENCIES: &str = "the version of a dependency";
+
+/// The inputs as they were when a run began.
+pub(super) struct Snapshot {
+    pub inputs: Inputs,
+    pub code: Code,
+    /// The files that the engine may read again during the run: all but the mutated ones.
+    files: Files,
+    digests: BTreeMap<PathBuf, Digest>,
+}
+
+impl Snapshot {
+    /// All that can be known without a build.
+    pub fn take(workspace: &Workspace, catalog: &Catalog, settings: &Settings) -> Result<Snapshot> {
+        let root = workspace.root().canonicalize().cannot("read", workspace.root())?;
+        let targets: Vec<_> = workspace.members().iter().flat_map(targets).collect();
+        // syn recurses, and generated code can nest deeply.
+        let pool = rayon::ThreadPoolBuilder::new().stack_size(256 << 20).build();
+        let pool = pool.map_err(|error| Error::usage(format!("cannot start threads: {error}")))?;
+        let read = || Code::read(&root, &targets, &catalog.files);
+        let (code, toolchain) = pool.join(read, conditions::toolchain);
+
+        let is_apart = |path: &PathBuf| !root.starts_with(path) && !path.starts_with(&root);
+        let outside = code.named_paths.iter().cloned().chain(conditions::cargo_configuration());
+        // Our output may be going to a file in the workspace.
+        let own = [workspace.target_folder(), Path::new("/dev/stdout"), Path::new("/dev/stderr")];
+        let own = own.into_iter().filter_map(|path| fs::canonicalize(path).ok());
+        let mutated = catalog.files.iter().filter(|file| code.texts.contains_key(&file.path));
+        let files = Files {
+            outside: outside.filter(is_apart).collect(),
+            passed_over: own.chain(mutated.map(|file| root.join(&file.path))).collect(),
+            root,
+        };
+        let digests = files.digests();
+        let is_data = |path: &Path| {
+            !code.texts.contains_key(&crate::workspace::with_slashes(path))
+                && !path.to_str().is_some_and(|path| code.texts.contains_key(path))
+        };
+        let data = Vec::from_iter(digests.iter().filter(|(path, _)| is_data(path)));
+
+        let run = &catalog.record.run;
+        let limits =
+            format!("{:?}", Settings { jobs: None, first_kill: false, ..settings.clone() });
+        let start = workspace.manifest().strip_prefix(workspace.root()).ok();
+        let is_named = |name: &str| {
+            let quoted = format!("\"{name}\"");
+            code.texts.values().any(|text| text.contains(&quoted))
+        };
+        let conditions = [
+            ("an option", Digest::of((limits, &run.cargo_args, start))),
+            ("an environment variable", conditions::environment(env::vars_os(), is_named)),
+            ("a manifest, a data file or another file", Digest::of(data)),
+            ("code outside function bodies", code.frame()),
+            ("the toolchain or cargo-mbt", toolchain),
+            (DEPENDENCIES, conditions::resolved_dependencies(workspace)),
+        ];
+        let rows = Vec::from_iter(catalog.record.mutants.iter().map(|m| (&m.key, &m.row.reason)));
+        let inputs = Inputs {
+            exact: Digest::of((&code.exact, rows, settings.first_kill, format!("{run:?}"))),
+            conditions: conditions.map(|(name, digest)| (name.to_owned(), digest)).into(),
+            bodies: code.bodies(&catalog.files),
+            layouts: code.layouts.clone(),
+            ..Inputs::default()
+        };
+        Ok(Snapshot { inputs, code, files, digests })
+    }
+
+    /// Adds what the build and the baseline have shown.
+    pub fn complete(&mut self, workspace: &Workspace, session: &Session) {
+        let Snapshot { inputs, code, .. } = self;
+        let resolved = conditions::resolved_dependencies(workspace);
+        inputs.conditions.insert(DEPENDENCIES.to_owned(), resolved);
+        inputs.tests = session.record().tests.iter().map(|test| code.test(test)).collect();
+        let (probed, mut first) = (session.entries_probed(), 0);
+        for nest in inputs.bodies.chunk_by_mut(|one, next| one.position.0 == next.position.0) {
+            // Code inside a body can only be run by way of it.
+            let is_probed = probed[first];
+            first += nest.len();
+            nest.iter_mut().for_each(|body| body.is_probed &= is_probed);
+        }
+    }
+
+    /// Looks for files that have changed during the run. Returns one that every cell may have seen
+    /// in either state; one that only later copies of the workspace have seen is noted.
+    pub fn check_again(&mut self, workspace: &Workspace) -> Option<PathBuf> {
+        let (now, copy) = (self.files.digests(), conditions::built_copy(workspace)?);
+        let paths = now.keys().chain(self.digests.keys());
+        for path in paths.filter(|path| now.get(*path) != self.digests.get(*path)) {
+            if files::digest(&copy.join(path)).as_ref() != self.digests.get(path) {
+                return Some(path.clone());
+            }
+            self.inputs.doubts_rebuilt_rows = true;
+        }
+        None
+    }
+}
+
+fn targets(package: &Package) -> impl Iterator<Item = Target> {
+    package.targets.iter().map(|target| {
+        let kind = target.kind.first().map(ToString::to_string).unwrap_or_default();
+        let is_named = ["bin", "test", "example", "bench", "custom-build"].contains(&&*kind);
+        Target {
+            package: package.name.to_string(),
+            name: if is_named { format!("{kind}:{}", target.name) } else { "lib".to_owned() },
+            file: target.src_path.clone().into(),
+            folder: package.manifest_path.with_file_name("").into(),
+        }
+    })
+}

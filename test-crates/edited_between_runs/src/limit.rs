@@ -1,0 +1,1 @@
+pub const FREE_FROM: u32 = 50;
