@@ -1,12 +1,12 @@
 //! What lies around the workspace: the toolchain, cargo's configuration and the environment.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
 use super::inputs::Digest;
-use crate::workspace::{Tree, Workspace};
+use crate::workspace::Workspace;
 
 /// What shells and terminals keep for themselves. A name that ends in `_` stands for a family.
 const BOOKKEEPING: [&str; 27] = [
@@ -75,8 +75,14 @@ pub(super) fn resolved_dependencies(workspace: &Workspace) -> Digest {
 
 /// The root of the copy in which the schema was last built and tested.
 pub(super) fn built_copy(workspace: &Workspace) -> Option<PathBuf> {
-    let folder = Some(workspace.own_folder().join("schema/tree")).filter(|path| path.is_dir())?;
-    Some(Tree::new(workspace, &folder, Path::new("")).ok()?.root().to_owned())
+    let folder = workspace.own_folder().join("schema/tree").canonicalize().ok()?;
+    // It lies under the last few names of the workspace's path, among links to the user's folders.
+    let root = workspace.root();
+    let mut copies = Vec::from_iter(root.ancestors().filter_map(|top| root.strip_prefix(top).ok()));
+    copies.reverse();
+    copies.into_iter().map(|below| folder.join(below)).find(|copy| {
+        copy.join("Cargo.toml").is_file() && copy.canonicalize().is_ok_and(|real| real == *copy)
+    })
 }
 
 #[cfg(test)]

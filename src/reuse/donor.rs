@@ -129,9 +129,10 @@ impl<'a> Donor<'a> {
         };
         let mut cells: Vec<_> = row.cells.iter().filter_map(|cell| self.cell(cell)).collect();
         cells.sort_by_key(|cell| cell.test);
-        // A rebuilt row without cells still tells that the mutant compiles.
+        // A row without cells may still tell that the mutant compiles, and needs none.
+        let is_of_use = !cells.is_empty() || row.rebuilt || row.state == State::Complete;
         let row = Row { cells, executed, rebuilt: row.rebuilt, ..Row::new(State::Partial) };
-        (!row.cells.is_empty() || row.rebuilt).then_some(row)
+        is_of_use.then_some(row)
     }
 
     fn cell(&self, cell: &Cell) -> Option<Cell> {

@@ -1,15 +1,11 @@
 //! A run that reuses cells equals one that does not, and runs no more than it must.
 
-use std::collections::BTreeSet;
-
 use cargo_mbt::record::{Record, Row, State};
 
 use crate::project::{Finished, Project};
 
 const CRATE: &str = "edited_between_runs";
 const RUN: &str = "target/mbt/run";
-/// Leaves out the constant, whose mutants cost a build each.
-const SWITCHED: [&str; 2] = ["-e", "limit.rs"];
 
 fn mutate(project: &Project, arguments: &[&str]) -> Record {
     project.mbt(&[&["mutate"], arguments].concat()).exits(0);
@@ -116,7 +112,7 @@ impl Edit {
 #[test]
 fn after_each_of_a_seeded_series_of_edits_a_reusing_run_equals_a_cold_one() {
     use Edit::*;
-    let (project, mut arguments) = (Project::copy(CRATE), SWITCHED.to_vec());
+    let (project, mut arguments) = (Project::copy(CRATE), Vec::new());
     let mut edits = [
         Body,
         BodyThatOnlyMutantsEnter,
@@ -156,7 +152,7 @@ fn after_each_of_a_seeded_series_of_edits_a_reusing_run_equals_a_cold_one() {
 
 #[test]
 fn an_unchanged_rerun_builds_nothing_and_a_narrower_run_loses_nothing() {
-    let (project, arguments) = (Project::copy(CRATE), ["--lib", "-e", "limit.rs"]);
+    let (project, arguments) = (Project::copy(CRATE), ["--lib"]);
     let first = mutate(&project, &arguments);
     let with = |name: &str, more: &[&str]| {
         let mut command = project.command(&[&["mutate"], &arguments[..], more].concat());
@@ -179,7 +175,7 @@ fn an_unchanged_rerun_builds_nothing_and_a_narrower_run_loses_nothing() {
 
 #[test]
 fn a_killed_run_and_a_first_kill_run_go_on_from_where_they_stopped() {
-    let (project, arguments) = (Project::copy(CRATE), ["--tests", "-e", "limit.rs"]);
+    let (project, arguments) = (Project::copy(CRATE), ["--tests"]);
     let first_kill = [&arguments[..], &["--first-kill"]].concat();
     let hasty = mutate(&project, &first_kill);
     project.write("src/lib.rs", project.read("src/lib.rs") + "// The end.\n");
@@ -208,9 +204,9 @@ fn a_killed_run_and_a_first_kill_run_go_on_from_where_they_stopped() {
 #[test]
 fn rebuilt_mutants_are_reused_until_any_body_changes() {
     let (project, arguments) = (Project::copy(CRATE), ["--lib", "-f", "limit.rs"]);
+    replace(&project, "src/limit.rs", "const", "static");
     let first = mutate(&project, &arguments);
-    let rebuilt = BTreeSet::from_iter(first.mutants.iter().map(|mutant| mutant.row.rebuilt));
-    assert_eq!(rebuilt, [true].into());
+    assert!(cells(&first) > 0 && first.mutants.iter().all(|mutant| mutant.row.rebuilt));
     replace(&project, "src/lib.rs", "mod limit;", "// The limit.\nmod limit;");
     let moved = mutate(&project, &arguments).run.timings;
     assert_eq!((moved.fallback, moved.cells_reused), (0.0, cells(&first)));
