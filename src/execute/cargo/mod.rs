@@ -2,6 +2,7 @@
 //! program is to be started.
 
 mod benches;
+mod configured;
 mod runtime;
 mod seed;
 mod shim;

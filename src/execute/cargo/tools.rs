@@ -1,12 +1,13 @@
 //! The user's toolchain and configuration, and a way to run its programs that cannot outlive us.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{env, io};
 
-use super::shim;
+use super::{configured, shim};
 use crate::error::IoContext;
 use crate::execute::interrupt;
 use crate::execute::platform::{self, Launch, Program, Surroundings};
@@ -29,8 +30,7 @@ pub(in crate::execute) struct Tools {
     pub(super) runner_variable: String,
     pub(super) user_wrapper: Option<PathBuf>,
     pub(super) cargo_flags: Vec<String>,
-    /// What `[env]` sets to a path beside the configuration.
-    pub(super) configured_paths: Vec<(String, PathBuf)>,
+    pub(super) configured_paths: BTreeMap<String, PathBuf>,
 }
 
 /// A program of the toolchain that has ended.
@@ -90,7 +90,7 @@ impl Tools {
                 .clone()
                 .filter(|wrapper| !wrapper.as_os_str().is_empty()),
             cargo_flags: workspace.cargo_flags(selection)?,
-            configured_paths: configured_paths(&config),
+            configured_paths: configured::paths(&env::current_dir().cannot("read", ".")?),
             selection: selection.clone(),
             rustc,
             version,
@@ -186,17 +186,6 @@ impl Tools {
         }
         Ok(finished)
     }
-}
-
-fn configured_paths(config: &cargo_config2::Config) -> Vec<(String, PathBuf)> {
-    use cargo_config2::de::{Config, EnvConfigValue};
-
-    let is_relative = |setting: &EnvConfigValue| matches!(setting, EnvConfigValue::Table { relative: Some(relative), .. } if relative.val);
-    let as_written = Config::load().map(|config| config.env).unwrap_or_default();
-    let relative = as_written.into_iter().filter(|(_, setting)| is_relative(setting));
-    relative
-        .filter_map(|(name, _)| Some((name.clone(), config.env.get(&name)?.value.clone().into())))
-        .collect()
 }
 
 /// On a full disk the complaint itself may not have been written, and a linker only crashes.

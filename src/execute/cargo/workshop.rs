@@ -145,8 +145,8 @@ impl Workshop {
         cargo.arguments.extend(fixed.map(OsString::from));
         cargo.arguments.push(self.manifest.clone().into());
         cargo.arguments.extend(tools.cargo_flags.iter().map(OsString::from));
-        for (name, path) in &tools.configured_paths {
-            cargo.arguments.extend(self.redirection(name, path));
+        for (key, path) in &tools.configured_paths {
+            cargo.arguments.extend(self.redirection(key, path));
         }
         let orders = Orders {
             root: self.tree.root().to_owned(),
@@ -183,11 +183,13 @@ impl Workshop {
         Ok(cargo)
     }
 
-    /// The flag that makes an `[env]` path lead into the copy, and not into the user's workspace.
-    fn redirection(&self, name: &str, path: &Path) -> Option<OsString> {
-        let counterpart = self.tree.counterpart(path)?;
-        let [name, value] = [name, counterpart.to_str()?].map(toml::Value::from);
-        Some(format!("--config=env.{name}.value={value}").into())
+    /// The flag that makes a configured path lead into the copy.
+    fn redirection(&self, key: &str, path: &Path) -> Option<OsString> {
+        let mut counterpart = self.tree.counterpart(path)?;
+        if path.to_str()?.ends_with(std::path::is_separator) {
+            counterpart.push("");
+        }
+        Some(format!("--config={key}={}", toml::Value::from(counterpart.to_str()?)).into())
     }
 
     /// What cargo would have started, without its arguments, and in an environment in which a test

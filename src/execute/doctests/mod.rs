@@ -18,6 +18,7 @@ use super::suite::{Inspection, Suite, wants_ignored};
 use crate::Result;
 use crate::error::IoContext;
 use crate::record::Test;
+use crate::schema::Schema;
 use example::{Example, Reading};
 pub(super) use merged::FOLDER_PREFIX;
 use rustdoc::Rustdoc;
@@ -65,8 +66,8 @@ impl Doctests {
             plain.into_iter().map(|example| example.name).filter(|name| !starts.contains_key(name)),
         );
         // The schema is about to be mended, and all this done again.
-        let mends = inspection.workshop.flavour.is_woven
-            && errors.iter().any(|error| error.message.contains("mutable global memory"));
+        let mends =
+            inspection.workshop.flavour.is_woven && errors.iter().any(Schema::is_about_the_runtime);
         if !others.is_empty() && !mends {
             let (captured, more) = rustdoc.capture(&others)?;
             starts.extend(captured);

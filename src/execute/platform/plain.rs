@@ -1,9 +1,13 @@
 //! A new process for each run, which every platform can do. It watches no writes.
 
+use std::ffi::OsStr;
 use std::io;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::{Ended, Launch, Launcher, PLACEHOLDER, Surroundings, Touched, command, system};
+use super::{
+    Ended, Launch, Launcher, PLACEHOLDER, Program, Surroundings, Touched, command, system,
+};
 
 pub(super) struct Spawning {
     surroundings: Surroundings,
@@ -13,6 +17,18 @@ pub(super) struct Spawning {
 impl Spawning {
     pub fn new(surroundings: Surroundings) -> Spawning {
         Spawning { surroundings, groups: system::Groups::new() }
+    }
+
+    /// Tells a binary that is started without an environment where the shared memory is. One place
+    /// does for all workers, as cells run one at a time here.
+    fn put_up_signpost(&self, program: &Program) -> io::Result<Option<PathBuf>> {
+        let target = program.environment.get(OsStr::new("CARGO_TARGET_DIR"));
+        let Some((target, (_, memory))) = target.zip(self.surroundings.memory.as_ref()) else {
+            return Ok(None);
+        };
+        let signpost = Path::new(target).join("cargo-mbt-memory");
+        std::fs::write(&signpost, memory.to_string_lossy().as_bytes())?;
+        Ok(Some(signpost))
     }
 }
 
@@ -26,6 +42,7 @@ impl Launcher for Spawning {
                 argument.as_os_str()
             });
         }
+        let signpost = self.put_up_signpost(launch.program)?;
         let mut child = self.groups.spawn(&mut command, launch.memory_limit)?;
         let mut pause = Duration::from_micros(200);
         let status = loop {
@@ -38,6 +55,7 @@ impl Launcher for Spawning {
         };
         self.groups.kill(&mut child);
         child.wait()?;
+        signpost.as_deref().map_or(Ok(()), crate::workspace::remove)?;
         Ok(Ended { status, peak_kib: 0, touched: Touched::SharedThings })
     }
 

@@ -6,6 +6,7 @@ mod above;
 mod copying;
 mod files;
 mod frozen;
+mod manifests;
 #[cfg(all(test, unix))]
 mod tests;
 
@@ -19,8 +20,8 @@ pub(crate) use files::remove;
 use frozen::Frozen;
 
 use super::Workspace;
-use crate::Result;
 use crate::error::IoContext;
+use crate::{Error, Result};
 
 /// A copy of the workspace.
 pub(crate) struct Tree {
@@ -31,8 +32,9 @@ pub(crate) struct Tree {
     targets: (PathBuf, PathBuf),
     /// Files that differ from the user's, by their path from the root.
     changed: BTreeMap<PathBuf, Vec<u8>>,
-    /// By their path from the root.
+    /// Both by their path from the root.
     build_scripts: Vec<PathBuf>,
+    manifests: Vec<PathBuf>,
     frozen: Frozen,
 }
 
@@ -47,6 +49,10 @@ impl Tree {
             .filter(|target| target.is_custom_build())
             .filter_map(|script| Some(script.src_path.strip_prefix(&origin).ok()?.into()))
             .collect();
+        let manifests = (workspace.members().iter())
+            .filter_map(|package| Some(package.manifest_path.strip_prefix(&origin).ok()?.into()))
+            .chain(["Cargo.toml".into()])
+            .collect();
         Ok(Tree {
             root: above.root().to_owned(),
             targets: (workspace.target_folder().to_owned(), target.to_owned()),
@@ -55,6 +61,7 @@ impl Tree {
             origin,
             above,
             build_scripts,
+            manifests,
         })
     }
 
@@ -81,7 +88,14 @@ impl Tree {
         {
             self.changed.entry(lock.into()).or_insert(content);
         }
-        self.changed.extend(self.own_workspace().map(|text| ("Cargo.toml".into(), text.into())));
+        self.changed.extend(self.adjusted_manifests());
+        // The last guard against writing over the user's sources.
+        if self.holds(&self.origin) {
+            let (copy, own) = (self.root.display(), self.origin.display());
+            return Err(Error::bug(format!(
+                "the scratch copy {copy} is the workspace {own} itself"
+            )));
+        }
         let mut copying = Copying::new(self);
         copying.folder(Path::new(""))?;
         // Cargo would not run a script again to bring back what it wrote among the sources.
@@ -104,18 +118,5 @@ impl Tree {
     fn holds(&self, path: &Path) -> bool {
         let real = |path: &Path| path.canonicalize().ok();
         real(path).zip(real(&self.root)).is_some_and(|(path, root)| path.starts_with(root))
-    }
-
-    /// The manifest of a lone package whose copy cargo would take for a part of another workspace.
-    fn own_workspace(&self) -> Option<String> {
-        let read = |folder: &Path| fs::read_to_string(folder.join("Cargo.toml")).ok();
-        let is_workspace = |text: &String| {
-            let manifest = text.trim_start_matches('\u{feff}').parse::<toml::Table>();
-            manifest.is_ok_and(|manifest| manifest.contains_key("workspace"))
-        };
-        let is_in_another = !self.root.starts_with(&self.origin)
-            && self.targets.1.ancestors().filter_map(read).any(|text| is_workspace(&text));
-        let text = read(&self.origin).filter(|text| is_in_another && !is_workspace(text))?;
-        Some(text + "\n[workspace]\n")
     }
 }

@@ -1,7 +1,6 @@
 //! Forbids all that a switch might need.
 
 #![no_std]
-#![no_implicit_prelude]
 #![forbid(unsafe_code, unused, missing_docs)]
 #![deny(warnings)]
 

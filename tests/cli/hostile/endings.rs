@@ -114,7 +114,7 @@ fn a_full_disk_is_a_clear_error_and_the_last_run_is_intact() {
         for room in 0 16 400; do
             cat /dev/zero >> target/filler
             truncate --size=-${room}K target/filler
-            "$MBT" mbt mutate --operators=body 2> "$KEPT/said-$room"
+            "$MBT" mbt mutate --release 2> "$KEPT/said-$room"
             echo "exit $?" >> "$KEPT/said-$room"
             "$MBT" mbt report --format=json > "$KEPT/after-$room"
         done"#;

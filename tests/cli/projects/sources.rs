@@ -28,7 +28,7 @@ fn modules_are_found_where_rustc_finds_them() {
 #[test]
 fn no_std_and_strict_lints_need_no_rebuild() {
     let matrix = Project::copy("strict_no_std").matrix(&[]);
-    let matrix = matrix.is(&[("double", "src/lib.rs - double (line 8)")]);
+    let matrix = matrix.is(&[("double", "src/lib.rs - double (line 7)")]);
     assert_eq!(matrix.json["summary"]["rebuilt"], 0);
 }
 

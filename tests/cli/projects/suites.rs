@@ -45,6 +45,23 @@ fn a_binary_that_a_test_starts_is_mutated_even_without_an_environment() {
 }
 
 #[test]
+#[ignore = "the runtime does not look for the signpost yet"]
+fn such_a_binary_is_mutated_on_the_plain_path_too() {
+    let project = Project::copy("runs_its_binary");
+    project
+        .matrix_of(project.arithmetic(&[]).env("CARGO_MBT_PLAIN", "1"))
+        .is(&[("double", "cleared, inherited")]);
+}
+
+#[test]
+fn a_test_that_reads_the_sources_gets_plain_builds() {
+    let project = Project::copy("one_function");
+    let tidy = "#[test]\nfn tidy() { assert!(include_str!(\"lib.rs\").len() < 300) }";
+    project.write("src/lib.rs", project.read("src/lib.rs") + tidy);
+    project.matrix(&[]).is(&[("double", "doubles")]).warns("tidy` passes only without switches");
+}
+
+#[test]
 fn statics_and_threads_start_afresh_in_each_cell() {
     Project::copy("process_state")
         .matrix(&[])

@@ -22,6 +22,31 @@ fn a_dependency_and_a_file_may_lie_above_the_root() {
 }
 
 #[test]
+fn an_absolute_path_to_a_member_leads_to_its_mutants() {
+    let project = Project::copy("virtual_workspace");
+    let absolute = project.path("second").canonicalize().unwrap();
+    let absolute = format!("'{}'", absolute.to_str().unwrap().trim_start_matches(r"\\?\"));
+    project.write(
+        "checks/Cargo.toml",
+        project.read("checks/Cargo.toml").replace("\"../second\"", &absolute),
+    );
+    project.matrix(&["--workspace"]).is(&[("first", "own"), ("second", "foreign")]);
+}
+
+#[test]
+fn a_project_may_be_moved_with_its_target_folder() {
+    let project = Project::copy_to("one_function", "old/crate");
+    std::fs::create_dir(project.path("new")).unwrap();
+    project.matrix(&["--manifest-path=old/crate/Cargo.toml"]).is(&[("double", "doubles")]);
+    std::fs::rename(project.path("old/crate"), project.path("new/crate")).unwrap();
+    project.write(
+        "new/crate/src/lib.rs",
+        project.read("new/crate/src/lib.rs").replace("doubles", "moved"),
+    );
+    project.matrix(&["--manifest-path=new/crate/Cargo.toml"]).is(&[("double", "moved")]);
+}
+
+#[test]
 fn a_crate_may_depend_on_an_older_release_of_itself() {
     Project::copy("older_self").matrix(&[]).is(&[("double", "agrees_with_the_older_release")]);
 }
@@ -29,6 +54,12 @@ fn a_crate_may_depend_on_an_older_release_of_itself() {
 #[test]
 fn a_patch_leads_a_vendored_crate_to_the_mutants() {
     let project = Project::copy("patched_and_vendored");
+    project.matrix(&["--offline"]).is(&[("double", "through_the_dependency")]);
+    let (manifest, patch) =
+        (project.read("Cargo.toml"), "[patch.crates-io]\npatched = { path = \".\" }\n");
+    assert!(manifest.contains(patch));
+    project.write("Cargo.toml", manifest.replace(patch, ""));
+    project.write(".cargo/config.toml", project.read(".cargo/config.toml") + patch);
     project.matrix(&["--offline"]).is(&[("double", "through_the_dependency")]);
 }
 

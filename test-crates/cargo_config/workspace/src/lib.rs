@@ -17,7 +17,7 @@ fn doubles() {
 
     assert!(cfg!(windows) || env::var("RUNNER").unwrap() == "was here");
     let doubled = double(env!("PLAIN").parse().unwrap()).to_string();
-    fs::write(concat!(env!("DATA"), "/doubled.txt"), doubled).unwrap();
+    fs::write(concat!(env!("ROOT"), "data/doubled.txt"), doubled).unwrap();
     let read = |name| fs::read_to_string(format!("{}/{name}", env::var("DATA").unwrap())).unwrap();
     assert_eq!(read("doubled.txt"), read("four.txt").trim());
 }
