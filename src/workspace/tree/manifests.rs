@@ -1,25 +1,23 @@
 //! The few manifests that would mean something else in the copy. All others are copied as they are.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use toml::{Table, Value};
 
 use super::Tree;
 
 impl Tree {
-    /// Their paths from the root, and what they must say instead.
-    pub(super) fn adjusted_manifests(&self) -> Vec<(PathBuf, Vec<u8>)> {
-        let adjusted = |path: &PathBuf| {
-            let original = read(&self.origin.join(path))?;
-            let mut manifest = original.clone();
-            self.redirect_paths(&mut manifest);
-            if path == "Cargo.toml" && self.is_inside_another_workspace() {
-                manifest.entry("workspace").or_insert(Table::new().into());
-            }
-            (manifest != original).then(|| (path.clone(), manifest.to_string().into_bytes()))
-        };
-        self.manifests.iter().filter_map(adjusted).collect()
+    /// What a file must say instead, if it is such a manifest.
+    pub(super) fn adjusted(&self, path: &Path, content: &[u8]) -> Option<Vec<u8>> {
+        let original =
+            self.manifests.iter().any(|known| known == path).then(|| parse(content))??;
+        let mut manifest = original.clone();
+        self.redirect_paths(&mut manifest);
+        if path == "Cargo.toml" && self.is_inside_another_workspace() {
+            manifest.entry("workspace").or_insert(Table::new().into());
+        }
+        (manifest != original).then(|| manifest.to_string().into_bytes())
     }
 
     /// An absolute `path` would lead back to the user's own sources, which hold no mutant.
@@ -45,10 +43,12 @@ impl Tree {
     fn is_inside_another_workspace(&self) -> bool {
         let manifests = self.targets.1.ancestors().map(|folder| folder.join("Cargo.toml"));
         !self.root.starts_with(&self.origin)
-            && manifests.filter_map(|path| read(&path)).any(|found| found.contains_key("workspace"))
+            && manifests
+                .filter_map(|path| parse(&fs::read(path).ok()?))
+                .any(|found| found.contains_key("workspace"))
     }
 }
 
-fn read(path: &Path) -> Option<Table> {
-    fs::read_to_string(path).ok()?.trim_start_matches('\u{feff}').parse().ok()
+fn parse(content: &[u8]) -> Option<Table> {
+    str::from_utf8(content).ok()?.trim_start_matches('\u{feff}').parse().ok()
 }

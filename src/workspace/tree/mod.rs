@@ -76,11 +76,16 @@ impl Tree {
         Some(self.root.join(path.strip_prefix(&self.origin).ok().filter(|_| !is_built)?))
     }
 
-    /// Makes the copy equal to the user's workspace, but for `files`. Each file that will ever be
-    /// [written](Tree::write) must be among them, so that none is reached through a link.
+    /// Makes the copy equal to the user's workspace, but for `files`.
     pub fn fill<'a>(&mut self, files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Result<()> {
-        self.changed =
-            files.into_iter().map(|(path, content)| (path.into(), content.to_owned())).collect();
+        let manifests = self.manifests.iter().filter_map(|path| {
+            Some((
+                self.place_of(path),
+                self.adjusted(path, &fs::read(self.origin.join(path)).ok()?)?,
+            ))
+        });
+        let files = files.into_iter().map(|(path, content)| self.change(path.as_ref(), content));
+        self.changed = manifests.chain(files).collect();
         // Cargo made it the last time, and would have to resolve everything again.
         let lock = Path::new("Cargo.lock");
         if let Some(content) =
@@ -88,7 +93,6 @@ impl Tree {
         {
             self.changed.entry(lock.into()).or_insert(content);
         }
-        self.changed.extend(self.adjusted_manifests());
         // The last guard against writing over the user's sources.
         if self.holds(&self.origin) {
             let (copy, own) = (self.root.display(), self.origin.display());
@@ -110,8 +114,26 @@ impl Tree {
 
     /// Changes one file.
     pub fn write(&mut self, path: &str, content: &[u8]) -> Result<()> {
-        self.changed.insert(path.into(), content.to_owned());
-        files::put(&self.root.join(path), content).map(drop).cannot("write", self.root.join(path))
+        let (path, content) = self.change(path.as_ref(), content);
+        let is_behind_a_link = !self.holds(&self.root.join(&path).with_file_name(""));
+        self.changed.insert(path.clone(), content);
+        // Copying the whole puts a folder in the link's place.
+        Copying::new(self).entry(if is_behind_a_link { Path::new("") } else { &path })
+    }
+
+    fn change(&self, path: &Path, content: &[u8]) -> (PathBuf, Vec<u8>) {
+        (self.place_of(path), self.adjusted(path, content).unwrap_or_else(|| content.to_owned()))
+    }
+
+    /// The path without those links to folders that stay inside the workspace, and so in the copy.
+    fn place_of(&self, path: &Path) -> PathBuf {
+        let real = || {
+            let folder = self.origin.join(path.parent()?).canonicalize().ok()?;
+            Some(
+                folder.strip_prefix(self.origin.canonicalize().ok()?).ok()?.join(path.file_name()?),
+            )
+        };
+        real().unwrap_or_else(|| path.to_owned())
     }
 
     /// Whether a path is in the copy, and not only reached through a link in it.

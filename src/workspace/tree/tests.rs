@@ -43,6 +43,21 @@ fn workspaces_that_share_a_target_folder_are_not_written_through_old_links() {
 }
 
 #[test]
+fn a_write_never_follows_a_link_out_of_the_copy() {
+    let (top, scratch) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let workspace = package(&top.path().join("crate"));
+    write(&top.path().join("outside/file"), "original");
+    symlink("../outside", workspace.root().join("out")).unwrap();
+    symlink("data", workspace.root().join("in")).unwrap();
+    let (before, mut tree) = (contents(top.path()), woven_copy(&workspace, scratch.path()));
+    for (written, read) in [("out/file", "out/file"), ("in/one", "data/one")] {
+        tree.write(written, b"changed").unwrap();
+        assert_eq!(fs::read(tree.root().join(read)).unwrap(), b"changed");
+    }
+    assert_eq!(contents(top.path()), before);
+}
+
+#[test]
 fn any_series_of_harms_is_undone() {
     let (top, scratch) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let workspace = package(&top.path().join("a/b/c/d"));

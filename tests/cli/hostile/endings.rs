@@ -110,7 +110,7 @@ fn a_full_disk_is_a_clear_error_and_the_last_run_is_intact() {
         return;
     }
     let script = r#"
-        "$MBT" mbt mutate --operators=arithmetic --format=json > "$KEPT/good" || exit
+        "$MBT" mbt mutate --operators=arithmetic && "$MBT" mbt report --format=json > "$KEPT/good" || exit
         for room in 0 16 400; do
             cat /dev/zero >> target/filler
             truncate --size=-${room}K target/filler
