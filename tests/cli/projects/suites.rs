@@ -45,7 +45,6 @@ fn a_binary_that_a_test_starts_is_mutated_even_without_an_environment() {
 }
 
 #[test]
-#[ignore = "the runtime does not look for the signpost yet"]
 fn such_a_binary_is_mutated_on_the_plain_path_too() {
     let project = Project::copy("runs_its_binary");
     project
