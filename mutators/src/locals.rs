@@ -17,8 +17,17 @@ pub(crate) struct Local {
     pub name: String,
     /// Its type, where that is written down.
     pub declared: Option<String>,
-    /// Whether later statements give it its value or its type.
-    pub is_open: bool,
+    openness: Openness,
+}
+
+/// What later statements may have to give a variable.
+#[derive(Clone, Copy, PartialEq)]
+enum Openness {
+    Settled,
+    /// A type other than `i32` or `f64`.
+    Number,
+    /// Its value, or its type.
+    Open,
 }
 
 impl Locals {
@@ -26,7 +35,7 @@ impl Locals {
         let mut collector = Collector { source, locals: Vec::new() };
         for input in &signature.inputs {
             if let syn::FnArg::Typed(parameter) = input {
-                collector.bind(&parameter.pat, Some(&parameter.ty), false);
+                collector.bind(&parameter.pat, Some(&parameter.ty), Openness::Settled);
             }
         }
         collector.visit_block(body);
@@ -46,7 +55,11 @@ impl Locals {
 
     /// Whether `code` names a variable that it may be needed to initialise or to infer.
     pub fn may_settle(&self, code: &str) -> bool {
-        let open = self.all.iter().filter(|local| local.is_open);
+        let is_assigned = |local: &Local| code.split([' ', '=']).next() == Some(&local.name);
+        let open = self.all.iter().filter(|local| {
+            local.openness == Openness::Open
+                || local.openness == Openness::Number && is_assigned(local)
+        });
         mentions(code, &open.map(|local| local.name.as_str()).collect::<Vec<_>>())
     }
 }
@@ -57,58 +70,74 @@ struct Collector<'a> {
 }
 
 impl Collector<'_> {
-    fn bind(&mut self, pattern: &syn::Pat, declared: Option<&syn::Type>, is_open: bool) {
+    fn bind(&mut self, pattern: &syn::Pat, declared: Option<&syn::Type>, openness: Openness) {
         let first = self.locals.len();
         self.visit_pat(pattern);
         for local in &mut self.locals[first..] {
             let whole = declared.filter(|_| matches!(pattern, syn::Pat::Ident(_)));
             local.declared = whole.map(|declared| essence(self.source.of(declared)));
-            local.is_open = is_open;
+            local.openness = openness;
         }
     }
 }
 
 impl<'ast> Visit<'ast> for Collector<'_> {
     fn visit_pat_ident(&mut self, pattern: &'ast syn::PatIdent) {
-        self.locals.push(Local { name: pattern.ident.to_string(), declared: None, is_open: false });
+        self.locals.push(Local {
+            name: pattern.ident.to_string(),
+            declared: None,
+            openness: Openness::Settled,
+        });
     }
 
     fn visit_local(&mut self, local: &'ast syn::Local) {
-        const GENERIC: [&str; 15] = [
-            "None",
-            "Ok",
-            "Err",
-            "new",
-            "default",
-            "with_capacity",
-            "vec",
-            "uninit",
-            "null",
-            "null_mut",
-            "channel",
-            "collect",
-            "into",
-            "parse",
-            "zeroed",
-        ];
         let (pattern, declared) = match &local.pat {
             syn::Pat::Type(typed) => (&*typed.pat, Some(&*typed.ty)),
             untyped => (untyped, None),
         };
         let is_typed = declared.is_some_and(|declared| !mentions(self.source.of(declared), &["_"]));
-        let is_open = local.init.as_ref().is_none_or(|init| {
-            let value = self.source.of(&init.expr);
-            let is_closure = matches!(*init.expr, syn::Expr::Closure(_));
-            let is_number = crate::source::number(&init.expr).is_some();
-            !is_typed
-                && !value.starts_with("String::")
-                && (is_closure || is_number || mentions(value, &GENERIC))
-        });
-        self.bind(pattern, declared, is_open);
+        let openness = match local.init.as_ref().map(|init| &*init.expr) {
+            None => Openness::Open,
+            Some(_) if is_typed => Openness::Settled,
+            Some(value) if crate::source::number(value).is_some() => Openness::Number,
+            Some(value) if leaves_its_type_open(self.source, value) => Openness::Open,
+            Some(_) => Openness::Settled,
+        };
+        self.bind(pattern, declared, openness);
         if let Some(init) = &local.init {
             self.visit_expr(&init.expr);
         }
     }
 
     fn visit_item(&mut self, _: &'ast syn::Item) {}
+}
+
+fn leaves_its_type_open(source: Source, value: &syn::Expr) -> bool {
+    const GENERIC: [&str; 13] = [
+        "new()",
+        "default()",
+        "with_capacity(",
+        "[]",
+        "None",
+        "uninit()",
+        "null()",
+        "null_mut()",
+        "channel(",
+        "collect()",
+        "into()",
+        "parse()",
+        "zeroed()",
+    ];
+    let text = essence(source.of(value));
+    match value {
+        syn::Expr::Closure(_) => true,
+        // One branch is enough to settle it.
+        syn::Expr::If(_) | syn::Expr::Match(_) => false,
+        _ if text.starts_with("String::") => false,
+        _ => {
+            text.starts_with("Ok(")
+                || text.starts_with("Err(")
+                || GENERIC.iter().any(|call| text.contains(call))
+        }
+    }
 }

@@ -44,6 +44,8 @@ pub(crate) struct SchemaFile {
     pub woven: Woven,
     candidates: Vec<Candidate>,
     treatments: Vec<Treatment>,
+    /// Whether the baseline is over, so that only the entries of functions are still probed.
+    is_lean: bool,
     /// The numbers, in the whole program, of its first function, region and `cfg` predicate.
     first_function: usize,
     first_region: usize,
@@ -55,6 +57,8 @@ struct Candidate {
     /// An index into the outline's mutants.
     index: usize,
     rung: Rung,
+    /// Whether it has no cell to run, and so needs no switch.
+    is_idle: bool,
 }
 
 /// How a mutant gets into a program.
@@ -119,6 +123,7 @@ impl Schema {
                 woven,
                 candidates,
                 treatments,
+                is_lean: false,
                 first_function,
                 first_region,
                 first_cfg,
@@ -126,7 +131,12 @@ impl Schema {
             for (index, mutant) in file.source.outline.mutants.iter().enumerate() {
                 if let Some(&id) = ids.get(mutant.id.as_str()) {
                     places.insert(id, (files.len(), file.candidates.len()));
-                    file.candidates.push(Candidate { id, index, rung: file.first_rung(mutant) });
+                    file.candidates.push(Candidate {
+                        id,
+                        index,
+                        rung: file.first_rung(mutant),
+                        is_idle: false,
+                    });
                 }
             }
             first_function += file.source.outline.functions.len();
@@ -151,6 +161,16 @@ impl Schema {
             .iter_mut()
             .flat_map(|file| &mut file.candidates)
             .for_each(|candidate| candidate.rung = Rung::Rebuild);
+    }
+
+    /// From now on leaves out what only the baseline needs, and the switches of idle mutants.
+    pub fn make_lean(&mut self, is_idle: impl Fn(MutantId) -> bool) {
+        for file in &mut self.files {
+            file.is_lean = true;
+            file.candidates
+                .iter_mut()
+                .for_each(|candidate| candidate.is_idle = is_idle(candidate.id));
+        }
     }
 
     /// Weaves every file anew. `flavour` goes into the text, so that a change of it rebuilds.

@@ -191,7 +191,7 @@ impl Site<'_> {
         let entries: Vec<_> = watched
             .map(|candidate| format!("({},{})", number(candidate.id), detail(candidate)))
             .collect();
-        (!entries.is_empty()).then(|| format!("&[{}]", entries.join(",")))
+        (!entries.is_empty() && !self.file.is_lean).then(|| format!("&[{}]", entries.join(",")))
     }
 
     fn arms(&self, write: impl Fn(&mut Woven, &Candidate)) -> Woven {

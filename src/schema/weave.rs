@@ -143,7 +143,7 @@ pub(super) fn file(
         });
         splices.fill(&Slot::Before(at), Layer::Entry, &enter(function));
     }
-    for &region in probed {
+    for &region in probed.iter().filter(|_| !file.is_lean) {
         if file.probe_number(region) == Some(file.first_region + region) {
             let probe = format!("unsafe{{mbt_rt::S.seen[{}]=1}};", file.first_region + region);
             splices.fill(&outline.regions[region].slot, Layer::Probe, &probe);
@@ -169,7 +169,7 @@ pub(super) fn file(
 /// The mutants that share each switch.
 fn sites(file: &SchemaFile) -> BTreeMap<(Layer, usize, usize), Vec<&Candidate>> {
     let mut sites: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for candidate in &file.candidates {
+    for candidate in file.candidates.iter().filter(|candidate| !candidate.is_idle) {
         let mutant = file.mutant(candidate);
         let (layer, span) = match (&candidate.rung, &mutant.switch) {
             (Rung::BodyCopy, _) | (Rung::InPlace, Some(Switch::Return)) => {

@@ -88,6 +88,12 @@ mod tests {
     fn a_statement_may_give_a_value_a_type_or_a_capture() {
         for (body, reaches_further) in [
             ("let a; a = 1;", true),
+            ("let mut n = 0; n += b;", true),
+            ("let n = 0; g(n);", false),
+            ("let h = |x| x; h(1);", true),
+            ("let r = Ok(1); g(r);", true),
+            ("let r = Err(1); g(r);", true),
+            ("let r = match a { 1 => None, _ => b }; g(r);", false),
             ("let mut v = Vec::new(); v.push(1);", true),
             ("let mut v: Vec<_> = Vec::new(); v.push(1);", true),
             ("let mut v: Vec<u8> = Vec::new(); v.push(1);", false),

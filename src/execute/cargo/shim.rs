@@ -42,10 +42,21 @@ pub(super) struct Orders {
 pub(in crate::execute) struct Flavour {
     pub is_woven: bool,
     pub is_optimised: bool,
+    /// Where only some tests need it, the others stay as they are.
+    pub unoptimised: Option<Part>,
     /// Whether it builds one small change after another.
     pub is_incremental: bool,
     /// Whether backtraces name the workspace's lines.
     pub has_lines: bool,
+}
+
+/// One of the two builds of a library.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::execute) enum Part {
+    /// The one with its unit tests.
+    UnitTests,
+    /// The one without, and all that uses it.
+    Rest,
 }
 
 /// A program as cargo or rustdoc would have started it.
@@ -185,7 +196,15 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
         // The schema changes as a whole, and keeping rustc's state costs more than it saves.
         remove(arguments, "-C", "incremental=");
     }
-    if flavour.is_optimised && is_ours && !has(arguments, "opt-level=") && is_for_tests(arguments) {
+    let is_library =
+        env::var_os("CARGO_BIN_NAME").is_none() && env::var_os("CARGO_TARGET_TMPDIR").is_none();
+    let part = if is_library && has(arguments, "--test") { Part::UnitTests } else { Part::Rest };
+    if flavour.is_optimised
+        && flavour.unoptimised != Some(part)
+        && is_ours
+        && !has(arguments, "opt-level=")
+        && is_for_tests(arguments)
+    {
         // Optimising turns these off, where cargo has not said which the profile wants.
         let unsaid = ["debug-assertions"].into_iter().filter(|check| !has(arguments, check));
         added.extend(unsaid.map(|check| format!("-C{check}=on")));

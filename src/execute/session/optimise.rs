@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::Session;
 use crate::Result;
+use crate::execute::cargo::Part;
 use crate::execute::settings::Optimise;
 use crate::execute::switch::Job;
 use crate::execute::worker::{Trial, Worker, in_parallel};
@@ -12,7 +13,7 @@ use crate::execute::{Event, Phase};
 use crate::record::TestId;
 
 /// An optimised build takes about this many times as long as the plain one.
-const BUILD_FACTOR: f64 = 4.0;
+const BUILD_FACTOR: f64 = 2.0;
 /// Of a test's time, this much is its start, which optimising does not shorten.
 const START_MICROS: u64 = 1000;
 /// Kills end a test early, and not all of the rest is saved.
@@ -22,21 +23,22 @@ const HANG_MICROS: f64 = 500.0;
 
 impl Session<'_> {
     pub(super) fn optimise_for(&mut self, jobs: &[Job]) -> Result<()> {
-        let own_time =
-            |test: &TestId| self.record[*test].baseline.micros.saturating_sub(START_MICROS) as f64;
-        let is_computing = |test: &&TestId| self.record[**test].baseline.steps > Some(0);
-        let micros: f64 = jobs
-            .iter()
-            .flat_map(|job| &job.tests)
-            .filter(is_computing)
-            .map(|test| own_time(test) * SHARE_SAVED + HANG_MICROS)
-            .sum();
-        let share_run = if self.bench.settings.first_kill { 0.2 } else { 1.0 };
-        let saved = micros * share_run / 1e6 / self.workers.len() as f64;
+        let [unit_tests, rest] =
+            [true, false].map(|is_unit_test| self.seconds_saved(jobs, is_unit_test));
+        let cost = 1.0 + self.bench.last_build.as_secs_f64() * BUILD_FACTOR;
         let pays = match self.bench.settings.optimise {
-            Optimise::Auto => saved > 1.0 + self.bench.last_build.as_secs_f64() * BUILD_FACTOR,
-            Optimise::Always => micros > 0.0,
+            Optimise::Auto => unit_tests + rest > cost,
+            Optimise::Always => unit_tests + rest > 0.0,
             Optimise::Never => false,
+        };
+        // One package's unit tests may spend their time in another's library.
+        let is_alone =
+            self.record.tests.iter().all(|test| test.package == self.record.tests[0].package)
+                && self.bench.workspace.members().len() == 1;
+        let unoptimised = match self.bench.settings.optimise {
+            Optimise::Auto if unit_tests < cost / 4.0 => Some(Part::UnitTests),
+            Optimise::Auto if rest < cost / 4.0 && is_alone => Some(Part::Rest),
+            _ => None,
         };
         let is_optimised = self.bench.tools.selection.profile_folder() == "release";
         if !pays || is_optimised || std::mem::replace(&mut self.bench.has_tried_optimising, true) {
@@ -44,6 +46,9 @@ impl Session<'_> {
         }
         let began = Instant::now();
         (self.bench.events)(Event::Phase(Phase::Optimising));
+        self.bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner).flavour.unoptimised =
+            unoptimised;
+        self.bench.schema.make_lean(|mutant| self.candidates[mutant.index()].is_empty());
         if !(self.build_again(true)? && self.original_behaves_as_before()?) {
             (self.bench.events)(Event::Detail(
                 "the tests do not behave the same when optimised".to_owned(),
@@ -52,6 +57,20 @@ impl Session<'_> {
         }
         self.record.run.timings.builds += began.elapsed().as_secs_f64();
         Ok(())
+    }
+
+    fn seconds_saved(&self, jobs: &[Job], of_unit_tests: bool) -> f64 {
+        let tests = jobs.iter().flat_map(|job| &job.tests).map(|&test| &self.record[test]);
+        let computing = tests.filter(|test| {
+            test.baseline.steps > Some(0) && (test.target == "lib") == of_unit_tests
+        });
+        let micros: f64 = computing
+            .map(|test| {
+                test.baseline.micros.saturating_sub(START_MICROS) as f64 * SHARE_SAVED + HANG_MICROS
+            })
+            .sum();
+        let share_run = if self.bench.settings.first_kill { 0.2 } else { 1.0 };
+        micros * share_run / 1e6 / self.workers.len() as f64
     }
 
     /// Returns whether the build has every test.
