@@ -1,95 +1,163 @@
-//! The default method: a sum of signals, each from 0 to 1 before it is weighed.
+//! The default method.
 //!
-//! No score ever rises when one more passing test is found to break. So a score from unfinished
-//! rows is an upper bound, and rows need finishing only where they hold a line in the top ten.
+//! ```text
+//! score = (mutant + function / 2 + Ochiai / 2 + panic / 4) * (1 + mutants) ^ 0.1 + changed
+//! ```
+//!
+//! Each term lies between 0 and 1. No score rises when one more passing test is found to break. So
+//! a score from unfinished rows is an upper bound, and a row needs finishing only while it holds a
+//! line in the top ten.
+
+use std::collections::HashMap;
 
 use super::method::ochiai;
 use super::{Effect, Line, Localization, Shift};
+use crate::record::TestId;
+
+/// The best mutant of the function counts for all its lines: missing code has no mutant of its own.
+const FUNCTION: f64 = 0.5;
+/// Reaching a line says less than depending on it.
+const SPECTRUM: f64 = 0.5;
+/// A panic is often where a fault shows, and not where it is.
+const PANIC: f64 = 0.25;
+/// To have no mutant is no sign of innocence, so such a line borrows from the next one.
+const NEIGHBOUR: f64 = 0.75;
+/// A line with more ways to be wrong is a little likelier to be. This mostly breaks ties.
+const SIZE_EXPONENT: f64 = 0.1;
+/// Taking code away silences a failure by accident more often than a precise change does.
+const BLUNT: f64 = 0.75;
+const BLUNT_OPERATORS: [&str; 6] = ["body", "condition", "guard", "statement", "arm", "return"];
+
+/// What becomes of a failure, where a pass is 1. Half way for progress; a little less for another
+/// value, which shows only that the failing check depends on the line; little for another failure,
+/// since almost any line can cause one.
+const PROGRESS: f64 = 0.5;
+const OTHER_VALUE: f64 = 0.4;
+const ELSEWHERE: f64 = 0.1;
 
 /// One kind of evidence that `combined` weighs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signal {
-    /// Which tests reach the line.
-    Spectrum,
     /// Mutants that turn failing tests to pass.
     Passes,
     /// Mutants that turn passing tests to fail.
     Breaks,
     /// Mutants that change a failure.
     Changes,
-    /// Mutants that bring a failing test nearer to passing.
-    Nearness,
+    /// Mutants that bring a failing test further, or nearer to its expected value.
+    Progress,
+    /// Whether a mutant takes code away.
+    Bluntness,
+    /// Which tests reach the line.
+    Spectrum,
     /// The place of a panic, and the frames above it.
     Panic,
-    /// The mutants of the lines around it.
+    /// The mutants of the next lines, and of the whole function.
     Neighbours,
+    /// How many mutants the line has.
+    Size,
 }
 
 impl Signal {
     /// Every signal.
-    pub const ALL: [Signal; 7] = [
-        Signal::Spectrum,
+    pub const ALL: [Signal; 9] = [
         Signal::Passes,
         Signal::Breaks,
         Signal::Changes,
-        Signal::Nearness,
+        Signal::Progress,
+        Signal::Bluntness,
+        Signal::Spectrum,
         Signal::Panic,
         Signal::Neighbours,
+        Signal::Size,
     ];
 }
 
-/// `combined`, perhaps without one of its signals.
-pub(super) struct Combined<'a> {
-    pub localization: &'a Localization<'a>,
-    pub without: Option<Signal>,
+/// A line's score, and the mutants that it rests on, as indexes into the effects.
+pub(super) struct Weighed {
+    pub score: f64,
+    /// Its own best mutant or, if it has none at all, the best of the lines next to it.
+    pub nearest: Option<usize>,
+    pub best_in_function: Option<usize>,
 }
 
-/// A line's score, and the mutants that it rests on.
-pub(super) struct Weighed<'a> {
-    pub score: f64,
-    pub own: Option<&'a Effect>,
-    pub neighbour: Option<&'a Effect>,
+/// For each line, in order.
+pub(super) fn weigh(localization: &Localization, without: Option<Signal>) -> Vec<Weighed> {
+    let Localization { lines, effects, failing, .. } = localization;
+    let uses = |signal| f64::from(without != Some(signal));
+    let promises: Vec<_> = effects.iter().map(|it| promise(localization, it, without)).collect();
+    let best_on = |lines: &[Line]| {
+        let telling = lines.iter().flat_map(|line| &line.effects).filter(|&&it| promises[it] > 0.0);
+        telling.copied().min_by(|&a, &b| promises[b].total_cmp(&promises[a]))
+    };
+    let value = |best: Option<usize>| best.map_or(0.0, |index| promises[index]);
+    let mut panics: HashMap<_, f64> = HashMap::new();
+    for &test in failing {
+        for (depth, place) in localization.panic_path(test).into_iter().enumerate() {
+            *panics.entry(place).or_default() += 1.0 / ((1 + depth) * failing.len()) as f64;
+        }
+    }
+
+    let mut weighed = Vec::new();
+    for function in lines.chunk_by(|a, b| a.function.is_some() && a.function == b.function) {
+        let best_in_function = best_on(function);
+        for (index, line) in function.iter().enumerate() {
+            let around = &function[index.saturating_sub(1)..function.len().min(index + 2)];
+            let (nearest, share) = match line.effects.is_empty() {
+                true => (best_on(around), NEIGHBOUR * uses(Signal::Neighbours)),
+                false => (best_on(&function[index..=index]), 1.0),
+            };
+            let spectrum = ochiai(line.failing as f64, line.passing as f64, failing.len() as f64);
+            let panic = panics.get(&(line.file, line.number)).unwrap_or(&0.0);
+            let sum = share * value(nearest)
+                + FUNCTION * uses(Signal::Neighbours) * value(best_in_function)
+                + SPECTRUM * uses(Signal::Spectrum) * spectrum
+                + PANIC * uses(Signal::Panic) * panic;
+            let size = (1.0 + line.effects.len() as f64).powf(SIZE_EXPONENT * uses(Signal::Size));
+            let score = sum * size + f64::from(line.is_changed);
+            weighed.push(Weighed { score, nearest, best_in_function });
+        }
+    }
+    weighed
+}
+
+/// How much a mutant looks like a fix. As in Ochiai, passing tests count against it by their root.
+fn promise(localization: &Localization, effect: &Effect, without: Option<Signal>) -> f64 {
+    let uses = |signal| without != Some(signal);
+    let gain = |shift: &Shift| match shift {
+        Shift::Same => 0.0,
+        Shift::Passes if uses(Signal::Passes) => 1.0,
+        _ if !uses(Signal::Changes) => 0.0,
+        Shift::Elsewhere => ELSEWHERE,
+        Shift::Further if uses(Signal::Progress) => PROGRESS,
+        // To close half of the gap is as good as to get further.
+        Shift::Nearer(share) if uses(Signal::Progress) => {
+            OTHER_VALUE + 2.0 * share * (PROGRESS - OTHER_VALUE)
+        }
+        _ => OTHER_VALUE,
+    };
+    let gain = effect.shifts.iter().map(gain).sum::<f64>() / effect.shifts.len() as f64;
+    let is_blunt = uses(Signal::Bluntness) && localization.is_blunt(effect);
+    let broken = if uses(Signal::Breaks) { effect.now_fail } else { 0 };
+    gain * if is_blunt { BLUNT } else { 1.0 } / (1.0 + broken as f64).sqrt()
 }
 
 impl<'a> Localization<'a> {
-    pub(super) fn combined(&'a self) -> Combined<'a> {
-        Combined { localization: self, without: None }
-    }
-}
-
-impl<'a> Combined<'a> {
-    pub fn scores(&self) -> Vec<f64> {
-        self.localization.lines.iter().map(|line| self.weigh(line).score).collect()
+    pub(super) fn is_blunt(&self, effect: &Effect) -> bool {
+        BLUNT_OPERATORS.contains(&self.record[effect.mutant].operator.as_str())
     }
 
-    pub fn weigh(&self, line: &Line) -> Weighed<'a> {
-        let failing = self.localization.failing.len() as f64;
-        let own = self.best_on(line);
-        let score = self.weight(Signal::Spectrum)
-            * ochiai(line.failing as f64, line.passing as f64, failing)
-            + own.map_or(0.0, |effect| self.promise(effect))
-            + f64::from(line.is_changed);
-        Weighed { score, own, neighbour: None }
-    }
-
-    fn best_on(&self, line: &Line) -> Option<&'a Effect> {
-        let effects = line.effects.iter().map(|&index| &self.localization.effects[index]);
-        let telling = effects.filter(|effect| self.promise(effect) > 0.0);
-        telling.min_by(|a, b| self.promise(b).total_cmp(&self.promise(a)))
-    }
-
-    /// How much a mutant looks like a fix.
-    fn promise(&self, effect: &Effect) -> f64 {
-        let gain = |shift: &Shift| match shift {
-            Shift::Passes if self.without != Some(Signal::Passes) => 1.0,
-            Shift::Same => 0.0,
-            _ => 0.25,
-        };
-        let gain = effect.shifts.iter().map(gain).sum::<f64>() / effect.shifts.len() as f64;
-        gain / (1.0 + self.weight(Signal::Breaks) * effect.now_fail as f64).sqrt()
-    }
-
-    fn weight(&self, signal: Signal) -> f64 {
-        f64::from(self.without != Some(signal))
+    /// The ranked lines on the stack when a test panics, innermost first, each once.
+    pub(super) fn panic_path(&self, test: TestId) -> Vec<(&'a str, u32)> {
+        let test = &self.record[test];
+        let place = test.baseline.failure.as_ref().and_then(|failure| failure.place.as_ref());
+        let mut path = Vec::new();
+        for frame in place.into_iter().chain(&test.frames) {
+            let frame = (frame.file.as_str(), frame.line);
+            if self.index_of(frame).is_some() && !path.contains(&frame) {
+                path.push(frame);
+            }
+        }
+        path
     }
 }

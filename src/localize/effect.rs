@@ -24,6 +24,8 @@ pub struct Effect {
     pub is_complete: bool,
     /// Whether every test passes on it, the failing ones outside the focus too.
     pub is_fix: bool,
+    /// Whether every test was run on a plain build of it.
+    pub is_confirmed: bool,
 }
 
 impl Effect {
@@ -63,6 +65,8 @@ impl Effect {
                 .collect(),
             is_complete,
             is_fix: is_complete && wrong.norm() == 0,
+            is_confirmed: record[mutant].row.rebuilt
+                && from_original.tests().all(|test| record[mutant].row.cell(test).is_some()),
         })
     }
 

@@ -18,18 +18,48 @@ impl Localization<'_> {
     pub fn evidence(&self, line: &Line, method: Method) -> Vec<Evidence> {
         let plain = |words| Evidence { words, mutant: None };
         let mut evidence = Vec::new();
-        if let Some(effect) = self.best_effect(line, method) {
-            let words = format!("{} here {}", self.change(effect), self.consequences(effect));
-            evidence.push(Evidence { words, mutant: Some(effect.mutant) });
+        let weighed = self.weighed(line).filter(|_| method == Method::Combined);
+        let nearest = weighed.and_then(|weighed| weighed.nearest).map(|index| &self.effects[index]);
+        let own = nearest.filter(|_| !line.effects.is_empty()).or(self.best_effect(line, method));
+        evidence.extend(own.map(|effect| self.of_mutant(effect, "here")));
+        if let Some(weighed) = weighed {
+            evidence.extend(self.panics(line).map(plain));
+            evidence.extend(line.is_changed.then(|| plain("this line changed lately".to_owned())));
+            let nearby = weighed.nearest.or(weighed.best_in_function).filter(|_| own.is_none());
+            evidence.push(plain(self.reach(line)));
+            evidence.extend(nearby.map(|index| &self.effects[index]).map(|effect| {
+                let place = format!("on line {}", self.record[effect.mutant].start.line);
+                self.of_mutant(effect, &place)
+            }));
+        } else {
+            evidence.push(plain(self.reach(line)));
         }
-        evidence.push(plain(self.reach(line)));
         evidence
     }
 
+    fn of_mutant(&self, effect: &Effect, place: &str) -> Evidence {
+        // A body is replaced by returning from its first line.
+        let is_body = self.record[effect.mutant].operator == "body";
+        let place = if is_body { String::new() } else { format!(" {place}") };
+        let words = format!("{}{place} {}", self.change(effect), self.consequences(effect));
+        Evidence { words, mutant: Some(effect.mutant) }
+    }
+
+    fn panics(&self, line: &Line) -> Option<String> {
+        let depths: Vec<_> = (self.failing.iter())
+            .filter_map(|&test| {
+                self.panic_path(test).iter().position(|it| *it == (line.file, line.number))
+            })
+            .collect();
+        let nearest = *depths.iter().min()?;
+        let tests = self.failing_tests(depths.iter().filter(|&&depth| depth == nearest).count());
+        Some(match nearest {
+            0 => format!("the panic of {tests} comes from here"),
+            calls => format!("the panic of {tests} comes from {} below this", count(calls, "call")),
+        })
+    }
+
     fn best_effect(&self, line: &Line, method: Method) -> Option<&Effect> {
-        if method == Method::Combined {
-            return self.combined().weigh(line).own;
-        }
         let strength = |effect: &Effect| match method {
             Method::Muse => effect.now_pass.len() as f64 / (1 + effect.now_fail) as f64,
             Method::Metallaxis => self.as_fault(effect),
@@ -82,6 +112,7 @@ impl Localization<'_> {
             (0, ..) => "the compiler evaluates this, so no test is seen to reach it".to_owned(),
             (_, _, 0) => format!("reached by {failing}"),
             (_, 0, _) => format!("reached by {failing}, and by no passing test"),
+            (_, 1, 1) => format!("reached by {failing}, and by the passing test"),
             (_, some, all) => {
                 format!("reached by {failing}, and by {some} of {}", count(all, "passing test"))
             }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::combined::Weighed;
 use super::{Effect, Localization, passes};
 use crate::record::{Function, Record, TestId};
 
@@ -25,6 +26,14 @@ pub struct Line<'a> {
 }
 
 impl Localization<'_> {
+    pub(super) fn index_of(&self, place: (&str, u32)) -> Option<usize> {
+        self.lines.binary_search_by(|line| (line.file, line.number).cmp(&place)).ok()
+    }
+
+    pub(super) fn weighed(&self, line: &Line) -> Option<&Weighed> {
+        Some(&self.weighed[self.index_of((line.file, line.number))?])
+    }
+
     pub(super) fn effects_on(&self, line: &Line) -> impl Iterator<Item = &Effect> {
         line.effects.iter().map(|&index| &self.effects[index])
     }

@@ -65,7 +65,7 @@ impl Localization<'_> {
     pub(super) fn scores(&self, method: Method) -> Vec<f64> {
         let (f, p) = (self.failing.len() as f64, self.passing as f64);
         let formula = match method {
-            Method::Combined => return self.combined().scores(),
+            Method::Combined => return self.weighed.iter().map(|line| line.score).collect(),
             Method::Muse => return self.muse(),
             Method::Metallaxis => return self.metallaxis(),
             Method::Ochiai => |ef, ep, f, _| ochiai(ef, ep, f),

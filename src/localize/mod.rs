@@ -43,6 +43,8 @@ pub struct Localization<'a> {
     passing: usize,
     effects: Vec<Effect>,
     lines: Vec<Line<'a>>,
+    /// What `combined` makes of each line.
+    weighed: Vec<combined::Weighed>,
 }
 
 impl<'a> Localization<'a> {
@@ -68,7 +70,16 @@ impl<'a> Localization<'a> {
             .collect();
         let lines = lines::reached(record, &failing, &effects);
         let passing = record.test_ids().filter(|&test| passes(record, test)).count();
-        Ok(Localization { record, differentiator, failing, passing, effects, lines })
+        let unweighed = Localization {
+            record,
+            differentiator,
+            failing,
+            passing,
+            effects,
+            lines,
+            weighed: Vec::new(),
+        };
+        Ok(Localization { weighed: combined::weigh(&unweighed, None), ..unweighed })
     }
 
     /// The record that it is made from.
@@ -101,7 +112,7 @@ impl<'a> Localization<'a> {
         self.likeliest_first(|effect| effect.is_harmless_gain() && !effect.is_fix)
     }
 
-    /// By tests gained, then by the rank of the line, then the smallest change first.
+    /// By tests gained, then by the rank of the line, then precise and small changes first.
     fn likeliest_first(&self, wanted: impl Fn(&Effect) -> bool) -> Vec<&Effect> {
         let mut order = vec![usize::MAX; self.effects.len()];
         for suspect in self.ranking(Method::Combined) {
@@ -111,7 +122,7 @@ impl<'a> Localization<'a> {
         found.sort_by_cached_key(|(effect, rank)| {
             let mutant = &self.record[effect.mutant];
             let size = strsim::levenshtein(&mutant.original, &mutant.replacement);
-            (std::cmp::Reverse(effect.now_pass.len()), *rank, size)
+            (std::cmp::Reverse(effect.now_pass.len()), *rank, self.is_blunt(effect), size)
         });
         found.into_iter().map(|(effect, _)| effect).collect()
     }

@@ -104,10 +104,11 @@ impl Localization<'_> {
     fn holding_the_top(&self) -> impl Iterator<Item = &Effect> {
         let ranking = self.ranking(Method::Combined);
         let top = ranking.into_iter().take_while(|suspect| suspect.rank <= EXACT_PLACES);
-        top.flat_map(|suspect| {
-            let weighed = self.combined().weigh(suspect.line);
-            [weighed.own, weighed.neighbour].into_iter().flatten()
-        })
+        let weighed = top.filter_map(|suspect| self.weighed(suspect.line));
+        weighed
+            .flat_map(|it| [it.nearest, it.best_in_function])
+            .flatten()
+            .map(|it| &self.effects[it])
     }
 
     /// The quickest tests first.

@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::combined::Combined;
-use super::{Line, Localization, Method, Signal};
+use super::{Line, Localization, Method, Signal, combined};
 
 /// A line's place in a ranking.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,7 +25,7 @@ impl Localization<'_> {
 
     /// The ranking of `combined` if it lacked one signal, which shows what that signal adds.
     pub fn ranking_without(&self, signal: Signal) -> Vec<Suspect<'_>> {
-        self.ranked(Combined { localization: self, without: Some(signal) }.scores())
+        self.ranked(combined::weigh(self, Some(signal)).iter().map(|line| line.score).collect())
     }
 
     /// Every function that a failing test reaches, each as its best line, best first.

@@ -36,8 +36,7 @@ impl Shift {
 
 fn between(test: &Test, before: &Failure, now: &Failure) -> Shift {
     if before.place != now.place {
-        // The outermost frame is the test's own line, also when the panic is deep in the crate.
-        let stopped_at = test.frames.last().or(before.place.as_ref());
+        let stopped_at = own_frame(test).or(before.place.as_ref());
         let is_further = stopped_at.zip(now.place.as_ref()).is_some_and(|(a, b)| follows(a, b));
         return if is_further { Shift::Further } else { Shift::Elsewhere };
     }
@@ -47,6 +46,15 @@ fn between(test: &Test, before: &Failure, now: &Failure) -> Shift {
     match gap_closed(&before.message, &now.message) {
         Some(share) if share > 0.0 => Shift::Nearer(share),
         _ => Shift::OtherValue,
+    }
+}
+
+/// The line of the test itself at which it stopped, also when the panic is deep in the crate.
+fn own_frame(test: &Test) -> Option<&Place> {
+    match &test.frames[..] {
+        // `#[test]` calls the function from a closure, whose line is that of the function's name.
+        [.., own, closure] if follows(closure, own) => Some(own),
+        frames => frames.last(),
     }
 }
 
@@ -126,7 +134,7 @@ mod tests {
 
     #[test]
     fn a_test_gets_further_if_it_fails_below_its_own_frame() {
-        let frames = vec![at("lib.rs", 50), at("t.rs", 9)];
+        let frames = vec![at("lib.rs", 50), at("t.rs", 9), at("t.rs", 6)];
         let test = Test { baseline: fails("x", at("lib.rs", 50)), frames, ..Test::default() };
         assert_eq!(Shift::of(&test, &fails("y", at("t.rs", 10))), Shift::Further);
         assert_eq!(Shift::of(&test, &fails("y", at("t.rs", 8))), Shift::Elsewhere);

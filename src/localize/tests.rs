@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::*;
 use crate::record::{
-    Behaviour, Cell, Failure, Function, Mutant, MutantId, Outcome, Probe, ProbeId, Row, Stability,
-    State, Test,
+    Behaviour, Cell, Failure, Function, Mutant, MutantId, Outcome, Place, Probe, ProbeId, Row,
+    Stability, State, Test,
 };
 use crate::space::{ByFailure, ByOutcome};
 use crate::text::LineColumn;
@@ -197,6 +197,73 @@ fn without_fixes_tests_share_a_cause_if_they_point_at_the_same_lines() {
     assert_eq!(read(&record("aa", &[("10", &[]), ("11", &[])])).causes().len(), 1);
 }
 
+/// Whether the last line comes first only with the help of `signal`.
+#[track_caller]
+fn decides(signal: Signal, record: &Record) {
+    let localization = read(record);
+    let leads = |ranking: Vec<Suspect>| {
+        (ranking[0].line.number as usize, ranking[0].tied) == (record.probes.len(), 1)
+    };
+    assert!(leads(localization.ranking(Method::Combined)));
+    assert!(!leads(localization.ranking_without(signal)));
+}
+
+#[test]
+fn each_signal_can_decide() {
+    decides(Signal::Passes, &record("a.", &[("11", &["b."]), ("11", &[".."])]));
+    decides(Signal::Breaks, &record("a.", &[("11", &[".a"]), ("11", &[".."])]));
+    decides(Signal::Changes, &record("a.", &[("11", &["a."]), ("11", &["b."])]));
+    decides(Signal::Spectrum, &record("a.", &[("11", &[]), ("10", &[])]));
+    decides(Signal::Size, &record("a.", &[("11", &["a."]), ("11", &["a.", "a."])]));
+
+    let mut blunt = record("a.", &[("11", &[".."]), ("11", &[".."])]);
+    blunt.mutants[0].operator = "statement".to_owned();
+    decides(Signal::Bluntness, &blunt);
+
+    let at = |line| Place { file: "a.rs".to_owned(), line, column: 1 };
+    let mut panics = record("a.", &[("11", &[]), ("11", &[])]);
+    panics.tests[0].frames = vec![at(2), at(1), at(2), at(90)];
+    decides(Signal::Panic, &panics);
+    let localization = read(&panics);
+    let words = |line| localization.evidence(line, Method::Combined).remove(0).words;
+    assert_eq!(words(&localization.lines[1]), "the panic of the failing test comes from here");
+    assert!(words(&localization.lines[0]).ends_with("comes from 1 call below this"));
+
+    let mut further = record("a.", &[("11", &["b."]), ("11", &["b."])]);
+    further.tests[0].frames = vec![at(90)];
+    let failure = Failure { message: String::new(), place: Some(at(91)) };
+    further.mutants[1].row.cells[0].behaviour.failure = Some(Arc::new(failure));
+    decides(Signal::Progress, &further);
+}
+
+#[test]
+fn a_mutant_casts_suspicion_on_its_function_and_most_on_a_neighbour_without_mutants() {
+    let lines: [(_, &[_]); 5] =
+        [("11", &[]), ("11", &[]), ("11", &[]), ("11", &[".."]), ("11", &["a."])];
+    let mut record = record("a.", &lines);
+    record.functions.truncate(2);
+    record.functions[1].last_line = 5;
+    let localization = read(&record);
+    assert_eq!(order(&localization), [4, 3, 5, 2, 1]);
+    let evidence = localization.evidence(&localization.lines[2], Method::Combined);
+    assert!(evidence[1].words.starts_with("changing `<` to `<=` on line 4 makes"));
+}
+
+#[test]
+fn a_constant_is_tried_if_a_top_line_names_it_and_ranked_once_it_changes_a_failure() {
+    let mut record = record("a.", &[("11", &[]), ("00", &["a."]), ("00", &["a."])]);
+    let source = "n < LIMIT\nconst LIMITS: u8 = 1;\npub const LIMIT: u8 = 1;\n";
+    record.sources.insert("a.rs".to_owned(), source.to_owned());
+    for mutant in &mut record.mutants {
+        (mutant.probe, mutant.row) = (None, Row::default());
+    }
+    assert_eq!(read(&record).untried_near_the_top(), [MutantId(1)]);
+    record.mutants.iter_mut().for_each(|mutant| mutant.row.state = State::Complete);
+    let passes = Cell { test: TestId(0), behaviour: behaviour('.'), unstable: false };
+    record.mutants[1].row.cells.push(passes);
+    assert_eq!(order(&read(&record)), [3, 1]);
+}
+
 #[test]
 fn a_changed_line_is_favoured() {
     let mut record = record("a.", &[("10", &[]), ("11", &[])]);
@@ -232,7 +299,8 @@ fn random_record(random: &mut fastrand::Rng) -> Record {
     let lines: Vec<_> =
         lines.iter().zip(&mutants).map(|((reach, _), m)| (&**reach, &m[..])).collect();
     let mut record = record(&original, &lines);
-    record.functions = vec![Function { last_line: 40, ..record.functions[0].clone() }];
+    record.functions.retain(|function| function.first_line % 5 == 1);
+    record.functions.iter_mut().for_each(|function| function.last_line += 4);
     record
 }
 

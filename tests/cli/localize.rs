@@ -139,8 +139,10 @@ fn separate_causes_are_named_and_one_can_be_picked() {
     git(&project, &["init", "-q"]);
     git(&project, &["add", "src", "Cargo.toml"]);
     git(&project, &["commit", "-qm", "Start"]);
-    project.write("src/lib.rs", project.read("src/lib.rs").replace("age < 20", "age <= 19"));
-    assert_eq!(first_line(&json(&project, &["--since=HEAD"])), 8);
+    project.write("src/lib.rs", project.read("src/lib.rs").replace("number + 2", "2 + number"));
+    assert_eq!(first_line(&json(&project, &[RUN])), 8);
+    assert_eq!(first_line(&json(&project, &["--since=HEAD"])), 4);
+    assert_eq!(first_line(&json(&project, &[RUN])), 4);
 }
 
 #[test]

@@ -183,11 +183,9 @@ impl<'a> Investigation<'a> {
 
     fn confirm(&self, laboratory: &mut Laboratory) -> Result<()> {
         for _ in 0..self.args.confirm.saturating_add(MOST_REFUTATIONS) {
-            let record = &laboratory.record;
-            let localization = self.read(record)?;
+            let localization = self.read(&laboratory.record)?;
             let mut fixes = localization.fixes().into_iter().take(self.args.confirm);
-            let Some(mutant) = fixes.find(|it| !record[it.mutant].row.rebuilt).map(|it| it.mutant)
-            else {
+            let Some(mutant) = fixes.find(|it| !it.is_confirmed).map(|it| it.mutant) else {
                 break;
             };
             let row = laboratory.session.confirm(mutant)?;

@@ -49,7 +49,7 @@ impl<'a> Report<'a> {
         let fix = |effect: &'a Effect| Fix {
             mutant: MutantView::judged(record, verdicts, effect.mutant),
             makes_pass: &effect.now_pass,
-            confirmed: record[effect.mutant].row.rebuilt,
+            confirmed: effect.is_confirmed,
             diff: diff::patch(record, effect.mutant),
         };
         let document = Document {

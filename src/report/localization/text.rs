@@ -58,7 +58,7 @@ impl Report<'_> {
             let line = line.split('\t').map(printable).collect::<Vec<_>>().join("\t");
             let _ = writeln!(text, "{style}{line}{style:#}");
         }
-        let seen = match record[best.mutant].row.rebuilt {
+        let seen = match best.is_confirmed {
             true => "Every test passes with it, confirmed by a plain rebuild",
             false => "Every test passes with it, though no plain rebuild has confirmed that",
         };
@@ -70,7 +70,7 @@ impl Report<'_> {
         );
         if !others.is_empty() {
             let _ = writeln!(text, "{BOLD}other changes that pass every test{BOLD:#}");
-            let unconfirmed = |fix: &Effect| match record[fix.mutant].row.rebuilt {
+            let unconfirmed = |fix: &Effect| match fix.is_confirmed {
                 true => "",
                 false => ", not rebuilt",
             };
