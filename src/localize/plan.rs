@@ -55,13 +55,18 @@ impl Localization<'_> {
         steps.chain(whole.into_iter().map(|mutant| self.passing_cells(mutant, false))).collect()
     }
 
-    /// Whether the record holds every cell that `method` needs. Mutants that were never tested are
-    /// left out of every method, unless none was.
+    /// Whether the record holds every cell that `method` needs. Mutants that need a build each are
+    /// left untested by a finished run, unless an exact method knows that they are reached.
     pub fn is_settled(&self, method: Method) -> bool {
-        let is_tested = |mutant: MutantId| self.record[mutant].row.state.is_tested();
-        let has_begun = self.record.mutant_ids().any(is_tested);
-        let is_weighed = |mutant| self.effects.binary_search_by_key(&mutant, |e| e.mutant).is_ok();
-        self.next_cells(method, |mutant| is_weighed(mutant) || !has_begun).is_empty()
+        let record = self.record;
+        let is_finished = record.run.partial.is_none()
+            && record.mutants.iter().any(|mutant| mutant.row.state.is_tested());
+        let is_due = |mutant| {
+            !is_finished
+                || self.effects.binary_search_by_key(&mutant, |effect| effect.mutant).is_ok()
+                || method != Method::Combined && record.reaching(mutant).is_some()
+        };
+        self.next_cells(method, is_due).is_empty()
     }
 
     /// The untested mutants on the top lines of `combined`, or in a constant that such a line names,

@@ -265,6 +265,15 @@ fn a_constant_is_tried_if_a_top_line_names_it_and_ranked_once_it_changes_a_failu
 }
 
 #[test]
+fn an_untested_mutant_is_due_after_an_interruption_or_for_an_exact_method() {
+    let mut record = record("a.", &[("11", &["a.", ".."])]);
+    record.mutants[1].row = Row::default();
+    assert!(read(&record).is_settled(Method::Combined) && !read(&record).is_settled(Method::Muse));
+    record.run.partial = Some("interrupted".to_owned());
+    assert!(!read(&record).is_settled(Method::Combined));
+}
+
+#[test]
 fn a_changed_line_is_favoured() {
     let mut record = record("a.", &[("10", &[]), ("11", &[])]);
     assert_eq!(order(&read(&record)), [1, 2]);

@@ -119,6 +119,17 @@ fn another_method_runs_no_cell_twice() {
 }
 
 #[test]
+fn coverage_needs_no_mutant_and_a_changed_test_takes_no_old_cell() {
+    let project = Project::copy("fails_all");
+    assert_eq!(json(&project, &["--method=op2"])["fixes"], serde_json::json!([]));
+    project.write("tests/more.rs", "#[test] fn flat() { fails_all::perimeter(1, 0); }");
+    assert_eq!(json(&project, &[RUN, "--confirm=0"])["fixes"][0]["replacement"], "+");
+    project
+        .write("tests/more.rs", "#[test] fn flat() { assert_eq!(fails_all::perimeter(1, 0), 0); }");
+    assert_eq!(json(&project, &[])["fixes"], serde_json::json!([]));
+}
+
+#[test]
 fn separate_causes_are_named_and_one_can_be_picked() {
     let project = Project::copy("fails_two_causes");
     (project.mbt(&["localize"]).exits(0))
@@ -139,10 +150,10 @@ fn separate_causes_are_named_and_one_can_be_picked() {
     git(&project, &["init", "-q"]);
     git(&project, &["add", "src", "Cargo.toml"]);
     git(&project, &["commit", "-qm", "Start"]);
-    project.write("src/lib.rs", project.read("src/lib.rs").replace("number + 2", "2 + number"));
-    assert_eq!(first_line(&json(&project, &[RUN])), 8);
-    assert_eq!(first_line(&json(&project, &["--since=HEAD"])), 4);
+    project.write("src/lib.rs", project.read("src/lib.rs").replace("age < 20", "age <= 19"));
     assert_eq!(first_line(&json(&project, &[RUN])), 4);
+    assert_eq!(first_line(&json(&project, &["--since=HEAD"])), 8);
+    assert_eq!(first_line(&json(&project, &[RUN])), 8);
 }
 
 #[test]

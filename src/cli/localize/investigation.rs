@@ -4,12 +4,13 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use super::laboratory::Laboratory;
 use super::{Args, earlier, lacks_cells};
 use crate::cli::progress::Progress;
 use crate::cli::{Global, output};
-use crate::execute::{Event, Phase, Request, Session, catch_interrupts};
-use crate::localize::{Focus, Localization, Method, failing_tests};
-use crate::record::{Cell, Engine, MutantId, Purpose, Record, Row, State, Writer};
+use crate::execute::{Event, Phase, Request, Session, Settings, catch_interrupts};
+use crate::localize::{Focus, Localization, Method};
+use crate::record::{Engine, MutantId, Purpose, Record, State, Writer};
 use crate::select::{Changes, FileGlob, repository_prefix};
 use crate::space::Differentiator;
 use crate::workspace::{Catalog, Selection, Workspace};
@@ -26,13 +27,6 @@ pub struct Investigation<'a> {
     pub global: &'a Global,
     pub differentiator: &'a dyn Differentiator,
     pub changes: Option<Changes>,
-}
-
-/// A session, and its record with what the session does not store: plain rebuilds of fixes, and
-/// cells that it knows to be the original's.
-struct Laboratory<'a> {
-    session: Session<'a>,
-    record: Record,
 }
 
 impl<'a> Investigation<'a> {
@@ -71,9 +65,8 @@ impl<'a> Investigation<'a> {
         folder: &Path,
     ) -> Result<Record> {
         let (began, args) = (Instant::now(), self.args);
-        if args.settings.first_kill {
-            return Err(Error::usage("`localize` chooses its own cells. Leave out --first-kill"));
-        }
+        // The methods choose their own cells, whatever the configuration says for `mutate`.
+        let settings = Settings { first_kill: false, ..args.settings.clone() };
         args.comparing.check(args.settings.engine)?;
         let (progress, rounds) = (Progress::new(self.global), Rounds::default());
         let events =
@@ -102,7 +95,7 @@ impl<'a> Investigation<'a> {
         catalog.record.run.timings.preparation = began.elapsed().as_secs_f64();
 
         catch_interrupts();
-        let started = Session::start(workspace, catalog, &args.settings, events);
+        let started = Session::start(workspace, catalog, &settings, events);
         let mut session = started.inspect_err(|_| events(Event::Phase(Phase::Done)))?;
         earlier.into_iter().for_each(|earlier| earlier::adopt(&mut session, earlier, &stamp));
         let mut laboratory = Laboratory { record: session.record().clone(), session };
@@ -112,6 +105,8 @@ impl<'a> Investigation<'a> {
             return finished.map(|()| record);
         }
         record.mutants.extend(unbuilt);
+        record.run.partial =
+            finished.is_err().then(|| "what ran before an interruption".to_owned());
         earlier::mark(&mut record, stamp);
         writer.begin(&record)?;
         writer.finish(&record)?;
@@ -193,55 +188,6 @@ impl<'a> Investigation<'a> {
         }
         // A fix that was refuted may have let other lines into the top.
         self.settle(laboratory, true, &[])
-    }
-}
-
-impl Laboratory<'_> {
-    fn run(&mut self, requests: &[Request]) -> Result<()> {
-        let finished = self.session.run(requests, &mut |_, _| Ok(()));
-        for &Request { mutant, .. } in requests {
-            let mut row = self.session.record()[mutant].row.clone();
-            if row.state == State::Partial {
-                self.add_known_cells(mutant, &mut row);
-            }
-            self.record.mutants[mutant.index()].row = row;
-        }
-        finished
-    }
-
-    /// The session can rule out tests that the record cannot. Without a cell they would be asked
-    /// for again and again.
-    fn add_known_cells(&self, mutant: MutantId, row: &mut Row) {
-        let mut known = self.record.candidates(mutant);
-        known.retain(|test| {
-            self.record[*test].is_trusted()
-                && self.session.candidates(mutant).binary_search(test).is_err()
-        });
-        let cell =
-            |test| Cell { test, behaviour: self.record[test].baseline.clone(), unstable: false };
-        row.cells.extend(known.into_iter().map(cell));
-        row.cells.sort_by_key(|cell| cell.test);
-    }
-
-    /// The record, without the mutants that no failing test reaches.
-    fn finish(self) -> Record {
-        let Laboratory { session, mut record } = self;
-        let failing = failing_tests(&record);
-        let is_reached = |mutant| {
-            record.reaching(mutant).is_none_or(|tests| failing.iter().any(|it| tests.contains(it)))
-        };
-        let mut is_reached = Vec::from_iter(record.mutant_ids().map(is_reached)).into_iter();
-        // A mutant that infects no failing test needed no cell.
-        for mutant in record.mutant_ids().filter(|&mutant| session.is_switched(mutant)) {
-            let is_known = !record.candidates(mutant).iter().any(|test| failing.contains(test));
-            let row = &mut record.mutants[mutant.index()].row;
-            if row.state == State::Pending && is_known {
-                row.state = State::Partial;
-            }
-        }
-        record.mutants.retain(|_| is_reached.next() == Some(true));
-        record.run.timings = session.finish().run.timings;
-        record
     }
 }
 

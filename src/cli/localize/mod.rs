@@ -2,6 +2,7 @@
 
 mod earlier;
 mod investigation;
+mod laboratory;
 
 use std::path::{Path, PathBuf};
 
@@ -16,7 +17,7 @@ use crate::report::localization::Report;
 use crate::report::terminal::{self, printable, shell_word};
 use crate::report::{diff, html};
 use crate::select::{Changes, FileGlob};
-use crate::space::{ByFailure, Kind, Verdicts};
+use crate::space::{ByFailure, Kind, Origin, Verdicts};
 use crate::text::count;
 use crate::workspace::{Selection, Workspace};
 use crate::{Error, Exit, Result};
@@ -111,6 +112,9 @@ enum Format {
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let workspace = || Workspace::find(global.manifest_path.as_deref());
     let differentiator = args.comparing.differentiator_or(Kind::Failure)?;
+    if args.comparing.origin(&Record::default()) != Ok(Origin::Original) {
+        output::warning("--origin changes nothing here: each method has its own");
+    }
     let changes =
         args.since.as_ref().map(|it| Changes::since(it, workspace()?.root())).transpose()?;
     let investigation =

@@ -99,7 +99,7 @@ impl Report<'_> {
     fn separate_causes(&self, text: &mut String) {
         let record = self.localization.record();
         let is_chosen = |tests: &Vec<TestId>| tests == self.localization.failing();
-        if self.causes.iter().any(is_chosen) {
+        if self.causes.len() < 2 || self.causes.iter().any(is_chosen) {
             return;
         }
         let _ = writeln!(
