@@ -112,7 +112,9 @@ impl Localization<'_> {
             (0, ..) => "the compiler evaluates this, so no test is seen to reach it".to_owned(),
             (_, _, 0) => format!("reached by {failing}"),
             (_, 0, _) => format!("reached by {failing}, and by no passing test"),
-            (_, 1, 1) => format!("reached by {failing}, and by the passing test"),
+            (_, some, all) if some == all => {
+                format!("reached by {failing}, and by every passing test")
+            }
             (_, some, all) => {
                 format!("reached by {failing}, and by {some} of {}", count(all, "passing test"))
             }

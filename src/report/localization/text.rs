@@ -84,7 +84,7 @@ impl Report<'_> {
         if !partial.is_empty() {
             let _ = writeln!(text, "{BOLD}partial fixes{BOLD:#}: some tests still fail with each");
             let words =
-                |fix| format!("{} {}", self.change(fix), self.localization.consequences(fix));
+                |fix| format!("{}: {}", self.change(fix), self.localization.consequences(fix));
             list(text, partial.into_iter().map(words));
             text.push('\n');
         }
