@@ -68,7 +68,8 @@ fn commit_a_copy(folder: &Path, copy: &Path) -> Result<()> {
 }
 
 /// Changes ten lines that have mutants, one after another from a random one on. The functions
-/// around them get a statement without effect, so that their cells cannot be reused.
+/// around them get a statement without effect, a new one each time, so that none of their
+/// cells is reused.
 fn change<'a>(whole: &'a Record, random: &mut fastrand::Rng) -> Result<(&'a str, String)> {
     let is_in_a_body = |mutant: &&Mutant| {
         let is_in_function = mutant.function.as_ref().is_some_and(|name| !name.ends_with('!'));
@@ -86,7 +87,7 @@ fn change<'a>(whole: &'a Record, random: &mut fastrand::Rng) -> Result<(&'a str,
         if own.clone().any(is_changed)
             && let Some(opening) = own.find(|&line| lines[line as usize - 1].ends_with('{'))
         {
-            lines[opening as usize - 1] += " let _changed = ();";
+            lines[opening as usize - 1] += &format!(" let _changed = {}u32;", random.u32(..));
         }
     }
     chosen.iter().for_each(|&(_, line)| lines[line as usize - 1] += " // Changed.");
