@@ -15,6 +15,8 @@ pub struct Outline {
     pub steps: Vec<Slot>,
     /// `const` items outside functions, traits and their implementations.
     pub constants: Vec<Constant>,
+    /// The values of constants, statics and `const` blocks.
+    pub evaluated: Vec<Span>,
     /// The predicates under which code is compiled, such as `all(unix, feature = "std")`.
     pub cfgs: Vec<String>,
     /// The other files that this one brings in.

@@ -45,6 +45,7 @@ impl Constants {
     pub fn plan(
         files: &mut [SchemaFile],
         first_probe: usize,
+        looping: &super::evaluation::Looping,
         other_words: impl FnOnce() -> HashSet<String>,
     ) -> Constants {
         let mut constants = Constants::default();
@@ -61,13 +62,15 @@ impl Constants {
                     .entry(file.source.text[constant.name.clone()].to_owned())
                     .or_default();
                 name.definitions.push((index, number));
+                name.is_doubtful |= looping.is_possible_in(&file.source, &constant.span);
                 name.is_public |= file.source.text[constant.span.start..constant.name.start]
                     .contains("pub const");
             }
         }
         let other_words = other_words();
         for (probe, (word, name)) in constants.names.iter_mut().enumerate() {
-            (name.probe, name.is_doubtful) = (first_probe + probe, other_words.contains(word));
+            name.probe = first_probe + probe;
+            name.is_doubtful |= other_words.contains(word);
         }
         files.iter().enumerate().for_each(|(index, file)| constants.find_mentions(index, file));
         let mut load: HashMap<String, usize> = HashMap::new();

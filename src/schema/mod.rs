@@ -6,6 +6,7 @@
 mod comparison;
 mod constants;
 mod copy;
+mod evaluation;
 mod plain;
 mod repair;
 mod switches;
@@ -113,6 +114,7 @@ impl Schema {
         let (mut files, mut places) = (Vec::new(), HashMap::new());
         let (mut first_function, mut first_cfg) = (0, 0);
         let mut first_region = sources.iter().map(|source| source.outline.functions.len()).sum();
+        let looping = evaluation::Looping::of(&sources);
         for source in sources {
             let treatment =
                 if source.runs_at_build { Treatment::Untouched } else { Treatment::Full };
@@ -134,7 +136,7 @@ impl Schema {
                     file.candidates.push(Candidate {
                         id,
                         index,
-                        rung: file.first_rung(mutant),
+                        rung: file.first_rung(mutant, &looping),
                         is_idle: false,
                     });
                 }
@@ -145,8 +147,9 @@ impl Schema {
             files.push(file);
         }
         let woven = files.iter().map(|file| file.source.path.clone()).collect();
-        let constants =
-            constants::Constants::plan(&mut files, first_region, || unwoven::words(root, &woven));
+        let constants = constants::Constants::plan(&mut files, first_region, &looping, || {
+            unwoven::words(root, &woven)
+        });
         Schema {
             files,
             places,
@@ -283,7 +286,18 @@ impl SchemaFile {
         &self.source.outline.mutants[candidate.index]
     }
 
-    fn first_rung(&self, mutant: &Mutant) -> Rung {
+    fn first_rung(&self, mutant: &Mutant, looping: &evaluation::Looping) -> Rung {
+        let outline = &self.source.outline;
+        let item = mutant
+            .constant
+            .map(|index| &outline.constants[index].span)
+            .or(mutant.function.map(|index| &outline.functions[index].body));
+        if self.source.runs_at_build
+            || mutant.operator == "constant"
+                && item.is_some_and(|item| looping.is_possible_in(&self.source, item))
+        {
+            return Rung::Rebuild;
+        }
         if mutant.constant.is_some_and(|constant| self.source.outline.constants[constant].is_plain)
         {
             return Rung::Compared;

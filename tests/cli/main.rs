@@ -11,4 +11,5 @@ mod mutate;
 mod project;
 mod projects;
 mod reuse;
+mod schema;
 mod terminal;

@@ -50,6 +50,7 @@ impl Walker<'_> {
             }),
             Expr::Const(block) => self.scoped(|walker| {
                 walker.context.mode = Mode::CompileTime;
+                walker.found.outline.evaluated.push(span(block));
                 walker.block(&block.block, Owner::Other);
             }),
             Expr::Closure(closure) => self.scoped(|walker| walker.closure(closure)),

@@ -131,6 +131,7 @@ impl Walker<'_> {
         }
         self.context.item_path += &format!("{name}::");
         self.context.mode = Mode::CompileTime;
+        self.found.outline.evaluated.push(span(value));
         // An item is visible in the whole function, whichever statements run.
         self.context.region =
             self.context.function.and_then(|index| self.found.outline.functions[index].entry);

@@ -97,6 +97,12 @@ fn constants_are_mutated_without_a_switch() {
     let outline = outline_of("const A: bool = true;");
     assert_eq!((&outline.mutants[0].switch, outline.mutants[0].constant), (&None, Some(0)));
     assert_eq!(outline.constants[0].name, 6..7);
+    assert_eq!(outline.evaluated[0], 16..20);
+    let source = "const A: i8 = a; const B: bool = b; const C: f32 = c; impl T { const D: u8 = d; }
+        impl U for T { const E: u8 = e; } fn f() { const F: u8 = f; } const _: u8 = g;";
+    let plain: Vec<_> =
+        outline_of(source).constants.iter().map(|constant| constant.is_plain).collect();
+    assert_eq!(plain, [true, true, false, false]);
 }
 
 #[test]

@@ -1,0 +1,79 @@
+//! How mutants get into the one build, and that it changes no verdict.
+
+use serde_json::Value;
+
+use crate::project::Project;
+
+/// `line original>replacement status`, and `rebuilt` where it was.
+fn rows(run: &Value) -> Vec<String> {
+    let row = |mutant: &Value| {
+        let [original, replacement, status] =
+            ["original", "replacement", "status"].map(|key| mutant[key].as_str().unwrap());
+        let rebuilt = if mutant["rebuilt"] == true { " rebuilt" } else { "" };
+        format!("{} {original}>{replacement} {status}{rebuilt}", mutant["start"]["line"])
+    };
+    run["mutants"].as_array().unwrap().iter().map(row).collect()
+}
+
+#[test]
+fn constants_are_rebuilt_only_where_they_must_be() {
+    let project = Project::copy("constants");
+    let chosen = "`3` with `4`|`\\*` with `\\+`|`true`|`8` with `9`|`/` with `%`|delete `n \\+=";
+    let run =
+        project.mbt(&["mutate", "--operators=constant", "--re", chosen, "--format=json"]).json();
+    assert_eq!(
+        rows(&run),
+        [
+            "4 3>4 killed",
+            "5 *>+ killed",
+            "10 true>false unreached",
+            "13 8>9 survived",
+            "13 />% killed rebuilt",
+            "27 n += u8::BITS;> unviable rebuilt",
+        ]
+    );
+}
+
+#[test]
+fn an_optimised_build_keeps_its_checks_and_its_cells() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"checked\"\nedition = \"2021\"");
+    project.write("src/lib.rs", "pub fn sum(a: u8, b: u8) -> u8 { a + b }\npub fn half(a: u8) -> u8 { debug_assert!(cfg!(debug_assertions)); a / 2 }
+        #[test] fn runs() { std::hint::black_box(sum(1, 2)); assert_eq!(half(4), 2); }");
+    let run = |when| {
+        project
+            .mbt(&[
+                "mutate",
+                "--operators=arithmetic",
+                "--optimise",
+                when,
+                "--fresh",
+                "--format=json",
+            ])
+            .json()
+    };
+    let (optimised, plain) = (run("always"), run("never"));
+    assert_eq!(
+        rows(&optimised),
+        ["1 +>- killed", "1 +>* survived", "2 />* killed", "2 />% killed"]
+    );
+    assert_eq!(rows(&optimised), rows(&plain));
+    assert_eq!(
+        [&optimised, &plain].map(|run| run["timings"]["build_rounds"].as_u64()),
+        [Some(2), Some(1)]
+    );
+}
+
+#[test]
+fn what_only_benchmarks_use_is_not_built() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"timed\"\nedition = \"2021\"\n[dev-dependencies]\nheavy = { path = \"heavy\" }");
+    project.write(
+        "src/lib.rs",
+        "pub fn yes() -> bool { true }\n#[test] fn agrees() { assert!(yes()); }",
+    );
+    project.write("benches/speed.rs", "use heavy::*;");
+    project.write("heavy/Cargo.toml", "[package]\nname = \"heavy\"\nedition = \"2021\"");
+    project.write("heavy/src/lib.rs", "compile_error!(\"it was built\");");
+    assert_eq!(rows(&project.mbt(&["mutate", "--format=json"]).json()), ["1 true>false killed"]);
+}
