@@ -1,5 +1,7 @@
 //! Starts and ends processes. Linux has a fast, confined way; everywhere else a plain one does.
 
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux watches writes"))]
+
 #[cfg(target_os = "linux")]
 mod linux;
 mod plain;
