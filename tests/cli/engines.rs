@@ -40,7 +40,9 @@ fn the_engines_agree() {
     for (name, finished) in verified.take(crates) {
         eprint!("{name}: {}", finished.stdout);
         compared += 1;
-        if finished.code != Some(0) || !finished.stdout.ends_with(" 0 differences\n") {
+        // Only one crate is meant to vary by chance. In any other, that would hide a difference.
+        let ending = if name == "unreliable_tests" { "" } else { " 0 unstable, 0 differences\n" };
+        if finished.code != Some(0) || !finished.stdout.ends_with(ending) {
             differences += &format!("{name}:\n{}{}\n", finished.stdout, finished.stderr);
         }
     }

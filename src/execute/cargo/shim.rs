@@ -153,7 +153,8 @@ fn capture(own: &Path, arguments: &[OsString]) -> io::Result<()> {
     }
     let program = folder.join(format!("doctest-{}{}", std::process::id(), env::consts::EXE_SUFFIX));
     fs::copy(arguments.first().ok_or(io::ErrorKind::InvalidInput)?, &program)?;
-    if arguments.len() == 1 {
+    // rustdoc starts both kinds of program alike, but only one of many doctests names this variable.
+    if !String::from_utf8_lossy(&fs::read(&program)?).contains("RUSTDOC_DOCTEST_BIN_PATH") {
         return append(&folder.join("captures"), &Capture { printed, program, number: None });
     }
     // A program of many doctests starts the one that this variable names for each of them.

@@ -71,7 +71,7 @@ impl Rustdoc<'_> {
             .extend(["--test-runtool".into(), self.inspection.tools.capturer().into()]);
         program.environment.insert(Capture::VARIABLE.into(), self.folder.into());
         let _ = std::fs::remove_file(self.folder.join("captures"));
-        let Finished { stdout: printed, was_stopped, .. } = self.run(program)?;
+        let Finished { stdout: printed, stderr, was_stopped, .. } = self.run(program)?;
         let captures = std::fs::read_to_string(self.folder.join("captures")).unwrap_or_default();
         let captures: HashMap<usize, Capture> = captures
             .lines()
@@ -96,6 +96,11 @@ impl Rustdoc<'_> {
         }
         if was_stopped {
             self.go_past_hang(names, &printed, &mut starts)?;
+        } else if let Some(lost) = names.iter().find(|name| !printed.contains(*name)) {
+            // It would pass for ignored, or for a doctest that every mutant survives.
+            return Err(Error::bug(format!(
+                "rustdoc did not run the doctest `{lost}`. `--tests` leaves doctests out\n{stderr}"
+            )));
         }
         Ok((starts, errors_in(&printed)))
     }

@@ -10,7 +10,10 @@ fn every_edition_is_mutated() {
         ("async", "e2015/src/lib.rs - async (line 1)"),
         ("gen", "e2018/src/lib.rs - gen (line 1)"),
         ("by_value", "e2021/src/lib.rs - by_value (line 1)"),
-        ("chained", "e2024/src/lib.rs - chained (line 1)"),
+        (
+            "chained",
+            &[1, 14, 9].map(|line| format!("e2024/src/lib.rs - chained (line {line})")).join(", "),
+        ),
     ]);
 }
 
