@@ -77,6 +77,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let mut reuse = Reuse::new(&workspace, &catalog, &args.settings)?;
     if !args.fresh {
         reuse.open_earlier_runs(&folder);
+        reuse.recall_plan(&mut catalog);
         reuse.keep_wider_run(&folder, &catalog.record)?;
     }
     let unchanged = reuse.unchanged_run();

@@ -89,7 +89,8 @@ impl Session<'_> {
             }
             if !varies {
                 if second_reference.is_none() {
-                    second_reference = Some(self.plain_rows(&[mutant], Way::Reference)?.remove(0).1);
+                    second_reference =
+                        Some(self.plain_rows(&[mutant], Way::Reference)?.remove(0).1);
                 }
                 let again = second_reference.as_ref().and_then(|row| row.cell(test));
                 varies = again.is_some_and(|again| {

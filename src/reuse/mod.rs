@@ -6,6 +6,7 @@ mod donor;
 mod files;
 mod inputs;
 mod layout;
+mod plan;
 mod snapshot;
 
 use std::collections::HashSet;
@@ -90,6 +91,7 @@ impl<'a> Reuse<'a> {
     /// none is of use, returns what has changed since the latest.
     pub fn adopt(&mut self, session: &mut Session) -> Option<String> {
         self.snapshot.complete(self.workspace, session);
+        self.remember_plan(session);
         let (rows, obstacle) = self.rows(session);
         for (mutant, row) in rows {
             let has_all = session.candidates(mutant).iter().all(|&test| row.cell(test).is_some());

@@ -8,6 +8,7 @@ mod constants;
 mod copy;
 mod evaluation;
 mod plain;
+mod plan;
 mod repair;
 mod switches;
 #[cfg(test)]
@@ -20,6 +21,7 @@ use std::collections::{HashMap, HashSet};
 
 use cargo_mbt_mutators::{Mutant, Returns, Switch};
 
+pub(crate) use plan::Plan;
 pub(crate) use weave::MARKER;
 pub(crate) use woven::Woven;
 
@@ -47,6 +49,8 @@ pub(crate) struct SchemaFile {
     treatments: Vec<Treatment>,
     /// Whether the baseline is over, so that only the entries of functions are still probed.
     is_lean: bool,
+    /// Whether nothing is woven, for an error that could not be placed.
+    is_abandoned: bool,
     /// The numbers, in the whole program, of its first function, region and `cfg` predicate.
     first_function: usize,
     first_region: usize,
@@ -63,7 +67,7 @@ struct Candidate {
 }
 
 /// How a mutant gets into a program.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Rung {
     /// By its own switch.
     InPlace,
@@ -80,7 +84,7 @@ pub(crate) enum Rung {
 }
 
 /// How much is woven into a function.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 enum Treatment {
     Full,
     /// Only its entry, its steps, and copies of its body.
@@ -126,6 +130,7 @@ impl Schema {
                 candidates,
                 treatments,
                 is_lean: false,
+                is_abandoned: false,
                 first_function,
                 first_region,
                 first_cfg,

@@ -252,13 +252,17 @@ impl SchemaFile {
                 if !self.lift(function, |mutant| {
                     mutant.reaches_further || mutant.switch.as_ref().is_some_and(changes_flow)
                 }) {
-                    self.lift(function, |mutant| mutant.switch != Some(Switch::Return));
-                    self.treatments[function] = Treatment::EntryOnly;
+                    self.keep_entry_only(function);
                 }
                 true
             }
             _ => self.leave_untouched(function),
         }
+    }
+
+    pub(super) fn keep_entry_only(&mut self, function: usize) {
+        self.lift(function, |mutant| mutant.switch != Some(Switch::Return));
+        self.treatments[function] = Treatment::EntryOnly;
     }
 
     fn lift(
@@ -279,7 +283,7 @@ impl SchemaFile {
         changed
     }
 
-    fn leave_untouched(&mut self, function: usize) -> bool {
+    pub(super) fn leave_untouched(&mut self, function: usize) -> bool {
         for candidate in &mut self.candidates {
             let is_inside = self.source.outline.mutants[candidate.index].function == Some(function);
             if is_inside && !matches!(candidate.rung, Rung::Unviable(_)) {
@@ -291,6 +295,7 @@ impl SchemaFile {
     }
 
     fn leave_all_untouched(&mut self) -> bool {
+        self.is_abandoned = true;
         (0..self.treatments.len())
             .fold(false, |changed, function| self.leave_untouched(function) | changed)
     }

@@ -15,6 +15,7 @@ pub struct Catalog {
     pub record: Record,
     pub(crate) files: Vec<SourceFile>,
     pub(crate) selection: Selection,
+    pub(crate) plan: crate::schema::Plan,
 }
 
 impl Catalog {
@@ -56,7 +57,7 @@ impl Catalog {
         record.run.tool_version = env!("CARGO_PKG_VERSION").to_owned();
         record.run.purpose = purpose;
         record.run.cargo_args = selection.arguments();
-        Ok(Catalog { record, files, selection: selection.clone() })
+        Ok(Catalog { record, files, selection: selection.clone(), plan: Default::default() })
     }
 }
 

@@ -77,3 +77,24 @@ fn what_only_benchmarks_use_is_not_built() {
     project.write("heavy/src/lib.rs", "compile_error!(\"it was built\");");
     assert_eq!(rows(&project.mbt(&["mutate", "--format=json"]).json()), ["1 true>false killed"]);
 }
+
+#[test]
+fn a_rerun_after_a_new_test_builds_once() {
+    let project = Project::empty();
+    let source = "pub struct Age(pub u8);\npub fn age() -> Age { Age(u8::MAX) }\npub fn yes() -> bool { true }\n#[test] fn runs() { yes(); }";
+    project.write("Cargo.toml", "[package]\nname = \"again\"\nedition = \"2021\"");
+    project.write("src/lib.rs", source);
+    let first = project.mbt(&["mutate", "--format=json"]).json();
+    project.write("src/lib.rs", format!("{source}\n#[test] fn agrees() {{ assert!(yes()); }}"));
+    let second = project.mbt(&["mutate", "--format=json"]).json();
+    assert_eq!(
+        rows(&second),
+        ["2 Age(u8::MAX)>Default::default() unviable", "3 true>false killed"]
+    );
+    assert_eq!(
+        [&first, &second].map(|run| run["timings"]["build_rounds"].as_u64()),
+        [Some(2), Some(1)]
+    );
+    project.write("src/lib.rs", format!("#[derive(Default)] {source}"));
+    assert!(rows(&project.mbt(&["mutate", "--format=json"]).json())[0].ends_with("unreached"));
+}

@@ -14,6 +14,8 @@ mod field;
 mod logical;
 mod loop_control;
 mod method;
+#[cfg(test)]
+mod name_tests;
 mod number;
 mod range;
 pub(crate) mod repair;

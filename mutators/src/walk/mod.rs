@@ -5,6 +5,8 @@ mod items;
 mod macros;
 pub(crate) mod statements;
 #[cfg(test)]
+mod structure_tests;
+#[cfg(test)]
 mod tests;
 
 use std::rc::Rc;

@@ -66,7 +66,7 @@ impl<'a> Session<'a> {
     ) -> Result<Session<'a>> {
         let began = Instant::now();
         let lock = lock(workspace)?;
-        let Catalog { mut record, files, selection } = catalog;
+        let Catalog { mut record, files, selection, plan } = catalog;
         let tools = Tools::find(workspace, &selection)?;
         record.run.engine = settings.engine;
         record.run.first_kill = settings.first_kill;
@@ -76,7 +76,8 @@ impl<'a> Session<'a> {
             tools.version.lines().next().unwrap_or_default().to_owned(),
         );
         record.run.options.insert("cargo".to_owned(), record.run.cargo_args.join(" "));
-        let schema = Schema::new(files, &record, workspace.root());
+        let mut schema = Schema::new(files, &record, workspace.root());
+        schema.follow(&plan);
         let workshop =
             Mutex::new(build::workshop(workspace, &tools, settings, record.run.purpose)?);
         let mut session = Session {
@@ -163,6 +164,10 @@ impl<'a> Session<'a> {
                 },
             };
         }
+    }
+
+    pub(crate) fn add_to_plan(&self, plan: &mut crate::schema::Plan) {
+        self.bench.schema.add_to(plan);
     }
 
     fn is_open(&self, mutant: MutantId) -> bool {

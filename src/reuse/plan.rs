@@ -1,0 +1,58 @@
+//! Keeps the schema's plan between runs, so that a rerun builds once.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::Reuse;
+use super::inputs::Digest;
+use crate::execute::Session;
+use crate::schema::Plan;
+use crate::workspace::Catalog;
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    context: Digest,
+    bodies: Vec<Digest>,
+    plan: Plan,
+}
+
+impl Reuse<'_> {
+    /// Gives the catalog what still holds of the last plan.
+    pub fn recall_plan(&self, catalog: &mut Catalog) {
+        // If only the unit tests are built, their own code can decide what compiles.
+        if !catalog.selection.lib {
+            catalog.plan = self.earlier_plan().unwrap_or_default();
+        }
+    }
+
+    /// Without the file the next run only takes longer, so a failure to write it is no error.
+    pub(super) fn remember_plan(&self, session: &Session) {
+        let mut plan = self.earlier_plan().unwrap_or_default();
+        session.add_to_plan(&mut plan);
+        let bodies = self.snapshot.inputs.bodies.iter().map(|body| body.digest.clone()).collect();
+        let stored = serde_json::to_vec(&Stored { context: self.plan_context(), bodies, plan });
+        let _ = std::fs::write(self.plan_file(), stored.unwrap_or_default());
+    }
+
+    fn earlier_plan(&self) -> Option<Plan> {
+        let Stored { context, bodies, mut plan } =
+            serde_json::from_slice(&std::fs::read(self.plan_file()).ok()?).ok()?;
+        let now = &self.snapshot.inputs.bodies;
+        plan.retain(|function| {
+            now.get(function).is_some_and(|body| Some(&body.digest) == bodies.get(function))
+        });
+        (context == self.plan_context()).then_some(plan)
+    }
+
+    /// All that can change whether a mutant compiles, but for its own function.
+    fn plan_context(&self) -> Digest {
+        let inputs = &self.snapshot.inputs;
+        let leaking = inputs.bodies.iter().filter(|body| !body.is_sealed).map(|body| &body.digest);
+        Digest::of((&inputs.conditions, Vec::from_iter(leaking)))
+    }
+
+    fn plan_file(&self) -> PathBuf {
+        self.workspace.own_folder().join("plan.json")
+    }
+}

@@ -1,0 +1,57 @@
+//! What rustc's errors have taught a schema, so that the next one need not learn it again.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Rung, Schema, Treatment};
+
+/// Functions are numbered as in the record.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    /// By the mutant's key, with its function.
+    rungs: BTreeMap<String, (Option<usize>, Rung)>,
+    treatments: BTreeMap<usize, Treatment>,
+}
+
+impl Plan {
+    /// Forgets what it knows of functions that have changed.
+    pub fn retain(&mut self, is_unchanged: impl Fn(usize) -> bool) {
+        self.rungs.retain(|_, (function, _)| function.is_none_or(&is_unchanged));
+        self.treatments.retain(|&function, _| is_unchanged(function));
+    }
+}
+
+impl Schema {
+    /// Starts where a plan has got to.
+    pub fn follow(&mut self, plan: &Plan) {
+        for file in &mut self.files {
+            for candidate in &mut file.candidates {
+                match plan.rungs.get(&file.source.outline.mutants[candidate.index].id) {
+                    // Whether a constant can be switched also depends on the tests.
+                    None | Some((_, Rung::AtUses | Rung::Compared)) => {}
+                    Some((_, rung)) => candidate.rung = rung.clone(),
+                }
+            }
+            for function in 0..file.treatments.len() {
+                match plan.treatments.get(&(file.first_function + function)) {
+                    Some(Treatment::Untouched) => _ = file.leave_untouched(function),
+                    Some(Treatment::EntryOnly) => file.keep_entry_only(function),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// Adds what it has learnt, unless that is only to give up on code that did not compile.
+    pub fn add_to(&self, plan: &mut Plan) {
+        for file in self.files.iter().filter(|file| !file.is_abandoned) {
+            for candidate in &file.candidates {
+                let mutant = file.mutant(candidate);
+                let function = mutant.function.map(|function| file.first_function + function);
+                plan.rungs.insert(mutant.id.clone(), (function, candidate.rung.clone()));
+            }
+            plan.treatments.extend((file.first_function..).zip(file.treatments.iter().copied()));
+        }
+    }
+}
