@@ -34,9 +34,11 @@ pub(super) struct Scenery<'a> {
     pub root: &'a Path,
     /// The workshop that holds it and its target folder.
     pub workshop: &'a Path,
-    /// The user's file and place for one in a changed file.
-    pub locate: &'a (dyn Fn(&str, LineColumn) -> Option<(String, LineColumn)> + Sync),
+    pub locate: &'a Locate<'a>,
 }
+
+/// The user's file and place for one in a changed file.
+type Locate<'a> = dyn Fn(&str, LineColumn) -> Option<(String, LineColumn)> + Sync + 'a;
 
 pub(super) struct Transcript {
     pub outcome: Outcome,
