@@ -4,6 +4,7 @@
 //! compared only with that element's holders, 64 holders to a machine word.
 
 /// The most memory that bits over all sets may take; without them, dense input is only slower.
+// mbt::skip: it only chooses the faster of two ways to one answer
 const MAX_SHARED_BYTES: usize = 256 << 20;
 
 /// For each set, the ascending indexes of its supersets with no other set between.
@@ -19,6 +20,7 @@ pub(super) fn direct_supersets(sets: &Lists, universe: usize) -> Vec<Vec<u32>> {
     order.sort_unstable_by_key(|&(rarest, x)| (rarest, std::cmp::Reverse(x)));
 
     let everything: Vec<u32> = sets.indexes().collect();
+    // mbt::skip: it only chooses the faster of two ways to one answer
     let words = everything.len().div_ceil(64);
     let (mut local, mut shared) = (Columns::new(universe), None);
     let mut direct = vec![Vec::new(); everything.len()];
@@ -31,8 +33,10 @@ pub(super) fn direct_supersets(sets: &Lists, universe: usize) -> Vec<Vec<u32>> {
         let holders = holders.get(rarest);
         let holders = &holders[holders.partition_point(|&y| sets.get(y).len() <= smallest)..];
         let size = |indexes: &[u32]| indexes.iter().map(|&x| sets.get(x).len()).sum::<usize>();
-        let dense = size(holders) > size(&members) * words;
-        let (columns, rows) = if dense && universe * words * 8 <= MAX_SHARED_BYTES {
+        // mbt::skip: it only chooses the faster of two ways to one answer
+        let dense =
+            size(holders) > size(&members) * words && universe * words * 8 <= MAX_SHARED_BYTES;
+        let (columns, rows) = if dense {
             let columns = shared.get_or_insert_with(|| {
                 let mut columns = Columns::new(universe);
                 columns.fill(sets, &everything, &everything);

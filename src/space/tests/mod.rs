@@ -1,3 +1,5 @@
 mod brute_force;
 mod differentiators;
 mod examples;
+mod findings;
+mod limits;
