@@ -31,6 +31,9 @@ pub struct Request {
 /// Is given each row as it grows.
 pub type OnRow<'a> = &'a mut dyn FnMut(MutantId, &Row) -> Result<()>;
 
+/// Is given the record, every mutant's candidates, and the new cells of one.
+type OnCells<'a> = &'a mut dyn FnMut(&Record, &[Vec<TestId>], MutantId, Cells) -> Result<()>;
+
 impl Session<'_> {
     /// Finishes every row.
     pub fn run_all(&mut self, on_row: OnRow) -> Result<()> {
@@ -188,7 +191,7 @@ impl Session<'_> {
         jobs: &[Job],
         way: Way,
         may_count_steps: bool,
-        done: &mut dyn FnMut(&Record, &[Vec<TestId>], MutantId, Cells) -> Result<()>,
+        done: OnCells,
     ) -> Result<()> {
         if jobs.is_empty() {
             return Ok(());
