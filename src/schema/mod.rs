@@ -163,11 +163,12 @@ impl Schema {
         }
     }
 
-    /// Keeps the probes, and leaves every mutant to the rebuild engine.
+    /// Keeps only the probes. Those of a constant are part of its switches.
     pub fn drop_switches(&mut self) {
         self.files
             .iter_mut()
             .flat_map(|file| &mut file.candidates)
+            .filter(|candidate| candidate.rung != Rung::AtUses)
             .for_each(|candidate| candidate.rung = Rung::Rebuild);
     }
 

@@ -37,6 +37,10 @@ impl Schema {
     /// `root` is the folder that the woven files were compiled in.
     pub fn repair(&mut self, errors: &[Diagnostic], root: &Path) -> bool {
         let complaints: Vec<_> = errors.iter().map(|error| self.complaint(error, root)).collect();
+        let spots = complaints.iter().flat_map(|complaint| &complaint.primary);
+        if spots.filter(|spot| self.files[spot.file].silence_marker(spot.span.start)).count() > 0 {
+            return true;
+        }
         let mut verdicts = Vec::new();
         let mut unexplained = Vec::new();
         let mut mended: HashSet<(usize, Option<usize>)> = HashSet::new();
@@ -241,6 +245,24 @@ fn code(error: &Diagnostic) -> &str {
 }
 
 impl SchemaFile {
+    /// A predicate that rustc rejects, such as an unstable one, is one that it never came to read.
+    fn silence_marker(&mut self, offset: usize) -> bool {
+        let line = self.woven.text.get(offset..).and_then(|rest| rest.lines().next());
+        let number = line.and_then(|line| {
+            line.split_once(&format!("#[allow({}", super::MARKER))?
+                .1
+                .split(')')
+                .next()?
+                .parse::<usize>()
+                .ok()
+        });
+        let predicate = number.and_then(|number| {
+            self.source.outline.cfgs.get_mut(number.checked_sub(self.first_cfg)?)
+        });
+        predicate
+            .is_some_and(|predicate| std::mem::replace(predicate, "any()".to_owned()) != "any()")
+    }
+
     /// For an error that points at no switch: first the switches that change the flow of control
     /// go, then all of them, then everything.
     fn weave_less(&mut self, function: usize) -> bool {

@@ -32,6 +32,9 @@ fn constants_are_rebuilt_only_where_they_must_be() {
             "27 n += u8::BITS;> unviable rebuilt",
         ]
     );
+    let reference =
+        ["mutate", "--operators=constant", "--re=`true`", "--engine=rebuild", "--format=json"];
+    assert_eq!(rows(&project.mbt(&reference).json()), ["10 true>false unreached rebuilt"]);
 }
 
 #[test]
@@ -97,4 +100,35 @@ fn a_rerun_after_a_new_test_builds_once() {
     );
     project.write("src/lib.rs", format!("#[derive(Default)] {source}"));
     assert!(rows(&project.mbt(&["mutate", "--format=json"]).json())[0].ends_with("unreached"));
+}
+
+#[test]
+fn a_predicate_that_only_holds_in_its_place_breaks_no_build() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"gated\"\nedition = \"2021\"");
+    project.write("src/lib.rs", "#[cfg(any())] mod nightly { #[cfg(target_thread_local)] fn no() -> bool { false } }
+        macro_rules! on { ($os:literal) => { #[cfg(not(target_os = $os))] pub fn yes() -> bool { true } } }
+        on!(\"none\"); #[test] fn agrees() { assert!(yes()); }");
+    let run = project.mbt(&["mutate", "--format=json"]).json();
+    assert_eq!(rows(&run), ["1 false>true inactive", "2 true>false killed"]);
+}
+
+#[test]
+fn a_doctest_from_an_included_file_has_the_name_of_its_edition() {
+    for (edition, name) in
+        [("2021", "src/lib.rs - yes (line 3)"), ("2024", "src/../README.md - yes (line 3)")]
+    {
+        let project = Project::empty();
+        project.write("Cargo.toml", format!("[package]\nname = \"read\"\nedition = \"{edition}\""));
+        project.write("README.md", "Text.\n\n```\nassert!(read::yes());\n```\n");
+        project.write(
+            "src/lib.rs",
+            "#[doc = include_str!(\"../README.md\")]\npub fn yes() -> bool { true }",
+        );
+        let run = project.mbt(&["mutate", "--format=json"]).json();
+        assert_eq!(
+            (rows(&run), run["tests"][0]["name"].as_str()),
+            (vec!["2 true>false killed".to_owned()], Some(name))
+        );
+    }
 }

@@ -98,7 +98,13 @@ impl Walker<'_> {
             return;
         }
         self.scoped(|walker| {
-            walker.context.predicates.extend(attributes::predicates(attributes));
+            // What a macro's caller fills in means nothing outside the macro.
+            let fixed =
+                attributes.iter().filter(|attribute| !walker.source.of(attribute).contains('$'));
+            walker
+                .context
+                .predicates
+                .extend(attributes::predicates(&fixed.cloned().collect::<Vec<_>>()));
             if attributes::is_skipped(attributes) {
                 walker.context.skipped = Some("#[mutants::skip]".to_owned());
             }

@@ -184,6 +184,8 @@ fn functions_are_described() {
 fn predicates_add_up() {
     let source = "#[cfg(unix)] mod m { cfg_if! { if #[cfg(a)] {} else if #[cfg(b,)] { const A: bool = true; } } }";
     assert_eq!(outline_of(source).cfgs, ["all(unix, not(a), b)"]);
+    let source = "macro_rules! m { () => { #[cfg(a = $b)] #[cfg(c)] const A: bool = true; } }";
+    assert_eq!(outline_of(source).cfgs, ["all(c)"]);
 }
 
 #[test]

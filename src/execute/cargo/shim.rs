@@ -203,12 +203,12 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
     if flavour.is_optimised
         && flavour.unoptimised != Some(part)
         && is_ours
-        && !has(arguments, "opt-level=")
+        && !["opt-level=", "-Copt-level=", "-O"].iter().any(|flag| has(arguments, flag))
         && is_for_tests(arguments)
     {
-        // Optimising turns these off, where cargo has not said which the profile wants.
-        let unsaid = ["debug-assertions"].into_iter().filter(|check| !has(arguments, check));
-        added.extend(unsaid.map(|check| format!("-C{check}=on")));
+        // Unless it is said, optimising turns them off, and overflow checks with them.
+        let is_said = has(arguments, "debug-assertions") || has(arguments, "-Cdebug-assertions");
+        added.extend((!is_said).then(|| "-Cdebug-assertions=on".to_owned()));
         added.extend(["-Copt-level=1", "-Clto=off"].map(str::to_owned));
     }
     if is_ours {

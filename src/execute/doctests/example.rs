@@ -45,17 +45,16 @@ pub(super) enum Reading {
 impl Example {
     /// `name` is as rustdoc lists it, with a path from `folder`.
     pub fn read(name: &str, folder: &Path) -> Reading {
-        let place = || {
-            let (rest, line) = name.strip_suffix(')')?.rsplit_once("(line ")?;
-            let file = rest.split_once(" - ")?.0;
-            Example::parse(
-                name,
-                file,
-                line.parse().ok()?,
-                &std::fs::read_to_string(folder.join(file)).ok()?,
-            )
-        };
-        place().unwrap_or(Reading::Special)
+        let read =
+            |(file, line, source): (&str, usize, String)| Example::parse(name, file, line, &source);
+        place_of(name, folder).and_then(read).unwrap_or(Reading::Special)
+    }
+
+    /// Whether the line that a name gives opens a code block in a doc comment.
+    pub fn is_fenced_at(name: &str, folder: &Path) -> bool {
+        place_of(name, folder).is_some_and(|(_, line, source)| {
+            source.lines().nth(line.wrapping_sub(1)).is_some_and(|text| text.contains("```"))
+        })
     }
 
     fn parse(name: &str, file: &str, line: usize, source: &str) -> Option<Reading> {
@@ -110,6 +109,13 @@ impl Example {
         }
         None
     }
+}
+
+/// The file and the line in a doctest's name, and the file's text.
+fn place_of<'a>(name: &'a str, folder: &Path) -> Option<(&'a str, usize, String)> {
+    let (rest, line) = name.strip_suffix(')')?.rsplit_once("(line ")?;
+    let file = rest.split_once(" - ")?.0;
+    Some((file, line.parse().ok()?, std::fs::read_to_string(folder.join(file)).ok()?))
 }
 
 /// A line as it is compiled: `# ` hides it from readers only, and `##` stands for `#`.

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use cargo_metadata::diagnostic::Diagnostic;
 
+use super::example::Example;
 use crate::execute::cargo::{Call, Capture, Finished, errors_in};
 use crate::execute::platform::Program;
 use crate::execute::suite::{Inspection, Protocol, Start, TestProgram, names_in, wants_ignored};
@@ -31,8 +32,13 @@ impl Rustdoc<'_> {
         {
             *edition = "--edition=2021".into();
         }
+        let is_relabelled = program.arguments != self.with_test_arguments(&arguments).arguments;
         let mut finished = self.run(program)?;
-        if !finished.succeeded {
+        // The editions name a doctest differently if it comes from an included file.
+        let is_in_place = |name: &String| Example::is_fenced_at(name, &self.call.folder);
+        if is_relabelled
+            && !(finished.succeeded && names_in(&finished.stdout).iter().all(is_in_place))
+        {
             finished = self.run(self.with_test_arguments(&arguments))?;
         }
         if !finished.succeeded {

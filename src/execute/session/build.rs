@@ -65,6 +65,7 @@ impl Session<'_> {
                 Some(_) if !self.bench.schema.is_active(mutant, &built.markers) => {
                     Row::new(State::Inactive)
                 }
+                _ if self.bench.settings.engine == Engine::Rebuild => continue,
                 Some(Rung::Unviable(error)) => {
                     Row { reason: Some(error.clone()), ..Row::new(State::Unviable) }
                 }

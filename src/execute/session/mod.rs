@@ -127,10 +127,11 @@ impl<'a> Session<'a> {
 
     /// Whether a mutant's cells cost no build.
     pub fn is_switched(&self, mutant: MutantId) -> bool {
-        matches!(
-            self.bench.schema.rung(mutant),
-            Some(Rung::InPlace | Rung::BodyCopy | Rung::AtUses)
-        )
+        self.bench.settings.engine == crate::record::Engine::Schema
+            && matches!(
+                self.bench.schema.rung(mutant),
+                Some(Rung::InPlace | Rung::BodyCopy | Rung::AtUses)
+            )
     }
 
     /// For each of the record's functions, whether its calls show in [`crate::record::Row::executed`].
