@@ -60,7 +60,9 @@ fn our_own_sources_parse_when_woven_and_keep_their_lines() {
 #[test]
 #[ignore = "takes minutes: run it with `--ignored`"]
 fn the_sources_of_all_dependencies_parse_when_woven() {
-    let metadata = cargo_metadata::MetadataCommand::new().exec().unwrap();
+    let for_this_host = ["--filter-platform=host-tuple".to_owned()];
+    let metadata =
+        cargo_metadata::MetadataCommand::new().other_options(for_this_host).exec().unwrap();
     let sources =
         metadata.packages.iter().map(|package| package.manifest_path.with_file_name("src"));
     let walk = move || sources.map(|folder| check_folder(folder.as_std_path())).sum::<usize>();
