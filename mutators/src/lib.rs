@@ -24,6 +24,7 @@ mod skip;
 mod source;
 pub mod tokens;
 mod transcriber;
+mod values;
 mod walk;
 
 pub use mutant::{Forced, Mutant, Switch};
@@ -49,5 +50,6 @@ pub fn outline(path: &str, source: &str, options: &Options) -> Result<Outline, P
     skip::apply_comments(&mut found, source, &leaves);
     identity::finish(&mut found, path, source);
     found.outline.assign_lines(source, &leaves);
+    found.outline.values = values::places(&file);
     Ok(found.outline)
 }

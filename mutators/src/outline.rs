@@ -17,6 +17,8 @@ pub struct Outline {
     pub constants: Vec<Constant>,
     /// The values of constants, statics and `const` blocks.
     pub evaluated: Vec<Span>,
+    /// Where a name may stand for a value, in test code too: expressions, and the tokens of macros.
+    pub values: Vec<Span>,
     /// The predicates under which code is compiled, such as `all(unix, feature = "std")`.
     pub cfgs: Vec<String>,
     /// The other files that this one brings in.

@@ -157,6 +157,15 @@ impl Constants {
                 {
                     name.is_doubtful = true
                 }
+                None if !file
+                    .source
+                    .outline
+                    .values
+                    .iter()
+                    .any(|place| place.contains(&leaf.start)) =>
+                {
+                    name.is_doubtful = true
+                }
                 None if before == ":" && token(first.wrapping_sub(2)) == ":" => {
                     name.is_doubtful = true
                 }
