@@ -84,10 +84,22 @@ impl Site<'_> {
 
     /// `match ACTIVE { OTHERS => ORIGINAL, 1 => CHANGED }`
     fn choice(&self, layer: Layer, [open, close]: [&str; 2], splices: &mut Splices) {
-        let before = self.text(&format!("{open}match {ACTIVE}{{{}=>", others(self.numbers())));
-        let mut after = self.arms(|text, candidate| {
-            self.copier.write(text, &self.span, self.file.mutant(candidate))
-        });
+        // In an arm, `unsafe { a } == b` would end at the brace.
+        let first = self.file.source.text[self.span.clone()]
+            .split(|c: char| !c.is_alphanumeric() && c != '_')
+            .next();
+        let opens_a_block = layer == Layer::Copy
+            && ["", "unsafe", "match", "if", "loop", "while", "for", "const", "async"]
+                .contains(&first.unwrap_or_default());
+        let [left, right] = if opens_a_block { ["(", ")"] } else { ["", ""] };
+        let before =
+            self.text(&format!("{open}match {ACTIVE}{{{}=>{left}", others(self.numbers())));
+        let mut after = self.text(right);
+        after.append(self.arms(|text, candidate| {
+            text.add(left, self.span.start, Maker::Other);
+            self.copier.write(text, &self.span, self.file.mutant(candidate));
+            text.add(right, self.span.start, Maker::Other);
+        }));
         after.append(self.text(&format!("}}{close}")));
         splices.wrap(&self.span, layer, before, after);
     }
@@ -128,10 +140,11 @@ impl Site<'_> {
         );
         after.append(self.text("}})"));
         splices.wrap(&self.span, Layer::Operator, self.text(&format!("(match({borrow}(")), after);
-        // rustc takes parentheses as part of the operand in them, also for the place of a panic.
-        let rest = &self.file.source.text[operator.end..];
-        let right = operator.end + rest.len() - rest.trim_start().len();
-        splices.replace(operator.clone(), self.text_for(right, &format!("),{borrow}(")));
+
+        splices.replace(
+            operator.clone(),
+            self.text_for(self.after(operator), &format!("),{borrow}(")),
+        );
     }
 
     /// `a && b` is `if a { b } else { false }`, and `a || b` is `if !a { b } else { true }`.
@@ -144,9 +157,12 @@ impl Site<'_> {
             &self.span,
             Layer::Operator,
             self.text("(if("),
-            self.text(&format!("}}else{{{is_or}}})")),
+            self.text(&format!(")}}else{{{is_or}}})")),
         );
-        splices.replace(operator.clone(), self.text(&format!(")!={is_or}{{")));
+        splices.replace(
+            operator.clone(),
+            self.text_for(self.after(operator), &format!(")!={is_or}{{(")),
+        );
     }
 
     /// `match ACTIVE { 1 => true, 2 => false, _ => CONDITION != (ACTIVE == 3) }`
@@ -201,6 +217,12 @@ impl Site<'_> {
             text.add_variant(candidate.id, |text| write(text, candidate));
         }
         text
+    }
+
+    /// Where the right operand starts. rustc takes our parentheses as part of it, also for the
+    /// place of a panic.
+    fn after(&self, operator: &Span) -> usize {
+        self.file.source.text.len() - self.file.source.text[operator.end..].trim_start().len()
     }
 
     fn numbers(&self) -> impl Iterator<Item = u32> {

@@ -79,6 +79,14 @@ fn the_sources_of_all_dependencies_parse_when_woven() {
 }
 
 #[test]
+fn an_expression_that_opens_with_a_block_stays_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = "fn f() { if unsafe { a } == -1 || unsafe { b } == c { g(|| match a { _ => b } == c.min(d)) } }";
+    std::fs::write(folder.path().join("a.rs"), source).unwrap();
+    assert_eq!(check_folder(folder.path()), 1);
+}
+
+#[test]
 fn nesting_does_not_multiply_the_code() {
     let size = |depth: usize| {
         let source =

@@ -73,14 +73,14 @@ impl Splices {
             Slot::Around(span) => self.wrap(
                 span,
                 layer,
-                text(&format!("{{{statement}"), span.start),
-                text("}", span.start),
+                text(&format!("{{{statement}("), span.start),
+                text(")}", span.start),
             ),
             Slot::AroundOperand(span) => self.wrap(
                 span,
                 layer,
-                text(&format!("({{{statement}"), span.start),
-                text("})", span.start),
+                text(&format!("({{{statement}("), span.start),
+                text(")})", span.start),
             ),
         }
     }
@@ -121,7 +121,7 @@ pub(super) fn file(
             let texts = if counted.is_empty() {
                 vec![(counted.start, STEP.to_owned())]
             } else {
-                vec![(counted.start, format!("{{{STEP}")), (counted.end, "}".to_owned())]
+                vec![(counted.start, format!("{{{STEP}(")), (counted.end, ")}".to_owned())]
             };
             counters.extend(texts.into_iter().map(|(at, text)| Counter {
                 at,
