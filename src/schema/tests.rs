@@ -1,6 +1,7 @@
 use std::path::Path;
 
 use cargo_mbt_mutators::{Options, outline};
+use rayon::prelude::*;
 
 use super::*;
 use crate::text::{LineColumn, Lines};
@@ -58,22 +59,19 @@ fn our_own_sources_parse_when_woven_and_keep_their_lines() {
 }
 
 #[test]
-#[ignore = "takes minutes: run it with `--ignored`"]
+#[ignore = "takes minutes: run it with `--release -- --ignored`"]
 fn the_sources_of_all_dependencies_parse_when_woven() {
     let for_this_host = ["--filter-platform=host-tuple".to_owned()];
     let metadata =
         cargo_metadata::MetadataCommand::new().other_options(for_this_host).exec().unwrap();
-    let sources =
-        metadata.packages.iter().map(|package| package.manifest_path.with_file_name("src"));
-    let walk = move || sources.map(|folder| check_folder(folder.as_std_path())).sum::<usize>();
-    let files = std::thread::scope(|scope| {
-        std::thread::Builder::new()
-            .stack_size(1 << 28)
-            .spawn_scoped(scope, walk)
-            .unwrap()
-            .join()
-            .unwrap()
-    });
+    let sources: Vec<_> = metadata
+        .packages
+        .iter()
+        .map(|package| package.manifest_path.with_file_name("src"))
+        .collect();
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(1 << 28).build().unwrap();
+    let files: usize =
+        pool.install(|| sources.par_iter().map(|folder| check_folder(folder.as_std_path())).sum());
     println!("{files} files of {} packages", metadata.packages.len());
     assert!(files > 1000);
 }
