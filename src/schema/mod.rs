@@ -328,6 +328,10 @@ impl SchemaFile {
             {
                 next
             }
+            // A macro's copy with other types would change inference wherever the macro is called.
+            Some(Switch::Copy(_)) if mutant.reaches_further && function.entry.is_none() => {
+                Rung::Rebuild
+            }
             Some(_) => Rung::InPlace,
             None => next,
         }

@@ -86,6 +86,7 @@ impl Schema {
         }
         // Only the switches of constants are woven into code that is otherwise left alone.
         changed = changed || self.rebuild_constants();
+        changed = changed || self.leave_macros_untouched();
         if !changed {
             for Spot { file, .. } in unexplained.iter().flat_map(|complaint| &complaint.primary) {
                 changed |= self.files[*file].leave_all_untouched();
@@ -105,6 +106,19 @@ impl Schema {
     pub fn give_up(&mut self) -> bool {
         let changed = self.rebuild_constants();
         self.files.iter_mut().fold(changed, |changed, file| file.leave_all_untouched() | changed)
+    }
+
+    /// Their switches end up in code that is not woven, where an error points at none of them.
+    fn leave_macros_untouched(&mut self) -> bool {
+        let mut changed = false;
+        for file in &mut self.files {
+            for function in 0..file.treatments.len() {
+                if file.source.outline.functions[function].entry.is_none() {
+                    changed |= file.leave_untouched(function);
+                }
+            }
+        }
+        changed
     }
 
     fn rebuild_constants(&mut self) -> bool {

@@ -132,3 +132,20 @@ fn a_doctest_from_an_included_file_has_the_name_of_its_edition() {
         );
     }
 }
+
+#[test]
+fn a_macro_that_would_retype_its_caller_costs_no_other_mutant_its_switch() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"paired\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "pub fn pair<T>(a: usize, b: T) -> (usize, T) { (a, b) }\npub fn yes() -> bool { true }
+        #[macro_export] macro_rules! pair { ($a:expr, $b:expr) => { $crate::pair($a, $b) } }",
+    );
+    project.write(
+        "tests/it.rs",
+        "#[test] fn pairs() { let b = -1; paired::pair!(1, b); assert!(paired::yes()); }",
+    );
+    let run = project.mbt(&["mutate", "--re=`false`|swap", "--format=json"]).json();
+    assert_eq!(rows(&run), ["2 true>false killed", "3 $a, $b>$b, $a unviable rebuilt"]);
+}
