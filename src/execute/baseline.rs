@@ -54,6 +54,7 @@ pub(super) fn observe(
         prints: u64::MAX,
         runs_alone: false,
         needs_stack: false,
+        needs_new_process: false,
     };
     let first = first_run(
         worker,
@@ -70,6 +71,7 @@ pub(super) fn observe(
     };
     baseline.add_probes(worker)?;
     baseline.trial.runs_alone = first.touches_shared_things;
+    baseline.trial.needs_new_process = first.needs_new_process;
     let (mut runs, mut spent, mut most_steps) =
         (1, first.behaviour.micros, first.behaviour.steps.unwrap_or(0));
     while matches!(start, Start::Run { .. })

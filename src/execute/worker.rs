@@ -9,7 +9,9 @@ use std::time::{Duration, Instant};
 use super::cargo::Tools;
 use super::interrupt;
 use super::memory::Memory;
-use super::platform::{self, Bounds, Ended, Launch, Launcher, Program, Surroundings, Touched};
+use super::platform::{
+    self, Bounds, Ended, Launch, Launcher, Process, Program, Surroundings, Touched,
+};
 use super::suite::{Protocol, Start};
 use super::transcript::Scenery;
 use crate::Result;
@@ -58,6 +60,8 @@ pub(super) struct Trial {
     pub prints: u64,
     pub runs_alone: bool,
     pub needs_stack: bool,
+    /// Whether it does things that rewinding a process cannot undo.
+    pub needs_new_process: bool,
 }
 
 /// A cell that was run.
@@ -65,6 +69,7 @@ pub(super) struct Trial {
 pub(super) struct Observed {
     pub behaviour: Behaviour,
     pub touches_shared_things: bool,
+    pub needs_new_process: bool,
     pub printed: String,
     pub bytes_printed: u64,
 }
@@ -132,7 +137,11 @@ impl Worker {
         stage: &Stage,
     ) -> Result<Observed> {
         let is_alone = trial.runs_alone || !self.launcher.is_watchful();
-        let launch = Launch { program, name, memory_limit: trial.memory, is_alone };
+        let process = match trial.needs_new_process {
+            true => Process::New,
+            false => Process::Rewound { runs_libtest: protocol == Protocol::Libtest },
+        };
+        let launch = Launch { program, name, memory_limit: trial.memory, is_alone, process };
         let (ended, time) = if is_alone {
             let _alone = stage.commons.turn.write().unwrap_or_else(PoisonError::into_inner);
             let run = self.launch(&launch, trial)?;
@@ -142,6 +151,10 @@ impl Worker {
             let _among_others = stage.commons.turn.read().unwrap_or_else(PoisonError::into_inner);
             self.launch(&launch, trial)?
         };
+        if ended.is_given_up {
+            let trial = Trial { needs_new_process: true, ..trial };
+            return self.run_program(program, name, protocol, trial, stage);
+        }
         let touches_shared_things = ended.touched == Touched::SharedThings;
         if touches_shared_things && !is_alone {
             return self.run_program(
@@ -188,7 +201,8 @@ impl Worker {
         behaviour.outcome = outcome;
         behaviour.failure =
             failure.map(|failure| shared(&stage.commons.failures, Arc::new(failure)));
-        Ok(Observed { behaviour, touches_shared_things, printed, bytes_printed })
+        let needs_new_process = trial.needs_new_process;
+        Ok(Observed { behaviour, touches_shared_things, needs_new_process, printed, bytes_printed })
     }
 
     fn launch(&mut self, launch: &Launch, trial: Trial) -> Result<(Ended, Duration)> {

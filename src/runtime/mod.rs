@@ -9,6 +9,13 @@
 mod either;
 mod infection;
 pub mod memory;
+#[cfg(all(
+    target_os = "linux",
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    target_env = "gnu"
+))]
+mod rewind;
 #[cfg(target_os = "linux")]
 pub mod server;
 mod start;

@@ -3,16 +3,24 @@
 
 #![allow(unsafe_code)]
 
-use std::ffi::{c_char, c_int, c_ulong, c_void};
+use std::ffi::{CStr, c_char, c_int, c_ulong, c_void};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 
-/// Set in a process that is to become a server.
-pub const VARIABLE: &std::ffi::CStr = c"CARGO_MBT_SERVE";
+/// Set in a process that is to become a server, to one of the three words below.
+pub const VARIABLE: &CStr = c"CARGO_MBT_SERVE";
+/// Each test gets a fork of its own.
+pub const FORKS: &str = "forks";
+/// Tests share a fork that is rewound, and run on its main thread.
+pub const REWINDS: &str = "rewinds";
+/// The same, and each gets a thread from libtest.
+pub const REWINDS_LIBTEST: &str = "rewinds libtest";
 /// The socket on which it takes requests and answers them.
 pub const DESCRIPTOR: c_int = 198;
 /// A request is the memory limit in bytes (0 for none) as a `u64`, the length of the name as a
 /// `u64`, and the name. The answer is the wait status and the peak memory in KiB, as two `i32`.
 pub const LONGEST_NAME: usize = 1 << 16;
+/// In place of a wait status: the test needs a fork of its own.
+pub const GIVEN_UP: c_int = -1;
 
 unsafe extern "C" {
     fn fork() -> c_int;
@@ -41,51 +49,91 @@ const PR_SET_CHILD_SUBREAPER: c_int = 36;
 static RUNNING: AtomicI32 = AtomicI32::new(0);
 static mut NAME: [u8; LONGEST_NAME + 1] = [0; LONGEST_NAME + 1];
 
-/// Whether this process was started to be a server.
-pub fn is_wanted() -> bool {
-    // SAFETY: the name is a C string, and no other thread runs yet.
-    unsafe { !getenv(VARIABLE.as_ptr()).is_null() }
+/// The word that this process was started with, if it is to be a server.
+pub fn wanted() -> Option<&'static str> {
+    // SAFETY: the name and any value are C strings, and no other thread runs yet.
+    let value = unsafe { CStr::from_ptr(getenv(VARIABLE.as_ptr()).as_ref()?) };
+    [FORKS, REWINDS, REWINDS_LIBTEST].into_iter().find(|word| word.as_bytes() == value.to_bytes())
 }
 
 /// Serves until the socket closes. It returns only in each fork, with the name that was asked for.
 /// The process must have no other thread.
-pub fn serve() -> &'static std::ffi::CStr {
-    // SAFETY: each call gets buffers of the size that it is told, and there is one thread.
+pub fn serve() -> &'static CStr {
+    begin();
+    loop {
+        let memory = receive_request();
+        match fork_and_wait() {
+            Some(waited) => answer(waited),
+            None => {
+                // SAFETY: the fork has no use for it.
+                unsafe { close(DESCRIPTOR) };
+                limit_memory(memory);
+                return name();
+            }
+        }
+    }
+}
+
+pub(super) fn begin() {
+    // SAFETY: each call gets what it asks for, and there is one thread.
     unsafe {
         unsetenv(VARIABLE.as_ptr());
         prctl(PR_SET_CHILD_SUBREAPER, 1 as c_ulong);
         signal(SIGTERM, stop as *const () as usize);
         // Unlike 0, a limit of 1 also keeps cores from a piped handler.
         setrlimit(RLIMIT_CORE, &[1, 1]);
-        let name = (&raw mut NAME).cast::<u8>();
-        loop {
-            let mut request = [0u64; 2];
-            receive(request.as_mut_ptr().cast(), size_of_val(&request));
-            let [memory, length] = request;
-            let length = (length as usize).min(LONGEST_NAME);
-            receive(name, length);
-            *name.add(length) = 0;
-            let child = fork();
-            if child == 0 {
-                setpgid(0, 0);
-                signal(SIGTERM, 0);
-                close(DESCRIPTOR);
-                if memory != 0 {
-                    setrlimit(RLIMIT_DATA, &[c_ulong::try_from(memory).unwrap_or(c_ulong::MAX); 2]);
-                }
-                return std::ffi::CStr::from_ptr(name.cast());
-            }
-            if child < 0 {
-                _exit(1);
-            }
-            RUNNING.store(child, SeqCst);
-            let (mut status, mut usage) = (0, [0; 18]);
-            wait4(child, &mut status, 0, &mut usage);
-            sweep();
-            let answer = [status, usage[4] as c_int];
-            write(DESCRIPTOR, answer.as_ptr().cast(), size_of_val(&answer));
-        }
     }
+}
+
+/// Waits for a request, keeps its [`name`], and returns its memory limit.
+pub(super) fn receive_request() -> u64 {
+    let (mut request, name) = ([0u64; 2], (&raw mut NAME).cast::<u8>());
+    // SAFETY: both buffers have the room, and there is one thread.
+    unsafe {
+        receive(request.as_mut_ptr().cast(), size_of_val(&request));
+        let length = (request[1] as usize).min(LONGEST_NAME);
+        receive(name, length);
+        *name.add(length) = 0;
+    }
+    request[0]
+}
+
+pub(super) fn name() -> &'static CStr {
+    // SAFETY: it ends in a 0, and changes only between tests.
+    unsafe { CStr::from_ptr((&raw const NAME).cast()) }
+}
+
+/// `None` in the fork. In the server, once the fork has ended, the answer for it.
+pub(super) fn fork_and_wait() -> Option<[c_int; 2]> {
+    let (mut status, mut usage) = (0, [0; 18]);
+    // SAFETY: each call gets what it asks for, and there is one thread.
+    unsafe {
+        let child = fork();
+        if child == 0 {
+            setpgid(0, 0);
+            signal(SIGTERM, 0);
+            return None;
+        }
+        if child < 0 {
+            _exit(1);
+        }
+        RUNNING.store(child, SeqCst);
+        wait4(child, &mut status, 0, &mut usage);
+    }
+    sweep();
+    Some([status, usage[4] as c_int])
+}
+
+pub(super) fn limit_memory(bytes: u64) {
+    if bytes != 0 {
+        // SAFETY: that is a `struct rlimit`.
+        unsafe { setrlimit(RLIMIT_DATA, &[c_ulong::try_from(bytes).unwrap_or(c_ulong::MAX); 2]) };
+    }
+}
+
+pub(super) fn answer(answer: [c_int; 2]) {
+    // SAFETY: the buffer has that length.
+    unsafe { write(DESCRIPTOR, answer.as_ptr().cast(), size_of_val(&answer)) };
 }
 
 unsafe fn receive(buffer: *mut u8, length: usize) {
@@ -99,7 +147,7 @@ unsafe fn receive(buffer: *mut u8, length: usize) {
     }
 }
 
-extern "C" fn stop(_: c_int) -> ! {
+pub(super) extern "C" fn stop(_: c_int) -> ! {
     sweep();
     // SAFETY: always safe.
     unsafe { _exit(0) }

@@ -47,9 +47,9 @@ extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
     DEFAULT_HOOK.get_or_init(panic::take_hook);
     panic::set_hook(Box::new(on_panic));
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if super::server::is_wanted() {
+    if let Some(way) = super::server::wanted() {
         // SAFETY: glibc passes the program's own arguments.
-        unsafe { linux::serve(count, arguments) };
+        unsafe { linux::serve(way, count, arguments) };
     }
 }
 
@@ -158,9 +158,15 @@ mod linux {
         }
     }
 
-    /// Returns in each fork, with the test's name among the arguments.
-    pub unsafe fn serve(count: c_int, arguments: *mut *const c_char) {
-        let name = server::serve();
+    /// Returns for each test, with the test's name among the arguments.
+    pub unsafe fn serve(way: &str, count: c_int, arguments: *mut *const c_char) {
+        let name = match way {
+            #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_env = "gnu"))]
+            server::REWINDS | server::REWINDS_LIBTEST if super::COPIED_FROM.get().is_none() => {
+                super::super::rewind::serve(way == server::REWINDS_LIBTEST)
+            }
+            _ => server::serve(),
+        };
         // SAFETY: the caller vouches for the array and its strings.
         for argument in unsafe { std::slice::from_raw_parts_mut(arguments, count as usize) } {
             if unsafe { CStr::from_ptr(*argument) }.to_bytes() == PLACEHOLDER.as_bytes() {

@@ -8,11 +8,15 @@ use super::Tools;
 use crate::error::IoContext;
 use crate::{Error, Result};
 
-const SOURCES: [(&str, &str); 6] = [
+const SOURCES: [(&str, &str); 10] = [
     ("mod.rs", include_str!("../../runtime/mod.rs")),
     ("either.rs", include_str!("../../runtime/either.rs")),
     ("infection.rs", include_str!("../../runtime/infection.rs")),
     ("memory.rs", include_str!("../../runtime/memory.rs")),
+    ("rewind/mod.rs", include_str!("../../runtime/rewind/mod.rs")),
+    ("rewind/filter.rs", include_str!("../../runtime/rewind/filter.rs")),
+    ("rewind/snapshot.rs", include_str!("../../runtime/rewind/snapshot.rs")),
+    ("rewind/status.rs", include_str!("../../runtime/rewind/status.rs")),
     ("server.rs", include_str!("../../runtime/server.rs")),
     ("start.rs", include_str!("../../runtime/start.rs")),
 ];
@@ -48,7 +52,7 @@ impl Tools {
             if folder.join(LIBRARY).exists() {
                 continue;
             }
-            fs::create_dir_all(folder).cannot("create the folder", folder)?;
+            fs::create_dir_all(folder.join("rewind")).cannot("create the folder", folder)?;
             for (name, text) in SOURCES {
                 fs::write(folder.join(name), text).cannot("write to", folder)?;
             }

@@ -10,7 +10,7 @@ use std::{env, io};
 use super::{configured, shim};
 use crate::error::IoContext;
 use crate::execute::interrupt;
-use crate::execute::platform::{self, Launch, Program, Surroundings};
+use crate::execute::platform::{self, Launch, Process, Program, Surroundings};
 use crate::workspace::{Selection, Workspace};
 use crate::{Error, Result};
 
@@ -164,7 +164,13 @@ impl Tools {
             bounds: None,
             server: self.server(),
         });
-        let launch = Launch { program: &Arc::new(program), name: "", memory_limit, is_alone: true };
+        let launch = Launch {
+            program: &Arc::new(program),
+            name: "",
+            memory_limit,
+            is_alone: true,
+            process: Process::New,
+        };
         let ended = launcher
             .run(&launch, &mut || interrupt::check().is_ok() && goes_on(&out))
             .cannot("run", &launch.program.path)?;

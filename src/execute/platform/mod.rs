@@ -73,6 +73,8 @@ pub(super) struct Ended {
     pub status: Option<ExitStatus>,
     pub peak_kib: u32,
     pub touched: Touched,
+    /// Whether it was given up before its end, as it needs a process of its own.
+    pub is_given_up: bool,
 }
 
 /// One run of a program.
@@ -83,6 +85,17 @@ pub(super) struct Launch<'a> {
     pub memory_limit: u64,
     /// Whether no other test runs meanwhile.
     pub is_alone: bool,
+    pub process: Process,
+}
+
+/// The process that a run gets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Process {
+    New,
+    /// If possible one that earlier runs have used, put back as it was before `main`.
+    Rewound {
+        runs_libtest: bool,
+    },
 }
 
 /// Runs programs one at a time, and leaves none of their processes behind.

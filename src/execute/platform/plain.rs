@@ -56,7 +56,7 @@ impl Launcher for Spawning {
         self.groups.kill(&mut child);
         child.wait()?;
         signpost.as_deref().map_or(Ok(()), crate::workspace::remove)?;
-        Ok(Ended { status, peak_kib: 0, touched: Touched::SharedThings })
+        Ok(Ended { status, peak_kib: 0, touched: Touched::SharedThings, is_given_up: false })
     }
 
     fn is_watchful(&self) -> bool {

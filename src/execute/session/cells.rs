@@ -1,6 +1,7 @@
 //! Runs the cells that are asked for, each in the engine that can.
 
-use std::sync::{MutexGuard, PoisonError};
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::{Bench, Session};
@@ -218,6 +219,7 @@ impl Session<'_> {
                         let trial = Trial {
                             active: None,
                             needs_stack: false,
+                            needs_new_process: true,
                             ..bench.columns[test.index()].trial
                         };
                         // A test that the mutant takes away does not fail.
@@ -268,9 +270,15 @@ impl Bench<'_> {
     pub(super) fn on_stage<T>(&self, act: impl FnOnce(&Stage) -> T) -> T {
         let root = self.workshop().tree.root().to_owned();
         let folder = self.workshop().folder.clone();
+        // Thousands of cells fail in the same few places.
+        let located = Mutex::new(HashMap::new());
         let locate = |name: &str, at: LineColumn| {
-            let file = &self.schema.files[self.schema.file_named(name, &root)?];
-            Some((file.source.path.clone(), file.woven.locate(&file.source.text, at)))
+            let mut located = located.lock().unwrap_or_else(PoisonError::into_inner);
+            let place = located.entry((name.to_owned(), at.line, at.column)).or_insert_with(|| {
+                let file = &self.schema.files[self.schema.file_named(name, &root)?];
+                Some((file.source.path.clone(), file.woven.locate(&file.source.text, at)))
+            });
+            place.clone()
         };
         let restore = || self.workshop().tree.restore();
         act(&Stage {

@@ -138,6 +138,7 @@ impl Session<'_> {
                     active: None,
                     time: usual.time.saturating_mul(10),
                     needs_stack: false,
+                    needs_new_process: true,
                     ..usual
                 };
                 let alone = worker.run(start, trial, &plain.stage)?.behaviour;

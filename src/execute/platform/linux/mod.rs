@@ -12,20 +12,29 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Weak, mpsc};
 
 use server::Server;
 pub(super) use server::memory_file;
 use watch::Watch;
 
-use super::{Ended, Launch, Launcher, Program, Surroundings, Touched};
+use super::{Ended, Launch, Launcher, Process, Program, Surroundings, Touched};
 
 /// A crate can have hundreds of doctests that are a program each.
 const MOST_SERVERS: usize = 48;
 
+/// What one server is for.
+struct Service {
+    program: Weak<Program>,
+    folder: PathBuf,
+    process: Process,
+    /// A process that is rewound keeps the limit of its first run.
+    memory_limit: u64,
+}
+
 pub(super) struct Forking {
     /// The most recently used is last.
-    servers: Vec<(Arc<Program>, Server)>,
+    servers: Vec<(Service, Server)>,
     /// Their working folders, held open so that no new one gets the same number.
     folders: HashMap<PathBuf, File>,
     surroundings: Surroundings,
@@ -71,17 +80,19 @@ impl Forking {
         }
     }
 
-    fn server_for(&mut self, program: &Arc<Program>) -> io::Result<Server> {
-        if let Some(index) =
-            self.servers.iter().rposition(|(served, _)| Arc::ptr_eq(served, program))
-        {
+    fn server_for(&mut self, program: &Program, service: &Service) -> io::Result<Server> {
+        let fits = |(served, _): &(Service, Server)| {
+            served.program.ptr_eq(&service.program)
+                && (served.process, served.memory_limit) == (service.process, service.memory_limit)
+        };
+        if let Some(index) = self.servers.iter().rposition(fits) {
             return Ok(self.servers.remove(index).1);
         }
-        self.servers.retain(|(served, _)| Arc::strong_count(served) > 1);
+        self.servers.retain(|(served, _)| served.program.strong_count() > 0);
         if self.servers.len() == MOST_SERVERS {
             self.servers.remove(0);
         }
-        Server::start(program, &self.surroundings, |command| {
+        Server::start(program, service.process, &self.surroundings, |command| {
             self.commands.send(command).map_err(io::Error::other)?;
             self.children.recv().map_err(io::Error::other)?
         })
@@ -94,15 +105,22 @@ impl Launcher for Forking {
             watch.begin(launch.is_alone);
         }
         self.leave_removed_folder(&launch.program.folder);
-        let mut server = self.server_for(launch.program)?;
+        let service = Service {
+            program: Arc::downgrade(launch.program),
+            folder: launch.program.folder.clone(),
+            process: if launch.program.forks_itself { launch.process } else { Process::New },
+            memory_limit: launch.memory_limit,
+        };
+        let mut server = self.server_for(launch.program, &service)?;
         let touched = || self.watch.as_ref().map_or(Touched::SharedThings, |watch| watch.touched());
         let mut may_go_on = || (launch.is_alone || touched() != Touched::SharedThings) && goes_on();
         let answer = server.run(launch.name, launch.memory_limit, &mut may_go_on)?;
-        let touched = touched();
+        let (touched, is_given_up) =
+            (touched(), service.process != Process::New && answer.is_given_up());
         if answer.is_ready_again {
-            self.servers.push((Arc::clone(launch.program), server));
+            self.servers.push((service, server));
         }
-        Ok(Ended { status: answer.status, peak_kib: answer.peak_kib, touched })
+        Ok(Ended { status: answer.status, peak_kib: answer.peak_kib, touched, is_given_up })
     }
 
     fn is_watchful(&self) -> bool {

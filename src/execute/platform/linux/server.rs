@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
-use super::super::{Program, Surroundings, command};
+use super::super::{Process, Program, Surroundings, command};
 use crate::runtime::{memory, server};
 
 pub(super) struct Server {
@@ -27,9 +27,18 @@ pub(super) struct Answer {
     pub is_ready_again: bool,
 }
 
+impl Answer {
+    /// Whether a server that rewinds has left the test to one that forks.
+    pub fn is_given_up(&self) -> bool {
+        self.status
+            .is_some_and(|status| status.into_raw() == server::GIVEN_UP || !self.is_ready_again)
+    }
+}
+
 impl Server {
     pub fn start(
         program: &Program,
+        process: Process,
         surroundings: &Surroundings,
         spawn: impl FnOnce(Command) -> io::Result<Child>,
     ) -> io::Result<Server> {
@@ -41,7 +50,12 @@ impl Server {
         if !program.forks_itself {
             command.arg(&program.path);
         }
-        command.args(&program.arguments).env(OsStr::from_bytes(server::VARIABLE.to_bytes()), "1");
+        let way = match process {
+            Process::New => server::FORKS,
+            Process::Rewound { runs_libtest: false } => server::REWINDS,
+            Process::Rewound { runs_libtest: true } => server::REWINDS_LIBTEST,
+        };
+        command.args(&program.arguments).env(OsStr::from_bytes(server::VARIABLE.to_bytes()), way);
         let (socket, theirs) = UnixStream::pair()?;
         socket.set_read_timeout(Some(Duration::from_millis(20)))?;
         let shared =

@@ -1,0 +1,206 @@
+//! The seccomp filter of a process that is rewound. It traps the exit, and every call that could
+//! leave a trace which rewinding would miss.
+
+use std::ffi::{c_int, c_long, c_ulong};
+
+use Argument::{Any, AtLeast, OneOf, Without};
+
+unsafe extern "C" {
+    fn syscall(number: c_long, ...) -> c_long;
+    fn prctl(option: c_int, ...) -> c_int;
+    fn _exit(code: c_int) -> !;
+}
+
+pub const SCHED_YIELD: u32 = 24;
+pub const GETPID: u32 = 39;
+pub const GETTID: u32 = 186;
+pub const CLOSE_RANGE: u32 = 436;
+const EXIT_GROUP: u32 = 231;
+const SECCOMP: c_long = 317;
+const CLONE3: u32 = 435;
+
+/// `SIGBUS`, `SIGSEGV` and `SIGPIPE`, whose actions std sets before `main`.
+pub const SIGNALS: [u32; 3] = [7, 11, 13];
+
+/// The one exit code that is let through. Only its lowest byte counts, which is 0.
+const REAL_EXIT: u32 = 0x6d62_7400;
+/// A trap's reason is an exit code, or this.
+const FORBIDDEN: u32 = 0x100;
+
+/// What the lower half of an argument, by its index, must be.
+#[derive(Clone, Copy)]
+enum Argument {
+    Any,
+    OneOf(u32, &'static [u32]),
+    AtLeast(u32, u32),
+    Without(u32, u32),
+}
+
+/// By name and number on x86-64. Frequent ones come first.
+fn allowed(first_free_descriptor: u32) -> [(&'static str, u32, Argument); 48] {
+    const OUTPUTS: Argument = OneOf(0, &[1, 2, super::server::DESCRIPTOR as u32]);
+    const CHANGES_A_FILE: u32 = 0o1 | 0o2 | 0o100 | 0o1000;
+    /// The flags of `pthread_create`.
+    const THREAD: u32 = 0x3d0f00;
+    [
+        ("write", 1, OUTPUTS),
+        ("rt_sigaction", 13, OneOf(0, &SIGNALS)),
+        ("openat", 257, Without(2, CHANGES_A_FILE)),
+        ("close", 3, AtLeast(0, first_free_descriptor)),
+        // Memory that is written to and then made read-only again would not be put back.
+        ("mprotect", 10, OneOf(2, &[0, 3])),
+        ("clone", 56, OneOf(0, &[THREAD])),
+        ("prctl", 157, OneOf(0, &[15, 16])), // PR_SET_NAME, PR_GET_NAME
+        ("prlimit64", 302, OneOf(2, &[0])),  // Only to read.
+        ("fcntl", 72, OneOf(1, &[1, 3])),    // F_GETFD, F_GETFL
+        ("ioctl", 16, OneOf(1, &[0x5401, 0x5413])), // TCGETS, TIOCGWINSZ
+        ("tgkill", 234, OneOf(2, &[6])),     // SIGABRT
+        ("writev", 20, OUTPUTS),
+        ("read", 0, Any),
+        ("stat", 4, Any),
+        ("fstat", 5, Any),
+        ("lstat", 6, Any),
+        ("poll", 7, Any),
+        ("lseek", 8, Any),
+        ("mmap", 9, Without(3, 0x10)), // MAP_FIXED
+        ("munmap", 11, Any),
+        ("brk", 12, Any),
+        ("rt_sigprocmask", 14, Any),
+        ("rt_sigreturn", 15, Any),
+        ("pread64", 17, Any),
+        ("access", 21, Any),
+        ("sched_yield", SCHED_YIELD, Any),
+        ("mremap", 25, Any),
+        ("madvise", 28, Any),
+        ("getpid", GETPID, Any),
+        ("exit", 60, Any),
+        ("getcwd", 79, Any),
+        ("readlink", 89, Any),
+        ("gettimeofday", 96, Any),
+        ("getuid", 102, Any),
+        ("geteuid", 107, Any),
+        ("sigaltstack", 131, Any),
+        ("gettid", GETTID, Any),
+        ("futex", 202, Any),
+        ("sched_getaffinity", 204, Any),
+        ("getdents64", 217, Any),
+        ("clock_gettime", 228, Any),
+        ("clock_nanosleep", 230, Any),
+        ("newfstatat", 262, Any),
+        ("set_robust_list", 273, Any),
+        ("getrandom", 318, Any),
+        ("statx", 332, Any),
+        ("rseq", 334, Any),
+        ("close_range", CLOSE_RANGE, AtLeast(0, first_free_descriptor)),
+    ]
+}
+
+/// `struct sock_filter`: a code, how many to skip if true and if false, and an operand.
+#[repr(C)]
+#[derive(Clone, Copy)]
+struct Instruction(u16, u8, u8, u32);
+
+/// `struct sock_fprog`.
+#[repr(C)]
+struct Program(u16, *const Instruction);
+
+/// Puts this process under the filter, for good.
+pub fn install(first_free_descriptor: u32) -> Option<()> {
+    const X86_64: u32 = 0xc000_003e;
+    const TRAP: u32 = 0x0003_0000;
+    const NO_SUCH_CALL: u32 = 0x0005_0000 | 38;
+    const PR_SET_NO_NEW_PRIVS: c_int = 38;
+    const SET_MODE_FILTER: c_long = 1;
+    const FLAG_SPEC_ALLOW: c_long = 4;
+    let load = |offset| Instruction(0x20, 0, 0, offset);
+    let argument = |index: u32| load(16 + 8 * index);
+    let equals = |value, yes, no| Instruction(0x15, yes, no, value);
+    let give = |action| Instruction(0x06, 0, 0, action);
+    let (allow, forbid) = (give(0x7fff_0000), give(TRAP | FORBIDDEN));
+    let (mut code, mut length) = ([forbid; 256], 0);
+    let mut add = |more: &[Instruction]| {
+        code[length..][..more.len()].copy_from_slice(more);
+        length += more.len();
+    };
+    add(&[load(4), equals(X86_64, 1, 0), forbid, load(0)]);
+    for (_, number, rule) in allowed(first_free_descriptor) {
+        let unless_number = |skipped| equals(number, 0, skipped);
+        match rule {
+            Any => add(&[unless_number(1), allow]),
+            OneOf(index, values) => {
+                add(&[unless_number(values.len() as u8 + 3), argument(index)]);
+                for (at, &value) in values.iter().enumerate() {
+                    add(&[equals(value, (values.len() - at) as u8, 0)]);
+                }
+                add(&[forbid, allow]);
+            }
+            AtLeast(index, least) => add(&[
+                unless_number(4),
+                argument(index),
+                Instruction(0x35, 1, 0, least),
+                forbid,
+                allow,
+            ]),
+            Without(index, bits) => add(&[
+                unless_number(4),
+                argument(index),
+                Instruction(0x45, 0, 1, bits),
+                forbid,
+                allow,
+            ]),
+        }
+    }
+    // A filter cannot read its flags. glibc then falls back on `clone`.
+    add(&[equals(CLONE3, 0, 1), give(NO_SUCH_CALL)]);
+    let [lowest_byte, as_trap, give_it] =
+        [(0x54, 0xff), (0x44, TRAP), (0x16, 0)].map(|(code, value)| Instruction(code, 0, 0, value));
+    add(&[equals(EXIT_GROUP, 1, 0), forbid, argument(0), equals(REAL_EXIT, 0, 1), allow]);
+    add(&[lowest_byte, as_trap, give_it]);
+    let program = Program(length as u16, code.as_ptr());
+    // SAFETY: the program outlives the call.
+    unsafe {
+        prctl(PR_SET_NO_NEW_PRIVS, 1 as c_ulong, 0usize, 0usize, 0usize);
+        (syscall(SECCOMP, SET_MODE_FILTER, FLAG_SPEC_ALLOW, &program) == 0).then_some(())
+    }
+}
+
+/// The code that the program would have exited with, if that was a trap's reason.
+pub fn exit_code(reason: c_int) -> Option<c_int> {
+    (reason as u32 != FORBIDDEN).then_some(reason)
+}
+
+/// Ends the process, past the filter.
+pub fn exit() -> ! {
+    // SAFETY: always safe.
+    unsafe { _exit(REAL_EXIT as c_int) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_number_is_that_of_its_name() {
+        macro_rules! numbers {
+            ($($name:ident)*) => { [$((stringify!($name), libc::$name)),*] };
+        }
+        let known = numbers!(
+            SYS_write SYS_rt_sigaction SYS_openat SYS_close SYS_mprotect SYS_clone SYS_prctl
+            SYS_prlimit64 SYS_fcntl SYS_ioctl SYS_tgkill SYS_writev SYS_read SYS_stat SYS_fstat
+            SYS_lstat SYS_poll SYS_lseek SYS_mmap SYS_munmap SYS_brk SYS_rt_sigprocmask
+            SYS_rt_sigreturn SYS_pread64 SYS_access SYS_sched_yield SYS_mremap SYS_madvise SYS_getpid
+            SYS_exit SYS_getcwd SYS_readlink SYS_gettimeofday SYS_getuid SYS_geteuid SYS_sigaltstack
+            SYS_gettid SYS_futex SYS_sched_getaffinity SYS_getdents64 SYS_clock_gettime
+            SYS_clock_nanosleep SYS_newfstatat SYS_set_robust_list SYS_getrandom SYS_statx SYS_rseq
+            SYS_close_range
+        );
+        assert_eq!(
+            allowed(3).map(|(name, number, _)| (name, c_long::from(number))),
+            known.map(|(name, number)| (&name["SYS_".len()..], number))
+        );
+        assert_eq!(
+            [EXIT_GROUP.into(), SECCOMP, CLONE3.into()],
+            [libc::SYS_exit_group, libc::SYS_seccomp, libc::SYS_clone3]
+        );
+    }
+}

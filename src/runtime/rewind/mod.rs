@@ -1,0 +1,284 @@
+//! Runs test after test in one process, which is put back as it was before `main` each time. That
+//! costs a fraction of a fork, whose every page must be faulted in again.
+//!
+//! A process is its memory and what the kernel holds for it. The [`snapshot`] restores the first.
+//! The [`filter`] allows only calls whose effect on the second is undone here, or is seen in the
+//! process's [`status`], which then ends it. Any other call is not made: the test is given up, to
+//! be run in a fork of its own.
+
+#![allow(unsafe_code)]
+
+mod filter;
+mod snapshot;
+mod status;
+
+use std::ffi::{CStr, c_char, c_int, c_long, c_ulong, c_void};
+use std::ptr::{null, null_mut};
+use std::sync::atomic::{AtomicI32, AtomicPtr, Ordering::SeqCst};
+
+use super::server::{self, GIVEN_UP};
+use snapshot::Snapshot;
+use status::Status;
+
+unsafe extern "C" {
+    fn mmap(at: *mut c_void, _: usize, _: c_int, _: c_int, _: c_int, _: c_long) -> *mut c_void;
+    fn getcontext(context: *mut Context) -> c_int;
+    fn setcontext(context: *const Context) -> c_int;
+    fn swapcontext(from: *mut Context, to: *const Context) -> c_int;
+    fn makecontext(context: *mut Context, function: extern "C" fn() -> !, count: c_int, ...);
+    fn sigaction(signal: c_int, new: *const Action, old: *mut Action) -> c_int;
+    fn sigaltstack(new: *const Stack, old: *mut Stack) -> c_int;
+    fn pthread_attr_init(attributes: *mut [usize; 8]) -> c_int;
+    fn pthread_attr_setstacksize(attributes: *mut [usize; 8], size: usize) -> c_int;
+    fn pthread_create(
+        thread: *mut c_ulong,
+        attributes: *const [usize; 8],
+        function: extern "C" fn(*mut c_void) -> *mut c_void,
+        argument: *mut c_void,
+    ) -> c_int;
+    fn pthread_join(thread: c_ulong, result: *mut *mut c_void) -> c_int;
+    fn malloc(size: usize) -> *mut c_void;
+    fn free(block: *mut c_void);
+    fn getenv(name: *const c_char) -> *const c_char;
+    fn fcntl(descriptor: c_int, command: c_int, ...) -> c_int;
+    fn syscall(number: c_long, ...) -> c_long;
+}
+
+const SIGSYS: c_int = 31;
+const SA_SIGINFO: c_int = 4;
+const SS_DISABLE: c_int = 2;
+const F_DUPFD: c_int = 0;
+const F_GETFD: c_int = 1;
+const READ_AND_WRITE: c_int = 1 | 2;
+const MAP_SHARED_ANONYMOUS: c_int = 0x1 | 0x20;
+const MAP_PRIVATE_ANONYMOUS: c_int = 0x2 | 0x20;
+
+/// What std gives a thread, unless `RUST_MIN_STACK` says otherwise.
+const THREAD_STACK: usize = 2 << 20;
+/// The kernel keeps one peak for a process, so one that has grown by more is not used again.
+const MOST_GROWTH_KIB: u32 = 768;
+/// A thread that was joined is still counted for a moment.
+const LOOKS_AT_THREADS: usize = 30;
+
+/// `ucontext_t`, with room to spare.
+#[repr(C, align(16))]
+struct Context {
+    flags_and_link: [usize; 2],
+    stack: Stack,
+    rest: [usize; 251],
+}
+
+/// `stack_t`.
+#[repr(C)]
+struct Stack {
+    start: *mut c_void,
+    flags: c_int,
+    size: usize,
+}
+
+/// `struct sigaction`.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+struct Action {
+    handler: usize,
+    mask: [u64; 16],
+    flags: c_int,
+    restorer: usize,
+}
+
+/// The memory of the code here, which alone is not put back.
+#[repr(C)]
+struct Keeper {
+    program: Context,
+    own: Context,
+    stack: [u8; 1 << 17],
+    snapshot: Snapshot,
+    first_free_descriptor: c_int,
+    exit_code: c_int,
+    /// The process before any test.
+    start: Status,
+}
+
+/// What a process that is not rewound tells its parent, the server.
+#[repr(C)]
+struct Farewell {
+    stage: AtomicI32,
+    status: AtomicI32,
+    peak_kib: AtomicI32,
+}
+
+const STARTING: i32 = 0;
+const TESTING: i32 = 1;
+const ENDED: i32 = 2;
+const ANSWERED: i32 = 3;
+
+static KEEPER: AtomicPtr<Keeper> = AtomicPtr::new(null_mut());
+static FAREWELL: AtomicPtr<Farewell> = AtomicPtr::new(null_mut());
+
+/// Serves until the socket closes, and returns once for each request, with its name. If this
+/// process cannot be rewound, it exits. It must have no other thread.
+pub fn serve(runs_libtest: bool) -> &'static CStr {
+    server::begin();
+    // SAFETY: the mappings are zeroed, which is valid for both types, and there is one thread.
+    unsafe {
+        let map = |length, flags| match mmap(null_mut(), length, READ_AND_WRITE, flags, -1, 0) {
+            failed if failed as isize == -1 => server::stop(0),
+            start => start,
+        };
+        let keeper = map(size_of::<Keeper>(), MAP_PRIVATE_ANONYMOUS).cast::<Keeper>();
+        KEEPER.store(keeper, SeqCst);
+        FAREWELL.store(map(size_of::<Farewell>(), MAP_SHARED_ANONYMOUS).cast(), SeqCst);
+        if runs_libtest && getenv(c"RUST_MIN_STACK".as_ptr()).is_null() {
+            prepare_for_a_thread();
+        }
+        (*keeper).first_free_descriptor = fill_gaps_in_descriptors();
+        getcontext(&raw mut (*keeper).own);
+        let stack = &raw mut (*keeper).stack;
+        (*keeper).own.stack = Stack { start: stack.cast(), flags: 0, size: size_of_val(&*stack) };
+        makecontext(&raw mut (*keeper).own, keep, 0);
+        swapcontext(&raw mut (*keeper).program, &raw const (*keeper).own);
+    }
+    server::name()
+}
+
+/// Returns the first free one. All from there on are then a test's, and can be closed after it.
+fn fill_gaps_in_descriptors() -> c_int {
+    // SAFETY: the first call changes nothing, and the second takes a number that is not in use.
+    let is_open = |descriptor: &c_int| unsafe { fcntl(*descriptor, F_GETFD) } >= 0;
+    let last = (0..super::memory::DESCRIPTOR).rev().find(is_open).unwrap_or(0);
+    for gap in (0..last).filter(|descriptor| !is_open(descriptor)) {
+        // SAFETY: as above.
+        unsafe { fcntl(0, F_DUPFD, gap) };
+    }
+    last + 1
+}
+
+/// glibc keeps an ended thread's stack and heap for the next, which will be the test's.
+unsafe fn prepare_for_a_thread() {
+    extern "C" fn allocate(nothing: *mut c_void) -> *mut c_void {
+        // SAFETY: the block is malloc's.
+        unsafe { free(std::hint::black_box(malloc(1))) };
+        nothing
+    }
+    let (mut attributes, mut thread) = ([0; 8], 0);
+    // SAFETY: the attributes have room for a `pthread_attr_t`.
+    unsafe {
+        pthread_attr_init(&mut attributes);
+        pthread_attr_setstacksize(&mut attributes, THREAD_STACK);
+        if pthread_create(&mut thread, &attributes, allocate, null_mut()) == 0 {
+            pthread_join(thread, null_mut());
+        }
+    }
+}
+
+fn farewell() -> &'static Farewell {
+    // SAFETY: `serve` has mapped it, for good.
+    unsafe { &*FAREWELL.load(SeqCst) }
+}
+
+/// Runs on the keeper's stack: forks a process to run tests, and another whenever that has ended.
+extern "C" fn keep() -> ! {
+    let keeper = KEEPER.load(SeqCst);
+    let own = keeper as usize..keeper as usize + size_of::<Keeper>();
+    // SAFETY: nothing else uses the keeper. Pages read here need no fault in any fork.
+    if unsafe { (*keeper).snapshot.take(&own) }.is_none() {
+        server::stop(0);
+    }
+    loop {
+        farewell().stage.store(STARTING, SeqCst);
+        let Some(waited) = server::fork_and_wait() else {
+            // SAFETY: this is the fork's only thread.
+            unsafe { run_tests(keeper, &own) };
+            filter::exit();
+        };
+        match farewell().stage.load(SeqCst) {
+            STARTING => server::stop(0),
+            TESTING if waited[0] & 0x7f == SIGSYS => server::answer([GIVEN_UP, 0]),
+            TESTING => server::answer(waited),
+            ENDED => {
+                server::answer([&farewell().status, &farewell().peak_kib].map(|n| n.load(SeqCst)))
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Returns when the process cannot be used again.
+unsafe fn run_tests(keeper: *mut Keeper, own: &std::ops::Range<usize>) -> Option<()> {
+    let mut actions = [Action::default(); filter::SIGNALS.len()];
+    // SAFETY: the program runs only inside `swapcontext`, and each call gets what it asks for.
+    unsafe {
+        let trap =
+            Action { handler: on_trap as *const () as usize, flags: SA_SIGINFO, ..actions[0] };
+        sigaction(SIGSYS, &trap, null_mut());
+        for (signal, action) in filter::SIGNALS.into_iter().zip(&mut actions) {
+            sigaction(signal as c_int, null(), action);
+        }
+        server::limit_memory(server::receive_request());
+        status::open()?;
+        // A fork has another thread id, which glibc keeps in memory.
+        (*keeper).snapshot.take(own)?;
+        let first_free = (*keeper).first_free_descriptor;
+        filter::install(first_free as u32)?;
+        (*keeper).start = Status::now()?;
+        loop {
+            farewell().stage.store(TESTING, SeqCst);
+            swapcontext(&raw mut (*keeper).own, &raw const (*keeper).program);
+            let (start, mut end) = ((*keeper).start, Status::now());
+            for _ in 0..LOOKS_AT_THREADS {
+                if end.is_some_and(|end| end.threads > 1) {
+                    syscall(filter::SCHED_YIELD.into());
+                    end = Status::now();
+                }
+            }
+            let answer = note_end((*keeper).exit_code << 8, &start, end);
+            let end = end?;
+            let has_grown = end.peak_beyond_files() > start.peak_beyond_files() + MOST_GROWTH_KIB;
+            if end.threads > 1 || end.mapped != start.mapped || has_grown {
+                return None;
+            }
+            farewell().stage.store(ANSWERED, SeqCst);
+            server::answer(answer);
+            for [first, last] in
+                [[first_free, super::memory::DESCRIPTOR - 1], [status::DESCRIPTOR + 1, c_int::MAX]]
+            {
+                (syscall(filter::CLOSE_RANGE.into(), first, last, 0) == 0).then_some(())?;
+            }
+            for (signal, action) in filter::SIGNALS.into_iter().zip(&actions) {
+                sigaction(signal as c_int, action, null_mut());
+            }
+            sigaltstack(&Stack { start: null_mut(), flags: SS_DISABLE, size: 0 }, null_mut());
+            (*keeper).snapshot.restore();
+            server::receive_request();
+        }
+    }
+}
+
+/// Leaves the answer for the server, in case this process ends without giving it.
+fn note_end(status: c_int, start: &Status, end: Option<Status>) -> [c_int; 2] {
+    // Code that earlier tests have paged in is no part of this one's memory.
+    let peak_kib = end.map_or(0, |end| end.peak_beyond_files() + start.files_kib) as c_int;
+    farewell().status.store(status, SeqCst);
+    farewell().peak_kib.store(peak_kib, SeqCst);
+    farewell().stage.store(ENDED, SeqCst);
+    [status, peak_kib]
+}
+
+/// The filter has stopped a call. `siginfo_t` holds its reason second.
+extern "C" fn on_trap(_: c_int, information: *const [c_int; 2], _: *mut c_void) {
+    let keeper = KEEPER.load(SeqCst);
+    // SAFETY: the kernel passes a `siginfo_t`, and the keeper waits in `swapcontext`.
+    unsafe {
+        let start = (*keeper).start;
+        match filter::exit_code((*information)[1]) {
+            _ if farewell().stage.load(SeqCst) != TESTING => {}
+            None => _ = note_end(GIVEN_UP, &start, None),
+            Some(code) if syscall(filter::GETTID.into()) == syscall(filter::GETPID.into()) => {
+                (*keeper).exit_code = code;
+                setcontext(&raw const (*keeper).own);
+            }
+            Some(code) => _ = note_end(code << 8, &start, Status::now()),
+        }
+    }
+    filter::exit()
+}

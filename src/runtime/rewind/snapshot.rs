@@ -1,0 +1,152 @@
+//! A copy of the process's private, writable memory.
+
+use std::ffi::{c_int, c_void};
+use std::ops::Range;
+
+const PAGE: usize = 4096;
+/// Beyond these, a fork costs no more than comparing the pages does.
+const MOST_PAGES: usize = 2048;
+const MOST_COPIES: usize = 512;
+const LARGEST_MAPPING: usize = 32 << 20;
+/// So many empty pages in a row, such as a thread's stack, are given back to the kernel instead of
+/// being compared; but for the last few, which a stack is sure to use.
+const LONG_EMPTINESS: usize = 64;
+const KEPT_OF_EMPTINESS: usize = 3;
+const MOST_EMPTINESSES: usize = 16;
+const MADV_DONTNEED: c_int = 4;
+
+type Page = [u8; PAGE];
+
+unsafe extern "C" {
+    fn madvise(start: *mut c_void, length: usize, advice: c_int) -> c_int;
+}
+
+/// All zeros are a valid one.
+#[repr(C, align(4096))]
+pub struct Snapshot {
+    /// The first stays empty, and stands for every empty page.
+    copies: [Page; MOST_COPIES],
+    /// Addresses, and indexes into `copies`.
+    pages: List<(usize, usize), MOST_PAGES>,
+    /// Addresses and lengths.
+    emptinesses: List<(usize, usize), MOST_EMPTINESSES>,
+    copied: usize,
+    maps: [u8; 1 << 16],
+}
+
+#[repr(C)]
+struct List<T, const N: usize> {
+    length: usize,
+    items: [T; N],
+}
+
+impl<T, const N: usize> List<T, N> {
+    fn push(&mut self, item: T) -> Option<()> {
+        *self.items.get_mut(self.length)? = item;
+        self.length += 1;
+        Some(())
+    }
+
+    fn all(&self) -> &[T] {
+        &self.items[..self.length]
+    }
+}
+
+impl Snapshot {
+    /// Copies all but `own`, which must hold the snapshot and the stack in use. `None` if there is
+    /// too much.
+    pub unsafe fn take(&mut self, own: &Range<usize>) -> Option<()> {
+        let Snapshot { copies, pages, emptinesses, copied, maps } = self;
+        (pages.length, emptinesses.length, *copied) = (0, 0, 0);
+        let lines = super::status::maps(maps)?.split(|&byte| byte == b'\n');
+        for line in lines.filter(|line| !line.is_empty()) {
+            let Mapping { range, is_private_and_writable, is_anonymous } = Mapping::parse(line)?;
+            if !is_private_and_writable {
+                continue;
+            }
+            (range.len() <= LARGEST_MAPPING).then_some(())?;
+            // SAFETY: the page is mapped, and no other thread runs.
+            let content = |at: usize| unsafe { &*(at as *const Page) };
+            let mut at = range.start;
+            while at < range.end {
+                let is_empty =
+                    |at: &usize| is_anonymous && !own.contains(at) && *content(*at) == copies[0];
+                let empty = (at..range.end).step_by(PAGE).take_while(is_empty).count();
+                let dropped = if empty < LONG_EMPTINESS { 0 } else { empty - KEPT_OF_EMPTINESS };
+                if dropped > 0 {
+                    emptinesses.push((at, dropped * PAGE))?;
+                }
+                (dropped..empty).try_for_each(|page| pages.push((at + page * PAGE, 0)))?;
+                at += empty * PAGE;
+                if at < range.end && !own.contains(&at) {
+                    *copied += 1;
+                    *copies.get_mut(*copied)? = *content(at);
+                    pages.push((at, *copied))?;
+                }
+                at += PAGE;
+            }
+        }
+        Some(())
+    }
+
+    /// The process must have the mappings that it had, and one thread.
+    pub unsafe fn restore(&self) {
+        // SAFETY: the caller vouches for the mappings. Writing only what differs spares faults.
+        unsafe {
+            for &(at, copy) in self.pages.all() {
+                let page = &mut *(at as *mut Page);
+                if *page != self.copies[copy] {
+                    *page = self.copies[copy];
+                }
+            }
+            for &(at, length) in self.emptinesses.all() {
+                if madvise(at as *mut c_void, length, MADV_DONTNEED) != 0 {
+                    (at as *mut u8).write_bytes(0, length);
+                }
+            }
+        }
+    }
+}
+
+#[derive(Debug, PartialEq)]
+struct Mapping {
+    range: Range<usize>,
+    is_private_and_writable: bool,
+    is_anonymous: bool,
+}
+
+impl Mapping {
+    fn parse(line: &[u8]) -> Option<Mapping> {
+        let mut fields = line.split(|&byte| byte == b' ');
+        let (start, end) = std::str::from_utf8(fields.next()?).ok()?.split_once('-')?;
+        let [start, end] = [start, end].map(|address| usize::from_str_radix(address, 16).ok());
+        let (access, inode) = (fields.next()?, fields.nth(2)?);
+        Some(Mapping {
+            range: start?..end?,
+            is_private_and_writable: matches!(access, [_, b'w', _, b'p']),
+            is_anonymous: inode == b"0",
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mapping_is_read_whatever_its_file_is_called() {
+        let read = |line: &[u8]| {
+            Mapping::parse(line).map(|it| (it.range, it.is_private_and_writable, it.is_anonymous))
+        };
+        assert_eq!(
+            read(b"1000-3000 rw-p 00002000 fe:00 71   /a b/\xe9"),
+            Some((0x1000..0x3000, true, false))
+        );
+        assert_eq!(read(b"a000-b000 rw-p 00000000 00:00 0 "), Some((0xa000..0xb000, true, true)));
+        assert_eq!(
+            read(b"a000-b000 rw-s 00000000 00:01 9 /memfd:a"),
+            Some((0xa000..0xb000, false, false))
+        );
+        assert_eq!(read(b"a000-b000 rw-p"), None);
+    }
+}
