@@ -13,7 +13,7 @@ pub struct Outline {
     pub regions: Vec<Region>,
     /// The start of each loop body and closure, where a step can be counted.
     pub steps: Vec<Slot>,
-    /// `const` items outside functions, traits and their implementations.
+    /// `const` items, but for those of traits and their implementations.
     pub constants: Vec<Constant>,
     /// The values of constants, statics and `const` blocks.
     pub evaluated: Vec<Span>,
@@ -92,6 +92,8 @@ pub struct Constant {
     pub name: Span,
     /// Whether it stands in a module, and its type is an integer, `bool` or `char`.
     pub is_plain: bool,
+    /// Whether it stands in a function, where no other code can name it.
+    pub is_local: bool,
 }
 
 /// A `mod name;` or an `include!`.

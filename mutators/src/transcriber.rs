@@ -160,6 +160,15 @@ mod tests {
     }
 
     #[test]
+    fn a_repetition_is_never_left_empty() {
+        check(
+            "statement",
+            "macro_rules! m { () => { $( f($x); )* $(«g($x);» let _ = $x;)* } }",
+            &[""],
+        );
+    }
+
+    #[test]
     fn loose_tokens_and_blocks_get_no_probe() {
         let source = "macro_rules! m { ($b:block $($t:tt)*) => { fn f() { g(); loop $b; $($t)* } fn h() $b } }";
         let outline = crate::outline("a.rs", source, &crate::Options::default()).unwrap();

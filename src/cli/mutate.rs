@@ -148,7 +148,7 @@ fn fill(
         let state = stored_state(args.settings.first_kill, row);
         writer.append(mutant, &Row { state, ..row.clone() })
     };
-    let exit = match session.run(&reuse.requests(&session), &mut store) {
+    let exit = match session.run_last(&reuse.requests(&session), &mut store) {
         Ok(()) => Exit::Success,
         Err(Error { exit: Exit::Interrupted, .. }) => Exit::Interrupted,
         Err(error) => {

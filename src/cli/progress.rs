@@ -88,6 +88,12 @@ impl Stage {
             Phase::Switching { mutants, work } => {
                 ("Testing", count(mutants, "mutant"), mutants, work)
             }
+            Phase::Finishing { mutants, work } => (
+                "Finishing",
+                format!("the long tests of {}", count(mutants, "mutant")),
+                mutants,
+                work,
+            ),
             Phase::Rebuilding { mutants, work } => {
                 ("Rebuilding", format!("{}, one by one", count(mutants, "mutant")), mutants, work)
             }

@@ -33,6 +33,8 @@ pub enum Phase {
     Baseline { tests: usize },
     /// Running mutants behind their switches.
     Switching { mutants: usize, work: u64 },
+    /// Running the cells that were put off, of this many mutants.
+    Finishing { mutants: usize, work: u64 },
     /// Building and running mutants one by one.
     Rebuilding { mutants: usize, work: u64 },
     /// Nothing more will happen.

@@ -8,11 +8,19 @@ use super::transcript::STACK_OVERFLOW;
 use super::worker::{Stage, Trial, Worker};
 use crate::Result;
 use crate::error::IoContext;
-use crate::record::{Cell, MutantId, Record, Stability, TestId};
+use crate::record::{Behaviour, Cell, MutantId, Outcome, Record, Stability, TestId};
 use crate::schema::number;
 
 /// How often a kill by nothing but varying tests is tried again.
 const RERUNS: usize = 2;
+/// About as many as take the time of a start.
+const SHORT_STEPS: u64 = 20_000;
+/// What the first run of a new process takes beyond its steps, and the least that a step takes.
+const START_MICROS: u64 = 2000;
+const MICROS_OF_A_STEP: f64 = 0.015;
+/// A cell takes about this share of its test's time on the original, as kills end it early.
+const SHARE_RUN: f64 = 0.4;
+const SHARE_RUN_TO_FIRST_KILL: f64 = 0.1;
 
 /// What a session knows of one test.
 pub(super) struct Column {
@@ -33,6 +41,29 @@ pub(super) struct Job {
     pub stops_at_first_kill: bool,
 }
 
+/// How far cells are run.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    /// One that takes more than [`SHORT_STEPS`] is put off.
+    Short,
+    Whole,
+}
+
+impl Extent {
+    /// Whether a test that behaves so on the original is started at all.
+    pub fn holds(self, baseline: &Behaviour) -> bool {
+        self == Extent::Whole || baseline.steps.unwrap_or(0) < SHORT_STEPS / 2
+    }
+}
+
+/// A cell that was put off.
+pub(super) struct LongCell {
+    pub mutant: MutantId,
+    pub test: TestId,
+    /// What it is likely to take.
+    pub seconds: f64,
+}
+
 /// The cells that were run of one mutant.
 #[derive(Default)]
 pub(super) struct Cells {
@@ -43,25 +74,47 @@ pub(super) struct Cells {
     pub unviable: Option<String>,
     /// Tests whose cell the schema cannot decide.
     pub doubtful: Vec<TestId>,
+    pub long: Vec<LongCell>,
 }
 
 pub(super) fn run(
     worker: &mut Worker,
     job: &Job,
+    extent: Extent,
     record: &Record,
     columns: &[Column],
     stage: &Stage,
 ) -> Result<Cells> {
     worker.memory.clear_seen(record.functions.len()).cannot("write to", "shared memory")?;
-    let (mut doubtful, mut recurses_without_end) = (Vec::new(), false);
+    let (mut doubtful, mut long, mut recurses_without_end) = (Vec::new(), Vec::new(), false);
     let cells = each_cell(job, record, columns, |test| {
         let column = &columns[test.index()];
-        let trial = Trial { active: Some(number(job.mutant)), ..column.trial };
+        let (baseline, whole) = (&record[test].baseline, column.trial.fuel);
+        let mut put_off = |micros: f64| {
+            long.push(LongCell { mutant: job.mutant, test, seconds: micros / 1e6 });
+            Ok(None)
+        };
+        if !extent.holds(baseline) {
+            let share = if job.stops_at_first_kill { SHARE_RUN_TO_FIRST_KILL } else { SHARE_RUN };
+            return put_off(baseline.micros as f64 * share);
+        }
+        let is_cut = extent == Extent::Short && whole > SHORT_STEPS;
+        let fuel = if is_cut { SHORT_STEPS } else { whole };
+        let trial = Trial { active: Some(number(job.mutant)), fuel, ..column.trial };
         let behaviour = worker.run(&column.start, trial, stage)?.behaviour;
+        let steps = behaviour.steps.unwrap_or(0);
+        if is_cut && steps >= SHORT_STEPS && behaviour.outcome == Outcome::Hang {
+            // It will most likely go on until its fuel or its time is gone.
+            let micros = steps as f64 * MICROS_OF_A_STEP;
+            let micros = micros.max(behaviour.micros.saturating_sub(START_MICROS) as f64);
+            return put_off(
+                (micros * whole as f64 / steps as f64).min(trial.time.as_micros() as f64),
+            );
+        }
         // Woven functions have larger frames. If more stack helps, only a plain build can tell.
         if says(&behaviour, STACK_OVERFLOW) && !recurses_without_end && !trial.needs_stack {
             recurses_without_end = !worker
-                .run(&column.start, Trial { needs_stack: true, ..trial }, stage)?
+                .run(&column.start, Trial { needs_stack: true, fuel: whole, ..trial }, stage)?
                 .behaviour
                 .outcome
                 .passed();
@@ -73,7 +126,7 @@ pub(super) fn run(
         Ok(Some(behaviour))
     })?;
     let executed = worker.memory.seen(record.functions.len()).cannot("read", "shared memory")?;
-    Ok(Cells { cells, executed: Some(executed), doubtful, ..Cells::default() })
+    Ok(Cells { cells, executed: Some(executed), doubtful, long, ..Cells::default() })
 }
 
 /// Runs a job's cells, in either engine.
@@ -81,7 +134,7 @@ pub(super) fn each_cell(
     job: &Job,
     record: &Record,
     columns: &[Column],
-    mut run: impl FnMut(TestId) -> Result<Option<crate::record::Behaviour>>,
+    mut run: impl FnMut(TestId) -> Result<Option<Behaviour>>,
 ) -> Result<Vec<Cell>> {
     let kills = |cell: &Cell| {
         cell.behaviour.outcome.passed() != record[cell.test].baseline.outcome.passed()
@@ -110,6 +163,7 @@ pub(super) fn each_cell(
     // A verdict that rests on one varying test alone may be chance.
     let mut killing = cells.iter_mut().filter(|cell| kills(cell));
     if let (Some(only), None) = (killing.next(), killing.next())
+        && !record[job.mutant].row.cells.iter().any(kills)
         && record[only.test].stability == Stability::Varies
     {
         for _ in 0..RERUNS {

@@ -41,6 +41,7 @@ impl Session<'_> {
             .iter()
             .map(|&mutant| Request { mutant, tests: self.candidates(mutant).to_vec() })
             .collect();
+
         self.run(&requests, &mut |_, _| Ok(()))?;
         let mut comparison = Comparison::default();
         for (mutant, reference) in self.plain_rows(mutants, Way::Reference)? {

@@ -78,6 +78,7 @@ impl Worker {
     pub fn new(
         workspace: &Workspace,
         tools: &Tools,
+        seat: (usize, usize),
         probes: usize,
         mutants: usize,
     ) -> Result<Worker> {
@@ -97,6 +98,7 @@ impl Worker {
                 memory: Some((memory.try_clone()?, path)),
                 bounds: Some(bounds),
                 server: tools.server(),
+                seat: Some(seat),
             });
             Ok(Worker {
                 launcher,

@@ -144,9 +144,14 @@ fn compare<T: PartialOrd>(operator: &str, a: T, b: T) -> Option<i128> {
     }))
 }
 
+/// No other mark matters then, and atomic writes are slow.
+fn is_infected(mutant: u32) -> bool {
+    infection(mutant).load(Relaxed) & INFECTED != 0
+}
+
 /// Called before a condition that `mutants` force, each to its value.
 pub fn begin_condition(mutants: &[(u32, bool)]) -> u64 {
-    for &(mutant, _) in mutants {
+    for &(mutant, _) in mutants.iter().filter(|(mutant, _)| !is_infected(*mutant)) {
         infection(mutant).fetch_add(UNFINISHED, Relaxed);
     }
     steps()
@@ -154,7 +159,7 @@ pub fn begin_condition(mutants: &[(u32, bool)]) -> u64 {
 
 /// Called after it. If it ran code of the user's, skipping it might have been noticed.
 pub fn end_condition(mutants: &[(u32, bool)], steps_before: u64, value: bool) -> bool {
-    for &(mutant, forced) in mutants {
+    for &(mutant, forced) in mutants.iter().filter(|(mutant, _)| !is_infected(*mutant)) {
         infection(mutant).fetch_sub(UNFINISHED, Relaxed);
         if forced != value {
             infection(mutant).fetch_or(INFECTED, Relaxed);

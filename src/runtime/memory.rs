@@ -42,8 +42,8 @@ pub struct Shared {
     pub fuel: u64,
     /// 1 for each function entered, and after those for each region reached.
     pub seen: [u8; CAPACITY],
-    /// The marks above, by mutant number.
-    pub infection: [AtomicU32; CAPACITY],
+    /// The marks above, by mutant number. They are used as atomics, which rustc is slow to check.
+    pub infection: [u32; CAPACITY],
 }
 
 /// The one instance.
@@ -53,26 +53,41 @@ pub static mut S: Shared = Shared {
     steps: 0,
     fuel: 0,
     seen: [0; CAPACITY],
-    infection: [const { AtomicU32::new(0) }; CAPACITY],
+    infection: [0; CAPACITY],
 };
 
 /// Notes a call of a function.
-#[cfg_attr(mbt_optimised, inline(always))]
 pub const fn enter(function: usize) {
-    step();
-    // SAFETY: plain data, and no reference is made.
-    unsafe { S.seen[function % CAPACITY] = 1 };
+    inlined::enter(function);
 }
 
 /// Counts a step, and ends the process at the last one.
-#[cfg_attr(mbt_optimised, inline(always))]
 pub const fn step() {
-    // SAFETY: plain data, and no reference is made.
-    unsafe {
-        let steps = S.steps.wrapping_add(1);
-        S.steps = steps;
-        if steps == S.fuel {
-            out_of_fuel();
+    inlined::step();
+}
+
+/// The same for optimised builds. In any other, a call is the faster.
+pub mod inlined {
+    use super::{CAPACITY, S, out_of_fuel};
+
+    /// See [`super::enter`].
+    #[inline(always)]
+    pub const fn enter(function: usize) {
+        step();
+        // SAFETY: plain data, and no reference is made.
+        unsafe { S.seen[function % CAPACITY] = 1 };
+    }
+
+    /// See [`super::step`].
+    #[inline(always)]
+    pub const fn step() {
+        // SAFETY: plain data, and no reference is made.
+        unsafe {
+            let steps = S.steps.wrapping_add(1);
+            S.steps = steps;
+            if steps == S.fuel {
+                out_of_fuel();
+            }
         }
     }
 }
@@ -93,5 +108,5 @@ pub(super) fn steps() -> u64 {
 
 pub(super) fn infection(mutant: u32) -> &'static AtomicU32 {
     // SAFETY: the element is only ever used through shared references.
-    unsafe { &*(&raw const S.infection).cast::<AtomicU32>().add(mutant as usize % CAPACITY) }
+    unsafe { &*(&raw mut S.infection).cast::<AtomicU32>().add(mutant as usize % CAPACITY) }
 }

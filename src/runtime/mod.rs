@@ -9,6 +9,8 @@
 mod either;
 mod infection;
 pub mod memory;
+#[cfg(not(mbt_runtime))]
+pub mod recipe;
 #[cfg(all(
     target_os = "linux",
     target_arch = "x86_64",
@@ -24,5 +26,5 @@ mod start;
 pub use {
     either::Either,
     infection::{Operand, begin_condition, end_condition, operands},
-    memory::{S, enter, step},
+    memory::{S, enter, inlined, step},
 };

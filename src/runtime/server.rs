@@ -51,9 +51,14 @@ static mut NAME: [u8; LONGEST_NAME + 1] = [0; LONGEST_NAME + 1];
 
 /// The word that this process was started with, if it is to be a server.
 pub fn wanted() -> Option<&'static str> {
-    // SAFETY: the name and any value are C strings, and no other thread runs yet.
-    let value = unsafe { CStr::from_ptr(getenv(VARIABLE.as_ptr()).as_ref()?) };
+    let value = variable(VARIABLE)?;
     [FORKS, REWINDS, REWINDS_LIBTEST].into_iter().find(|word| word.as_bytes() == value.to_bytes())
+}
+
+/// An environment variable, to be looked at before the program runs.
+pub(super) fn variable(name: &CStr) -> Option<&'static CStr> {
+    // SAFETY: the name and any value are C strings, and no other thread runs yet.
+    unsafe { getenv(name.as_ptr()).as_ref().map(|value| CStr::from_ptr(value)) }
 }
 
 /// Serves until the socket closes. It returns only in each fork, with the name that was asked for.

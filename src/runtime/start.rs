@@ -9,6 +9,7 @@ use std::io::{Read, Seek, Write};
 use std::mem::offset_of;
 use std::panic::{self, PanicHookInfo};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::memory::{PATH_VARIABLE, S, Shared};
 
@@ -30,6 +31,10 @@ type Hook = Box<dyn Fn(&PanicHookInfo) + Send + Sync>;
 static DEFAULT_HOOK: OnceLock<Hook> = OnceLock::new();
 static COPIED_FROM: OnceLock<File> = OnceLock::new();
 
+static HAS_PANICKED: AtomicBool = AtomicBool::new(false);
+/// Whether this is a test's own process, of which no backtrace is wanted.
+static IS_TERSE: AtomicBool = AtomicBool::new(false);
+
 unsafe extern "C" {
     fn atexit(handler: extern "C" fn()) -> c_int;
     fn _exit(code: c_int) -> !;
@@ -48,6 +53,7 @@ extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
     panic::set_hook(Box::new(on_panic));
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if let Some(way) = super::server::wanted() {
+        IS_TERSE.store(super::server::variable(c"RUST_BACKTRACE") == Some(c"0"), Relaxed);
         // SAFETY: glibc passes the program's own arguments.
         unsafe { linux::serve(way, count, arguments) };
     }
@@ -64,8 +70,22 @@ fn on_panic(panic: &PanicHookInfo) {
         }
     }
     copy_out();
-    if let Some(hook) = DEFAULT_HOOK.get() {
+    if HAS_PANICKED.swap(true, Relaxed) && IS_TERSE.load(Relaxed) {
+        print_without_backtrace(panic);
+    } else if let Some(hook) = DEFAULT_HOOK.get() {
         hook(panic);
+    }
+}
+
+/// For a panic during another, std prints a backtrace even if told not to, which takes 100 ms.
+fn print_without_backtrace(panic: &PanicHookInfo) {
+    let (payload, thread) = (panic.payload(), std::thread::current());
+    let owned = || payload.downcast_ref::<String>().map(String::as_str);
+    let message = payload.downcast_ref::<&str>().copied().or_else(owned).unwrap_or("Box<dyn Any>");
+    let (name, place) = (thread.name().unwrap_or("<unnamed>"), panic.location());
+    if let Some(place) = place {
+        let text = format!("\nthread '{name}' panicked at {place}:\n{message}\n");
+        let _ = std::io::stderr().write_all(text.as_bytes());
     }
 }
 

@@ -36,6 +36,8 @@ struct Name {
     /// The constants whose values mention it.
     dependents: BTreeSet<String>,
     is_public: bool,
+    /// Whether any definition is outside a function.
+    is_shared: bool,
     is_doubtful: bool,
 }
 
@@ -62,6 +64,7 @@ impl Constants {
                     .entry(file.source.text[constant.name.clone()].to_owned())
                     .or_default();
                 name.definitions.push((index, number));
+                name.is_shared |= !constant.is_local;
                 name.is_doubtful |= looping.is_possible_in(&file.source, &constant.span);
                 name.is_public |= file.source.text[constant.span.start..constant.name.start]
                     .contains("pub const");
@@ -70,7 +73,7 @@ impl Constants {
         let other_words = other_words();
         for (probe, (word, name)) in constants.names.iter_mut().enumerate() {
             name.probe = first_probe + probe;
-            name.is_doubtful |= other_words.contains(word);
+            name.is_doubtful |= name.is_shared && other_words.contains(word);
         }
         files.iter().enumerate().for_each(|(index, file)| constants.find_mentions(index, file));
         let mut load: HashMap<String, usize> = HashMap::new();
@@ -176,7 +179,14 @@ impl Constants {
 
     /// Doctests and format strings can use a constant without a token of its name.
     fn doubt_hidden_mentions(&mut self, comments: &str, token: &str) {
-        let prose = comments.split(|c: char| !c.is_alphanumeric() && !"_`".contains(c));
+        let is_plain_comment = |line: &&str| {
+            line.trim_start().strip_prefix("//").is_some_and(|rest| !rest.starts_with(['/', '!']))
+        };
+        // In a block comment, such a line may belong to a doctest.
+        let is_block = comments.contains("/*");
+        let docs = comments.lines().filter(|line| is_block || !is_plain_comment(line));
+        let prose =
+            docs.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && !"_`".contains(c)));
         for word in prose.filter(|word| word.starts_with(char::is_uppercase)) {
             if let Some(name) = self.names.get_mut(word) {
                 name.is_doubtful |= name.is_public;

@@ -19,6 +19,7 @@ mod woven;
 
 use std::collections::{HashMap, HashSet};
 
+use cargo_mbt_mutators::tokens::leaves;
 use cargo_mbt_mutators::{Mutant, Returns, Switch};
 
 pub(crate) use plan::Plan;
@@ -47,6 +48,7 @@ pub(crate) struct SchemaFile {
     pub woven: Woven,
     candidates: Vec<Candidate>,
     treatments: Vec<Treatment>,
+
     /// Whether the baseline is over, so that only the entries of functions are still probed.
     is_lean: bool,
     /// Whether nothing is woven, for an error that could not be placed.
@@ -120,9 +122,17 @@ impl Schema {
         let mut first_region = sources.iter().map(|source| source.outline.functions.len()).sum();
         let looping = evaluation::Looping::of(&sources);
         for source in sources {
-            let treatment =
-                if source.runs_at_build { Treatment::Untouched } else { Treatment::Full };
-            let treatments = vec![treatment; source.outline.functions.len()];
+            let probes_everything = record.run.purpose == Purpose::Localize;
+            let treatment = |function| {
+                let is_spared =
+                    !probes_everything && evaluation::has_nothing_to_switch(&source, function);
+                if source.runs_at_build || is_spared {
+                    Treatment::Untouched
+                } else {
+                    Treatment::Full
+                }
+            };
+            let treatments = (0..source.outline.functions.len()).map(treatment).collect();
             let (woven, candidates) = (Woven::default(), Vec::new());
             let mut file = SchemaFile {
                 source,
@@ -214,6 +224,14 @@ impl Schema {
         self.find(mutant).map(|(file, candidate)| (self.places[&mutant].0, file.mutant(candidate)))
     }
 
+    /// Whether any woven file has some.
+    pub fn has_unsafe_code(&self) -> bool {
+        self.files.iter().map(|file| &file.source.text).any(|text| {
+            text.contains("unsafe")
+                && leaves(text).unwrap_or_default().into_iter().any(|word| &text[word] == "unsafe")
+        })
+    }
+
     /// Whether the compiler saw the mutant's code, given the markers that it reported.
     pub fn is_active(&self, mutant: MutantId, markers: &HashSet<usize>) -> bool {
         self.find(mutant).is_some_and(|(file, candidate)| {
@@ -294,6 +312,9 @@ impl SchemaFile {
 
     fn first_rung(&self, mutant: &Mutant, looping: &evaluation::Looping) -> Rung {
         let outline = &self.source.outline;
+        if evaluation::calls_what_is_not_const(&self.source, mutant) {
+            return Rung::Unviable("a `const fn` cannot call `Default::default`".to_owned());
+        }
         let item = mutant
             .constant
             .map(|index| &outline.constants[index].span)

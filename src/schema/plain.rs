@@ -3,7 +3,7 @@
 use cargo_mbt_mutators::tokens::one_line;
 use cargo_mbt_mutators::{Mutant, Slot};
 
-use super::weave::{Layer, STEP, Splices};
+use super::weave::{Layer, Splices};
 use super::woven::{Maker, Woven};
 use super::{SchemaFile, Treatment};
 
@@ -30,7 +30,7 @@ impl SchemaFile {
                     && !outline.functions[function].may_be_const
             };
             if !is_replaced && self.function_at(start).is_some_and(can_count) {
-                splices.fill(slot, Layer::Step, STEP);
+                splices.fill(slot, Layer::Step, "mbt_rt::step();");
             }
         }
         if let Some(mutant) = mutant {

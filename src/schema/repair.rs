@@ -85,7 +85,7 @@ impl Schema {
             }
         }
         // Only the switches of constants are woven into code that is otherwise left alone.
-        changed = changed || self.rebuild_constants();
+        changed = changed || self.unswitch_constants();
         changed = changed || self.leave_macros_untouched();
         if !changed {
             for Spot { file, .. } in unexplained.iter().flat_map(|complaint| &complaint.primary) {
@@ -104,7 +104,7 @@ impl Schema {
 
     /// Leaves every mutant to the rebuild engine. Returns whether anything was woven.
     pub fn give_up(&mut self) -> bool {
-        let changed = self.rebuild_constants();
+        let changed = self.unswitch_constants();
         self.files.iter_mut().fold(changed, |changed, file| file.leave_all_untouched() | changed)
     }
 
@@ -121,11 +121,17 @@ impl Schema {
         changed
     }
 
-    fn rebuild_constants(&mut self) -> bool {
-        let candidates = self.files.iter_mut().flat_map(|file| &mut file.candidates);
-        let switched =
-            candidates.filter(|candidate| matches!(candidate.rung, Rung::AtUses | Rung::Compared));
-        switched.map(|candidate| candidate.rung = Rung::Rebuild).count() > 0
+    fn unswitch_constants(&mut self) -> bool {
+        let mut changed = false;
+        for file in &mut self.files {
+            for index in 0..file.candidates.len() {
+                if matches!(file.candidates[index].rung, Rung::AtUses | Rung::Compared) {
+                    let rung = file.rung_above_switch(file.mutant(&file.candidates[index]));
+                    (file.candidates[index].rung, changed) = (rung, true);
+                }
+            }
+        }
+        changed
     }
 
     /// Leaves alone the files with these markers, which a build script was compiled from.
@@ -246,7 +252,7 @@ impl Schema {
 
     fn next_rung(&self, id: MutantId) -> Rung {
         match self.find(id) {
-            Some((file, candidate)) if candidate.rung == Rung::InPlace => {
+            Some((file, candidate)) if matches!(candidate.rung, Rung::InPlace | Rung::AtUses) => {
                 file.rung_above_switch(file.mutant(candidate))
             }
             _ => Rung::Rebuild,

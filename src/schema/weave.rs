@@ -98,8 +98,6 @@ impl Splices {
     }
 }
 
-pub(super) const STEP: &str = "mbt_rt::step();";
-
 pub(super) fn file(
     file: &SchemaFile,
     probed: &[usize],
@@ -107,7 +105,8 @@ pub(super) fn file(
     flavour: &str,
 ) -> Woven {
     let (source, outline) = (&file.source.text, &file.source.outline);
-    let mut counters = Vec::new();
+    let runtime = if file.is_lean { "mbt_rt::inlined" } else { "mbt_rt" };
+    let (step, mut counters) = (format!("{runtime}::step();"), Vec::new());
     for slot in &outline.steps {
         let counted = match slot {
             Slot::Before(at) => *at..*at,
@@ -117,11 +116,11 @@ pub(super) fn file(
             .function_at(counted.start)
             .is_some_and(|function| file.treatments[function] != Treatment::Untouched)
         {
-            splices.fill(slot, Layer::Step, STEP);
+            splices.fill(slot, Layer::Step, &step);
             let texts = if counted.is_empty() {
-                vec![(counted.start, STEP.to_owned())]
+                vec![(counted.start, step.clone())]
             } else {
-                vec![(counted.start, format!("{{{STEP}(")), (counted.end, ")}".to_owned())]
+                vec![(counted.start, format!("{{{step}(")), (counted.end, ")}".to_owned())]
             };
             counters.extend(texts.into_iter().map(|(at, text)| Counter {
                 at,
@@ -133,7 +132,7 @@ pub(super) fn file(
     let entries: Vec<_> = (0..outline.functions.len())
         .filter_map(|function| Some((function, file.entry_of(function)?)))
         .collect();
-    let enter = |function| format!("mbt_rt::enter({});", file.first_function + function);
+    let enter = |function| format!("{runtime}::enter({});", file.first_function + function);
     for &(function, at) in &entries {
         // A copy of a function's own body has been counted already, but not the functions inside it.
         counters.push(Counter {

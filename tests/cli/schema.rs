@@ -38,6 +38,23 @@ fn constants_are_rebuilt_only_where_they_must_be() {
 }
 
 #[test]
+fn constants_of_one_name_are_switched_each_in_its_own_scope() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"scopes\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "const fn twice(n: u8) -> u8 { n << 1 }
+        pub const N: u8 = twice(3); // Is N in a comment a use?
+        pub fn a() -> u8 { const N: u8 = 3; N }
+        pub fn b(x: bool) -> u8 { const N: u8 = 3; if x { N } else { 0 } }
+        pub fn c() -> usize { const M: usize = 3; [0u8; M].len() }
+        #[test] fn all() { assert_eq!((N, a(), b(false), c()), (6, 3, 0, 3)); }",
+    );
+    let run = project.mbt(&["mutate", "--re=`3` with `4`", "--format=json"]).json();
+    assert_eq!(rows(&run), ["2 3>4 killed", "3 3>4 killed", "4 3>4 unreached", "5 3>4 killed"]);
+}
+
+#[test]
 fn an_optimised_build_keeps_its_checks_and_its_cells() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"checked\"\nedition = \"2021\"");

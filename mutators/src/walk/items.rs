@@ -108,12 +108,19 @@ impl Walker<'_> {
     }
 
     fn note_constant(&mut self, item: crate::Span, name: &syn::Ident, written_type: &str) {
-        if self.context.function.is_none() && name != "_" {
+        let is_local = self.context.function.is_some();
+        if name != "_" && !(is_local && self.context.masks.is_some()) {
             let width = written_type.strip_prefix(['u', 'i']).unwrap_or_default();
-            let is_plain = ["8", "16", "32", "64", "128", "size"].contains(&width)
+            let is_primitive = ["8", "16", "32", "64", "128", "size"].contains(&width)
                 || ["bool", "char"].contains(&written_type);
+            let is_plain = is_primitive && !is_local;
             self.context.constant = Some(self.found.outline.constants.len());
-            self.found.outline.constants.push(Constant { span: item, name: span(name), is_plain });
+            self.found.outline.constants.push(Constant {
+                span: item,
+                name: span(name),
+                is_plain,
+                is_local,
+            });
         }
     }
 

@@ -176,7 +176,12 @@ impl Walker<'_> {
             }
             _ => true,
         };
-        if !is_whole || !self.is_whole(&change.span) {
+        let empties_a_repetition = change.replacement.is_empty()
+            && self.context.masks.iter().flat_map(|masks| masks.iter()).any(|(_, code)| {
+                self.source.at(code.clone()).trim() == self.source.at(change.span.clone())
+                    && code.contains(&change.span.start)
+            });
+        if !is_whole || !self.is_whole(&change.span) || empties_a_repetition {
             return;
         }
         let context = &self.context;

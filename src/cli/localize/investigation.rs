@@ -202,7 +202,7 @@ impl Rounds {
     fn announced(&self, event: Event) -> Option<Event> {
         match event {
             Event::Phase(phase) => {
-                let is_silent = matches!(phase, Phase::Switching { work, .. }
+                let is_silent = matches!(phase, Phase::Switching { work, .. } | Phase::Finishing { work, .. }
                     if self.has_begun.swap(true, Ordering::Relaxed) && work < BRIEF_ROUND);
                 self.is_silent.store(is_silent, Ordering::Relaxed);
                 (!is_silent).then_some(event)

@@ -11,6 +11,6 @@ mod workshop;
 
 pub(super) use benches::Lightened;
 pub use shim::act_as_shim;
-pub(super) use shim::{Call, Capture, Flavour, Part};
+pub(super) use shim::{Call, Capture, Flavour};
 pub(super) use tools::{Finished, Tools};
 pub(super) use workshop::{Built, Workshop, errors_in};

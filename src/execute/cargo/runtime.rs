@@ -1,4 +1,4 @@
-//! Compiles the runtime with the user's rustc.
+//! Provides the runtime, as the user's rustc compiles it.
 
 use std::ffi::OsString;
 use std::fs;
@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Tools;
 use crate::error::IoContext;
+use crate::runtime::recipe::{FLAGS, LIBRARY};
 use crate::{Error, Result};
 
 const SOURCES: [(&str, &str); 10] = [
@@ -21,7 +22,11 @@ const SOURCES: [(&str, &str); 10] = [
     ("start.rs", include_str!("../../runtime/start.rs")),
 ];
 
-const LIBRARY: &str = "libmbt_rt.rlib";
+/// What `rustc -vV` said to the build script, and the runtime that it compiled for its host.
+const PREBUILT: (&str, &[u8]) = (
+    include_str!(concat!(env!("OUT_DIR"), "/toolchain")),
+    include_bytes!(concat!(env!("OUT_DIR"), "/libmbt_rt.rlib")),
+);
 
 /// The flags that let a crate name `mbt_rt`, and use crates that do.
 pub(super) fn link_flags(folder: &Path) -> [OsString; 4] {
@@ -36,34 +41,34 @@ pub(super) fn link_flags(folder: &Path) -> [OsString; 4] {
 
 impl Tools {
     /// Where the runtime is, or will be, for the host and for the target.
-    pub(super) fn runtime_folders(&self, is_optimised: bool) -> [PathBuf; 2] {
+    pub(super) fn runtime_folders(&self) -> [PathBuf; 2] {
         [None, self.target.as_deref()].map(|target| {
             let digest = blake3::hash(
-                format!("{SOURCES:?} {} {target:?} {is_optimised}", self.version).as_bytes(),
+                format!("{SOURCES:?} {} {target:?} {FLAGS:?}", self.version).as_bytes(),
             );
             self.folder.join("runtime").join(&digest.to_hex()[..12])
         })
     }
 
-    pub(super) fn compile_runtime(&self, is_optimised: bool) -> Result<()> {
-        for (folder, target) in
-            self.runtime_folders(is_optimised).iter().zip([None, self.target.as_deref()])
-        {
+    pub(super) fn compile_runtime(&self) -> Result<()> {
+        for (folder, target) in self.runtime_folders().iter().zip([None, self.target.as_deref()]) {
             if folder.join(LIBRARY).exists() {
                 continue;
             }
             fs::create_dir_all(folder.join("rewind")).cannot("create the folder", folder)?;
+            if target.is_none() && self.version == PREBUILT.0 {
+                // A library that is cut short would pass for a whole one.
+                let part = folder.join("part");
+                let written = fs::write(&part, PREBUILT.1)
+                    .and_then(|()| fs::rename(&part, folder.join(LIBRARY)));
+                written.cannot("write to", folder)?;
+                continue;
+            }
             for (name, text) in SOURCES {
                 fs::write(folder.join(name), text).cannot("write to", folder)?;
             }
             let mut program = self.program(&self.rustc, folder);
-            let flags = "mod.rs --crate-name=mbt_rt --crate-type=rlib --edition=2021 -Copt-level=1 -Ccodegen-units=1 --cfg=mbt_runtime --cap-lints=allow";
-            program.arguments.extend(
-                flags
-                    .split(' ')
-                    .chain(is_optimised.then_some("--cfg=mbt_optimised"))
-                    .map(OsString::from),
-            );
+            program.arguments.extend(FLAGS.map(OsString::from));
             program.arguments.extend(target.map(|target| format!("--target={target}").into()));
             let finished = self.run(program, folder, &mut |_| true)?;
             if !finished.succeeded {
@@ -79,7 +84,7 @@ impl Tools {
 
     /// What rustc and rustdoc need to link a doctest to woven crates.
     pub fn runtime_flags(&self, flavour: super::Flavour) -> Vec<OsString> {
-        let [_, for_target] = self.runtime_folders(flavour.is_optimised);
+        let [_, for_target] = self.runtime_folders();
         if flavour.is_woven { link_flags(&for_target).into() } else { Vec::new() }
     }
 }

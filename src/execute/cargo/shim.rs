@@ -3,7 +3,7 @@
 //! Cargo does not count a wrapper's flags in its fingerprints, so no manifest needs an edit and
 //! dependencies that the user has built stay fresh.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -35,6 +35,7 @@ pub(super) struct Orders {
     /// The folders of the runtime, for the host and for `--target`.
     pub runtime: [PathBuf; 2],
     pub user_wrapper: Option<PathBuf>,
+    pub kept_programs: HashSet<PathBuf>,
 }
 
 /// How a workshop compiles.
@@ -42,21 +43,11 @@ pub(super) struct Orders {
 pub(in crate::execute) struct Flavour {
     pub is_woven: bool,
     pub is_optimised: bool,
-    /// Where only some tests need it, the others stay as they are.
-    pub unoptimised: Option<Part>,
+
     /// Whether it builds one small change after another.
     pub is_incremental: bool,
     /// Whether backtraces name the workspace's lines.
     pub has_lines: bool,
-}
-
-/// One of the two builds of a library.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::execute) enum Part {
-    /// The one with its unit tests.
-    UnitTests,
-    /// The one without, and all that uses it.
-    Rest,
 }
 
 /// A program as cargo or rustdoc would have started it.
@@ -169,6 +160,9 @@ fn compile(mut arguments: Vec<OsString>) -> io::Result<()> {
     let is_compiling = arguments.iter().any(|argument| {
         argument.to_str().is_some_and(|text| text == "--out-dir" || text.starts_with('@'))
     });
+    if program_made_by(&arguments).is_some_and(|program| orders.kept_programs.contains(&program)) {
+        return Ok(());
+    }
     if is_compiling {
         let is_ours = env::var_os("CARGO_MANIFEST_DIR")
             .is_some_and(|folder| Path::new(&folder).starts_with(&orders.root));
@@ -178,6 +172,15 @@ fn compile(mut arguments: Vec<OsString>) -> io::Result<()> {
         &orders.user_wrapper.into_iter().map(OsString::from).chain(arguments).collect::<Vec<_>>(),
         BTreeMap::new(),
     )
+}
+
+/// Where rustc puts a program, if that is what these arguments make.
+fn program_made_by(arguments: &[OsString]) -> Option<PathBuf> {
+    let after = |flag: &str| Some(&arguments.windows(2).find(|pair| pair[0] == flag)?[1]);
+    let hash =
+        arguments.iter().find_map(|argument| argument.to_str()?.strip_prefix("extra-filename="))?;
+    let name = format!("{}{hash}{}", after("--crate-name")?.to_str()?, env::consts::EXE_SUFFIX);
+    Some(Path::new(after("--out-dir")?).join(name))
 }
 
 fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
@@ -197,11 +200,7 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
         // The schema changes as a whole, and keeping rustc's state costs more than it saves.
         remove(arguments, "-C", "incremental=");
     }
-    let is_library =
-        env::var_os("CARGO_BIN_NAME").is_none() && env::var_os("CARGO_TARGET_TMPDIR").is_none();
-    let part = if is_library && has(arguments, "--test") { Part::UnitTests } else { Part::Rest };
     if flavour.is_optimised
-        && flavour.unoptimised != Some(part)
         && is_ours
         && !["opt-level=", "-Copt-level=", "-O"].iter().any(|flag| has(arguments, flag))
         && is_for_tests(arguments)
@@ -209,7 +208,7 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
         // Unless it is said, optimising turns them off, and overflow checks with them.
         let is_said = has(arguments, "debug-assertions") || has(arguments, "-Cdebug-assertions");
         added.extend((!is_said).then(|| "-Cdebug-assertions=on".to_owned()));
-        added.extend(["-Copt-level=1", "-Clto=off"].map(str::to_owned));
+        added.extend(["-Copt-level=2", "-Clto=off"].map(str::to_owned));
     }
     if is_ours {
         remove(arguments, "--cap-lints", "");

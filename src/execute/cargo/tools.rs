@@ -163,6 +163,7 @@ impl Tools {
             memory: None,
             bounds: None,
             server: self.server(),
+            seat: None,
         });
         let launch = Launch {
             program: &Arc::new(program),

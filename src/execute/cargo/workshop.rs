@@ -27,6 +27,8 @@ pub(in crate::execute) struct Workshop {
     pub flavour: Flavour,
     /// How long the original takes to build here, once that is known.
     pub usual_build: Option<Duration>,
+    /// Test programs that are not needed again, and so are left as the last build made them.
+    pub kept_programs: HashSet<PathBuf>,
     manifest: PathBuf,
     jobs: usize,
 }
@@ -81,7 +83,15 @@ impl Workshop {
         }
         let manifest =
             tree.counterpart(workspace.manifest()).unwrap_or(tree.root().join("Cargo.toml"));
-        Ok(Workshop { tree, folder, flavour, usual_build: None, manifest, jobs })
+        Ok(Workshop {
+            tree,
+            folder,
+            flavour,
+            usual_build: None,
+            kept_programs: HashSet::new(),
+            manifest,
+            jobs,
+        })
     }
 
     pub fn target(&self) -> PathBuf {
@@ -92,7 +102,7 @@ impl Workshop {
     /// long to evaluate is a reason to stop.
     pub fn build(&self, tools: &Tools, limit: Option<(Duration, bool)>) -> Result<Built> {
         if self.flavour.is_woven {
-            tools.compile_runtime(self.flavour.is_optimised)?;
+            tools.compile_runtime()?;
         }
         let calls = self.folder.join("calls");
         fs::write(&calls, "").cannot("write", &calls)?;
@@ -152,8 +162,9 @@ impl Workshop {
             root: self.tree.root().to_owned(),
             calls: calls.to_owned(),
             flavour: self.flavour,
-            runtime: tools.runtime_folders(self.flavour.is_optimised),
+            runtime: tools.runtime_folders(),
             user_wrapper: tools.user_wrapper.clone(),
+            kept_programs: self.kept_programs.clone(),
         };
         let unusable = |error: String| {
             Error::usage(format!(

@@ -45,6 +45,8 @@ pub(super) struct Surroundings {
     pub bounds: Option<Bounds>,
     /// This program, under the name that makes it a fork server.
     pub server: PathBuf,
+    /// Which of how many launchers this is, if they run side by side.
+    pub seat: Option<(usize, usize)>,
 }
 
 /// Where a test may write.

@@ -46,7 +46,7 @@ impl Session<'_> {
         if self.bench.settings.engine == Engine::Rebuild {
             self.bench.schema.drop_switches();
         }
-        let (built, suite) = self.build_until_it_compiles()?;
+        let (built, suite) = self.build_until_it_compiles(true)?;
         self.record.run.timings.builds += began.elapsed().as_secs_f64();
         self.bench.build_limit =
             (Duration::from_secs(30) + began.elapsed() * 5, !built.has_slow_constant);
@@ -79,7 +79,7 @@ impl Session<'_> {
         Ok(suite.tests)
     }
 
-    pub(super) fn build_until_it_compiles(&mut self) -> Result<(Built, Suite)> {
+    pub(super) fn build_until_it_compiles(&mut self, has_doctests: bool) -> Result<(Built, Suite)> {
         let bench = &mut self.bench;
         let workshop = bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner);
         let flavour =
@@ -135,7 +135,10 @@ impl Session<'_> {
                 workshop,
                 built: &built,
             };
-            let mut suite = Suite::discover(inspection, Some((&bench.doctests, Way::Together)))?;
+            let mut suite = Suite::discover(
+                inspection,
+                has_doctests.then_some((&bench.doctests, Way::Together)),
+            )?;
             if bench.lightened.is_missed_in(&suite.errors) {
                 bench.lightened.undo(workshop)?;
                 continue;

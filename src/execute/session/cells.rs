@@ -9,11 +9,11 @@ use crate::Result;
 use crate::execute::cargo::{Flavour, Workshop};
 use crate::execute::doctests::Way;
 use crate::execute::rebuild::{self, Plain, Rebuilder};
-use crate::execute::switch::{self, Cells, Job, each_cell};
+use crate::execute::switch::{Cells, Job, each_cell};
 use crate::execute::transcript::Scenery;
 use crate::execute::worker::{Stage, Trial, Worker, in_parallel};
 use crate::execute::{Event, Phase};
-use crate::record::{Engine, MutantId, Outcome, Record, Row, State, TestId};
+use crate::record::{Engine, MutantId, Record, Row, State, TestId};
 use crate::text::LineColumn;
 
 /// Each plain workshop costs a first build of the workspace, and disk.
@@ -46,6 +46,13 @@ impl Session<'_> {
         self.run(&requests, on_row)
     }
 
+    /// Runs cells as [`Session::run`] does, and builds nothing for later ones. Only
+    /// [`Session::finish`] may follow.
+    pub(crate) fn run_last(&mut self, requests: &[Request], on_row: OnRow) -> Result<()> {
+        self.bench.ends_after_this_run = true;
+        self.run(requests, on_row)
+    }
+
     /// Runs cells, long rows first. A row is partial until all its candidates have been run.
     pub fn run(&mut self, requests: &[Request], on_row: OnRow) -> Result<()> {
         let (mut switched, mut rebuilt) = (Vec::new(), Vec::new());
@@ -69,11 +76,8 @@ impl Session<'_> {
             let is_rebuilt = is_untried || !self.is_switched(*mutant) && has_plain;
             switched.extend((!is_rebuilt).then(|| self.job(*mutant, behind_switch)));
         }
-        self.optimise_for(&switched)?;
         rebuilt.extend(self.switch(switched, on_row)?);
-        rebuilt.retain(|job| {
-            !job.stops_at_first_kill || !is_killed(&self.record, &self.record[job.mutant].row)
-        });
+        rebuilt.retain(|job| self.is_due(job));
         let way = if self.bench.settings.engine == Engine::Rebuild {
             Way::Reference
         } else {
@@ -135,56 +139,13 @@ impl Session<'_> {
         })
     }
 
-    fn job(&self, mutant: MutantId, tests: Vec<TestId>) -> Job {
-        Job { mutant, tests, stops_at_first_kill: self.bench.settings.first_kill }
+    /// Whether a job has not been made needless by a first kill.
+    pub(super) fn is_due(&self, job: &Job) -> bool {
+        !job.stops_at_first_kill || !is_killed(&self.record, &self.record[job.mutant].row)
     }
 
-    /// Returns the cells that turned out to need a plain build.
-    fn switch(&mut self, mut jobs: Vec<Job>, on_row: OnRow) -> Result<Vec<Job>> {
-        let (began, bench, record) = (Instant::now(), &self.bench, &self.record);
-        let cost =
-            |job: &Job| job.tests.iter().map(|&test| record[test].baseline.micros).sum::<u64>();
-        jobs.sort_by_cached_key(|job| std::cmp::Reverse(cost(job)));
-        if !jobs.is_empty() {
-            (bench.events)(Event::Phase(Phase::Switching {
-                mutants: jobs.len(),
-                work: jobs.iter().map(cost).sum(),
-            }));
-        }
-        let (mut rows, mut doubtful, mut micros, mut cells_run) =
-            (Vec::new(), Vec::new(), [0, 0], 0);
-        let finished = bench.on_stage(|stage| {
-            let work = |worker: &mut Worker, job: &Job| {
-                switch::run(worker, job, record, &bench.columns, stage)
-            };
-            in_parallel(&mut self.workers, &jobs, work, |job, mut cells| {
-                for cell in &cells.cells {
-                    micros[usize::from(matches!(
-                        cell.behaviour.outcome,
-                        Outcome::Hang | Outcome::OutOfMemory
-                    ))] += cell.behaviour.micros;
-                }
-                cells_run += cells.cells.len() as u64;
-                let tests = std::mem::take(&mut cells.doubtful);
-                doubtful.extend((!tests.is_empty()).then_some(Job { tests, ..*job }));
-                let row =
-                    extended(&record[job.mutant].row, cells, &self.candidates[job.mutant.index()]);
-                (bench.events)(Event::Advanced {
-                    work: cost(job),
-                    missed: !is_killed(record, &row),
-                });
-                on_row(job.mutant, &row)?;
-                rows.push((job.mutant, row));
-                Ok(())
-            })
-        });
-        self.keep(rows);
-        let (timings, seconds) = (&mut self.record.run.timings, began.elapsed().as_secs_f64());
-        let hung = seconds * micros[1] as f64 / (micros[0] + micros[1]).max(1) as f64;
-        timings.hangs += hung;
-        timings.cells += seconds - hung;
-        timings.cells_run += cells_run;
-        finished.map(|()| doubtful)
+    pub(super) fn job(&self, mutant: MutantId, tests: Vec<TestId>) -> Job {
+        Job { mutant, tests, stops_at_first_kill: self.bench.settings.first_kill }
     }
 
     fn rebuild(
@@ -254,7 +215,7 @@ impl Session<'_> {
         finished
     }
 
-    fn keep(&mut self, rows: Vec<(MutantId, Row)>) {
+    pub(super) fn keep(&mut self, rows: Vec<(MutantId, Row)>) {
         for (mutant, row) in rows {
             self.record.mutants[mutant.index()].row = row;
         }
@@ -308,14 +269,14 @@ impl Bench<'_> {
     }
 }
 
-fn is_killed(record: &Record, row: &Row) -> bool {
+pub(super) fn is_killed(record: &Record, row: &Row) -> bool {
     row.cells
         .iter()
         .any(|cell| cell.behaviour.outcome.passed() != record[cell.test].baseline.outcome.passed())
 }
 
 /// The row with more cells in it.
-fn extended(row: &Row, new: Cells, candidates: &[TestId]) -> Row {
+pub(super) fn extended(row: &Row, new: Cells, candidates: &[TestId]) -> Row {
     if let Some(error) = new.unviable {
         return Row { reason: Some(error), rebuilt: true, ..Row::new(State::Unviable) };
     }

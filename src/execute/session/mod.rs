@@ -4,6 +4,7 @@ mod build;
 mod cells;
 mod optimise;
 mod original;
+mod switching;
 
 use std::fs::{self, File, TryLockError};
 use std::sync::Mutex;
@@ -50,6 +51,7 @@ struct Bench<'a> {
     /// How long the last build took. Earlier rounds have usually built the dependencies.
     last_build: Duration,
     has_tried_optimising: bool,
+    ends_after_this_run: bool,
     _lock: File,
 }
 
@@ -99,6 +101,7 @@ impl<'a> Session<'a> {
                 build_limit: (Duration::MAX, false),
                 last_build: Duration::ZERO,
                 has_tried_optimising: false,
+                ends_after_this_run: false,
                 _lock: lock,
             },
         };

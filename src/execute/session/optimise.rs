@@ -1,108 +1,122 @@
-//! Builds the schema again with optimisation, where the cells would take much longer than that.
+//! Builds the schema again with optimisation, for the cells that would take much longer than that.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::PoisonError;
 use std::time::Instant;
 
 use super::Session;
 use crate::Result;
-use crate::execute::cargo::Part;
 use crate::execute::settings::Optimise;
-use crate::execute::switch::Job;
+use crate::execute::suite::Start;
+use crate::execute::switch::{Job, LongCell};
 use crate::execute::worker::{Trial, Worker, in_parallel};
 use crate::execute::{Event, Phase};
-use crate::record::TestId;
+use crate::record::{MutantId, Outcome, Test, TestId};
 
 /// An optimised build takes about this many times as long as the plain one.
-const BUILD_FACTOR: f64 = 2.0;
-/// Of a test's time, this much is its start, which optimising does not shorten.
-const START_MICROS: u64 = 1000;
-/// Kills end a test early, and not all of the rest is saved.
-const SHARE_SAVED: f64 = 0.4;
-/// About one cell in forty runs out of fuel, which takes some 25 ms without optimisation.
-const HANG_MICROS: f64 = 500.0;
+const BUILD_FACTOR: f64 = 1.5;
+/// Optimising saves about this much of a long cell's time.
+const SHARE_SAVED: f64 = 0.75;
+/// A test program is optimised if it saves this share of the whole build's cost.
+const SHARE_OF_A_PROGRAM: f64 = 0.2;
+
+fn program_of(test: &Test) -> (&str, &str) {
+    (&test.package, &test.target)
+}
 
 impl Session<'_> {
-    pub(super) fn optimise_for(&mut self, jobs: &[Job]) -> Result<()> {
-        let [unit_tests, rest] =
-            [true, false].map(|is_unit_test| self.seconds_saved(jobs, is_unit_test));
-        let cost = 1.0 + self.bench.last_build.as_secs_f64() * BUILD_FACTOR;
-        let pays = match self.bench.settings.optimise {
-            Optimise::Auto => unit_tests + rest > cost,
-            Optimise::Always => unit_tests + rest > 0.0,
-            Optimise::Never => false,
+    pub(super) fn can_optimise(&self) -> bool {
+        self.bench.settings.optimise != Optimise::Never
+            && !self.bench.has_tried_optimising
+            && self.bench.tools.selection.profile_folder() != "release"
+    }
+
+    /// Takes out the cells for which an optimised build pays; none if it does not.
+    pub(super) fn take_cells_to_optimise(&self, cells: &mut Vec<LongCell>) -> Vec<LongCell> {
+        let seconds = 0.5 + self.bench.last_build.as_secs_f64() * BUILD_FACTOR;
+        let cost = seconds * self.workers.len() as f64;
+        let (has_unsafe_code, record) = (self.bench.schema.has_unsafe_code(), &self.record);
+        // Optimising can change undefined behaviour, of which a crash is the sign.
+        let may_be_undefined = |mutant: MutantId| {
+            has_unsafe_code
+                && record[mutant]
+                    .row
+                    .cells
+                    .iter()
+                    .any(|cell| cell.behaviour.outcome == Outcome::Crash)
         };
-        // One package's unit tests may spend their time in another's library.
-        let is_alone =
-            self.record.tests.iter().all(|test| test.package == self.record.tests[0].package)
-                && self.bench.workspace.members().len() == 1;
-        let unoptimised = match self.bench.settings.optimise {
-            Optimise::Auto if unit_tests < cost / 4.0 => Some(Part::UnitTests),
-            Optimise::Auto if rest < cost / 4.0 && is_alone => Some(Part::Rest),
-            _ => None,
-        };
-        let is_optimised = self.bench.tools.selection.profile_folder() == "release";
-        if !pays || is_optimised || std::mem::replace(&mut self.bench.has_tried_optimising, true) {
-            return Ok(());
+        let mut savings: HashMap<_, f64> = HashMap::new();
+        for cell in cells.iter().filter(|cell| !may_be_undefined(cell.mutant)) {
+            *savings.entry(program_of(&self.record[cell.test])).or_default() +=
+                cell.seconds * SHARE_SAVED;
         }
+        savings.retain(|_, saved| *saved > cost * SHARE_OF_A_PROGRAM);
+        let pays = savings.values().sum::<f64>() > cost;
+        let is_chosen = |cell: &mut LongCell| {
+            pays && savings.contains_key(&program_of(&self.record[cell.test]))
+                && !may_be_undefined(cell.mutant)
+        };
+        cells.extract_if(.., is_chosen).collect()
+    }
+
+    /// Builds what `jobs` need, and all else too if the session may run other cells after them.
+    pub(super) fn optimise_for(&mut self, jobs: &[Job]) -> Result<()> {
         let began = Instant::now();
         (self.bench.events)(Event::Phase(Phase::Optimising));
-        self.bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner).flavour.unoptimised =
-            unoptimised;
-        self.bench.schema.make_lean(|mutant| self.candidates[mutant.index()].is_empty());
-        if !(self.build_again(true)? && self.original_behaves_as_before()?) {
+        self.bench.has_tried_optimising = true;
+        let is_last = self.bench.ends_after_this_run;
+        let mutants: HashSet<_> = jobs.iter().map(|job| job.mutant).collect();
+        self.bench.schema.make_lean(|mutant| {
+            self.candidates[mutant.index()].is_empty() || is_last && !mutants.contains(&mutant)
+        });
+        let asked: HashSet<_> = jobs.iter().flat_map(|job| &job.tests).copied().collect();
+        let programs: HashSet<_> =
+            asked.iter().map(|&test| program_of(&self.record[test])).collect();
+        let (rebuilt, kept): (Vec<_>, Vec<_>) = self
+            .record
+            .test_ids()
+            .partition(|&test| !is_last || programs.contains(&program_of(&self.record[test])));
+        let checked =
+            Vec::from_iter(rebuilt.iter().copied().filter(|test| !is_last || asked.contains(test)));
+        let path = |test: &TestId| match &self.bench.columns[test.index()].start {
+            Start::Run { program, .. } => Some(program.usual.path.clone()),
+            Start::Decided { .. } => None,
+        };
+        let kept = kept.iter().filter_map(path).collect();
+        self.bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner).kept_programs = kept;
+        if !(self.build_again(true, &rebuilt)? && self.original_behaves_as_before(&checked)?) {
             (self.bench.events)(Event::Detail(
                 "the tests do not behave the same when optimised".to_owned(),
             ));
-            self.build_again(false)?;
+            self.build_again(false, &rebuilt)?;
         }
         self.record.run.timings.builds += began.elapsed().as_secs_f64();
         Ok(())
     }
 
-    fn seconds_saved(&self, jobs: &[Job], of_unit_tests: bool) -> f64 {
-        let tests = jobs.iter().flat_map(|job| &job.tests).map(|&test| &self.record[test]);
-        let computing = tests.filter(|test| {
-            test.baseline.steps > Some(0) && (test.target == "lib") == of_unit_tests
-        });
-        let micros: f64 = computing
-            .map(|test| {
-                test.baseline.micros.saturating_sub(START_MICROS) as f64 * SHARE_SAVED + HANG_MICROS
-            })
-            .sum();
-        let share_run = if self.bench.settings.first_kill { 0.2 } else { 1.0 };
-        micros * share_run / 1e6 / self.workers.len() as f64
-    }
-
-    /// Returns whether the build has every test.
-    fn build_again(&mut self, is_optimised: bool) -> Result<bool> {
-        self.bench
-            .workshop
-            .get_mut()
-            .unwrap_or_else(PoisonError::into_inner)
-            .flavour
-            .is_optimised = is_optimised;
-        let (_, suite) = self.build_until_it_compiles()?;
-        let is_whole = suite.tests.iter().map(|(test, _)| &test.name).eq(self
-            .record
-            .tests
-            .iter()
-            .map(|test| &test.name));
-        if is_whole {
-            self.bench
-                .columns
-                .iter_mut()
-                .zip(suite.tests)
-                .for_each(|(column, (_, start))| column.start = start);
+    /// Returns whether the build has each of the tests.
+    fn build_again(&mut self, is_optimised: bool, tests: &[TestId]) -> Result<bool> {
+        let workshop = self.bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner);
+        workshop.flavour.is_optimised = is_optimised;
+        let has_doctests = tests.iter().any(|&test| self.record[test].target == "doc");
+        let (_, suite) = self.build_until_it_compiles(has_doctests)?;
+        let mut starts: HashMap<_, _> =
+            suite.tests.into_iter().map(|(test, start)| (test.qualified_name(), start)).collect();
+        for &test in tests {
+            let Some(start) = starts.remove(&self.record[test].qualified_name()) else {
+                return Ok(false);
+            };
+            self.bench.columns[test.index()].start = start;
         }
-        Ok(is_whole)
+        Ok(true)
     }
 
-    fn original_behaves_as_before(&mut self) -> Result<bool> {
+    fn original_behaves_as_before(&mut self, tests: &[TestId]) -> Result<bool> {
         let (bench, record, mut is_same) = (&self.bench, &self.record, true);
         let is_compared = |test: &TestId| {
             record[*test].is_trusted() && !bench.columns[test.index()].needs_plain_build
         };
-        let tests: Vec<_> = record.test_ids().filter(is_compared).collect();
+        let tests: Vec<_> = tests.iter().copied().filter(is_compared).collect();
         bench.on_stage(|stage| {
             let run = |worker: &mut Worker, test: &TestId| {
                 let column = &bench.columns[test.index()];

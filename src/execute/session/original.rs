@@ -24,10 +24,11 @@ impl Session<'_> {
     pub(super) fn run_original(&mut self, tests: Vec<(Test, Start)>) -> Result<()> {
         let (began, bench) = (Instant::now(), &self.bench);
         (bench.events)(Event::Phase(Phase::Baseline { tests: tests.len() }));
-        for _ in 0..bench.settings.jobs() {
+        for seat in 0..bench.settings.jobs() {
             self.workers.push(Worker::new(
                 bench.workspace,
                 &bench.tools,
+                (seat, bench.settings.jobs()),
                 bench.schema.probe_count(),
                 self.record.mutants.len(),
             )?);

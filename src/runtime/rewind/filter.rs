@@ -3,7 +3,7 @@
 
 use std::ffi::{c_int, c_long, c_ulong};
 
-use Argument::{Any, AtLeast, OneOf, Without};
+use Argument::{Any, AtLeast, Is, OneOf, Without};
 
 unsafe extern "C" {
     fn syscall(number: c_long, ...) -> c_long;
@@ -15,6 +15,7 @@ pub const SCHED_YIELD: u32 = 24;
 pub const GETPID: u32 = 39;
 pub const GETTID: u32 = 186;
 pub const CLOSE_RANGE: u32 = 436;
+const PRLIMIT64: u32 = 302;
 const EXIT_GROUP: u32 = 231;
 const SECCOMP: c_long = 317;
 const CLONE3: u32 = 435;
@@ -31,17 +32,27 @@ const FORBIDDEN: u32 = 0x100;
 #[derive(Clone, Copy)]
 enum Argument {
     Any,
+    Is(u32, u32),
     OneOf(u32, &'static [u32]),
     AtLeast(u32, u32),
     Without(u32, u32),
 }
 
+/// What the filter must know of its process.
+#[derive(Clone, Copy)]
+pub struct Process {
+    pub first_free_descriptor: c_int,
+    /// Where glibc will put the thread that libtest starts; 0 without libtest.
+    pub test_thread: usize,
+    /// An address below all that std's start puts on the main thread's stack, and above all others.
+    pub main_stack: usize,
+}
+
 /// By name and number on x86-64. Frequent ones come first.
-fn allowed(first_free_descriptor: u32) -> [(&'static str, u32, Argument); 48] {
+fn allowed(process: Process) -> [(&'static str, u32, Argument); 48] {
     const OUTPUTS: Argument = OneOf(0, &[1, 2, super::server::DESCRIPTOR as u32]);
     const CHANGES_A_FILE: u32 = 0o1 | 0o2 | 0o100 | 0o1000;
-    /// The flags of `pthread_create`.
-    const THREAD: u32 = 0x3d0f00;
+    let first_free_descriptor = process.first_free_descriptor as u32;
     [
         ("write", 1, OUTPUTS),
         ("rt_sigaction", 13, OneOf(0, &SIGNALS)),
@@ -49,12 +60,23 @@ fn allowed(first_free_descriptor: u32) -> [(&'static str, u32, Argument); 48] {
         ("close", 3, AtLeast(0, first_free_descriptor)),
         // Memory that is written to and then made read-only again would not be put back.
         ("mprotect", 10, OneOf(2, &[0, 3])),
-        ("clone", 56, OneOf(0, &[THREAD])),
+        // The process may have only one processor. So no test is to have threads, or to count
+        // processors: glibc asks with smaller sets, and for itself.
+        (
+            "clone",
+            56,
+            if process.test_thread == 0 {
+                OneOf(0, &[])
+            } else {
+                Is(4, process.test_thread as u32)
+            },
+        ),
+        ("sched_getaffinity", 204, OneOf(1, &[32, 64])),
         ("prctl", 157, OneOf(0, &[15, 16])), // PR_SET_NAME, PR_GET_NAME
-        ("prlimit64", 302, OneOf(2, &[0])),  // Only to read.
+        ("prlimit64", PRLIMIT64, Is(2, 0)),  // Only to read.
         ("fcntl", 72, OneOf(1, &[1, 3])),    // F_GETFD, F_GETFL
         ("ioctl", 16, OneOf(1, &[0x5401, 0x5413])), // TCGETS, TIOCGWINSZ
-        ("tgkill", 234, OneOf(2, &[6])),     // SIGABRT
+        ("tgkill", 234, Is(2, 6)),           // SIGABRT
         ("writev", 20, OUTPUTS),
         ("read", 0, Any),
         ("stat", 4, Any),
@@ -82,7 +104,6 @@ fn allowed(first_free_descriptor: u32) -> [(&'static str, u32, Argument); 48] {
         ("sigaltstack", 131, Any),
         ("gettid", GETTID, Any),
         ("futex", 202, Any),
-        ("sched_getaffinity", 204, Any),
         ("getdents64", 217, Any),
         ("clock_gettime", 228, Any),
         ("clock_nanosleep", 230, Any),
@@ -105,7 +126,7 @@ struct Instruction(u16, u8, u8, u32);
 struct Program(u16, *const Instruction);
 
 /// Puts this process under the filter, for good.
-pub fn install(first_free_descriptor: u32) -> Option<()> {
+pub fn install(process: Process) -> Option<()> {
     const X86_64: u32 = 0xc000_003e;
     const TRAP: u32 = 0x0003_0000;
     const NO_SUCH_CALL: u32 = 0x0005_0000 | 38;
@@ -115,18 +136,31 @@ pub fn install(first_free_descriptor: u32) -> Option<()> {
     let load = |offset| Instruction(0x20, 0, 0, offset);
     let argument = |index: u32| load(16 + 8 * index);
     let equals = |value, yes, no| Instruction(0x15, yes, no, value);
+    let at_least = |value, yes, no| Instruction(0x35, yes, no, value);
     let give = |action| Instruction(0x06, 0, 0, action);
     let (allow, forbid) = (give(0x7fff_0000), give(TRAP | FORBIDDEN));
-    let (mut code, mut length) = ([forbid; 256], 0);
+    let (mut code, mut length) = ([forbid; 320], 0);
     let mut add = |more: &[Instruction]| {
         code[length..][..more.len()].copy_from_slice(more);
         length += more.len();
     };
     add(&[load(4), equals(X86_64, 1, 0), forbid, load(0)]);
-    for (_, number, rule) in allowed(first_free_descriptor) {
+    if process.test_thread != 0 {
+        // Told no limit, glibc does not search `/proc/self/maps` for the main thread's stack, which
+        // takes a quarter of a short test's time. std only wants it for an overflow in libtest.
+        const RLIMIT_STACK: u32 = 3;
+        let [lower, upper] = [process.main_stack as u32, (process.main_stack >> 32) as u32];
+        add(&[equals(PRLIMIT64, 0, 8), argument(1), equals(RLIMIT_STACK, 0, 5)]);
+        add(&[load(16 + 8 * 3 + 4), equals(upper, 0, 3), argument(3), at_least(lower, 0, 1)]);
+        add(&[give(NO_SUCH_CALL), load(0)]);
+    }
+    for (_, number, rule) in allowed(process) {
         let unless_number = |skipped| equals(number, 0, skipped);
         match rule {
             Any => add(&[unless_number(1), allow]),
+            Is(index, value) => {
+                add(&[unless_number(4), argument(index), equals(value, 1, 0), forbid, allow])
+            }
             OneOf(index, values) => {
                 add(&[unless_number(values.len() as u8 + 3), argument(index)]);
                 for (at, &value) in values.iter().enumerate() {
@@ -134,13 +168,9 @@ pub fn install(first_free_descriptor: u32) -> Option<()> {
                 }
                 add(&[forbid, allow]);
             }
-            AtLeast(index, least) => add(&[
-                unless_number(4),
-                argument(index),
-                Instruction(0x35, 1, 0, least),
-                forbid,
-                allow,
-            ]),
+            AtLeast(index, least) => {
+                add(&[unless_number(4), argument(index), at_least(least, 1, 0), forbid, allow])
+            }
             Without(index, bits) => add(&[
                 unless_number(4),
                 argument(index),
@@ -185,17 +215,18 @@ mod tests {
             ($($name:ident)*) => { [$((stringify!($name), libc::$name)),*] };
         }
         let known = numbers!(
-            SYS_write SYS_rt_sigaction SYS_openat SYS_close SYS_mprotect SYS_clone SYS_prctl
+            SYS_write SYS_rt_sigaction SYS_openat SYS_close SYS_mprotect SYS_clone SYS_sched_getaffinity SYS_prctl
             SYS_prlimit64 SYS_fcntl SYS_ioctl SYS_tgkill SYS_writev SYS_read SYS_stat SYS_fstat
             SYS_lstat SYS_poll SYS_lseek SYS_mmap SYS_munmap SYS_brk SYS_rt_sigprocmask
             SYS_rt_sigreturn SYS_pread64 SYS_access SYS_sched_yield SYS_mremap SYS_madvise SYS_getpid
             SYS_exit SYS_getcwd SYS_readlink SYS_gettimeofday SYS_getuid SYS_geteuid SYS_sigaltstack
-            SYS_gettid SYS_futex SYS_sched_getaffinity SYS_getdents64 SYS_clock_gettime
+            SYS_gettid SYS_futex SYS_getdents64 SYS_clock_gettime
             SYS_clock_nanosleep SYS_newfstatat SYS_set_robust_list SYS_getrandom SYS_statx SYS_rseq
             SYS_close_range
         );
         assert_eq!(
-            allowed(3).map(|(name, number, _)| (name, c_long::from(number))),
+            allowed(Process { first_free_descriptor: 3, test_thread: 0, main_stack: 0 })
+                .map(|(name, number, _)| (name, c_long::from(number))),
             known.map(|(name, number)| (&name["SYS_".len()..], number))
         );
         assert_eq!(

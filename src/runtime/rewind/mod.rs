@@ -12,7 +12,7 @@ mod filter;
 mod snapshot;
 mod status;
 
-use std::ffi::{CStr, c_char, c_int, c_long, c_ulong, c_void};
+use std::ffi::{CStr, c_int, c_long, c_ulong, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicI32, AtomicPtr, Ordering::SeqCst};
 
@@ -39,7 +39,7 @@ unsafe extern "C" {
     fn pthread_join(thread: c_ulong, result: *mut *mut c_void) -> c_int;
     fn malloc(size: usize) -> *mut c_void;
     fn free(block: *mut c_void);
-    fn getenv(name: *const c_char) -> *const c_char;
+
     fn fcntl(descriptor: c_int, command: c_int, ...) -> c_int;
     fn syscall(number: c_long, ...) -> c_long;
 }
@@ -93,7 +93,7 @@ struct Keeper {
     own: Context,
     stack: [u8; 1 << 17],
     snapshot: Snapshot,
-    first_free_descriptor: c_int,
+    process: filter::Process,
     exit_code: c_int,
     /// The process before any test.
     start: Status,
@@ -128,10 +128,11 @@ pub fn serve(runs_libtest: bool) -> &'static CStr {
         let keeper = map(size_of::<Keeper>(), MAP_PRIVATE_ANONYMOUS).cast::<Keeper>();
         KEEPER.store(keeper, SeqCst);
         FAREWELL.store(map(size_of::<Farewell>(), MAP_SHARED_ANONYMOUS).cast(), SeqCst);
-        if runs_libtest && getenv(c"RUST_MIN_STACK".as_ptr()).is_null() {
-            prepare_for_a_thread();
-        }
-        (*keeper).first_free_descriptor = fill_gaps_in_descriptors();
+        (*keeper).process = filter::Process {
+            first_free_descriptor: fill_gaps_in_descriptors(),
+            test_thread: if runs_libtest { prepare_for_a_thread() } else { 0 },
+            main_stack: (&raw const keeper) as usize - (64 << 10),
+        };
         getcontext(&raw mut (*keeper).own);
         let stack = &raw mut (*keeper).stack;
         (*keeper).own.stack = Stack { start: stack.cast(), flags: 0, size: size_of_val(&*stack) };
@@ -153,22 +154,26 @@ fn fill_gaps_in_descriptors() -> c_int {
     last + 1
 }
 
-/// glibc keeps an ended thread's stack and heap for the next, which will be the test's.
-unsafe fn prepare_for_a_thread() {
+/// glibc keeps an ended thread's stack and heap for the next, which will be the test's. Returns
+/// that thread.
+unsafe fn prepare_for_a_thread() -> usize {
     extern "C" fn allocate(nothing: *mut c_void) -> *mut c_void {
         // SAFETY: the block is malloc's.
         unsafe { free(std::hint::black_box(malloc(1))) };
         nothing
     }
+    let asked =
+        server::variable(c"RUST_MIN_STACK").and_then(|size| size.to_str().ok()?.parse().ok());
     let (mut attributes, mut thread) = ([0; 8], 0);
     // SAFETY: the attributes have room for a `pthread_attr_t`.
     unsafe {
         pthread_attr_init(&mut attributes);
-        pthread_attr_setstacksize(&mut attributes, THREAD_STACK);
+        pthread_attr_setstacksize(&mut attributes, asked.unwrap_or(THREAD_STACK));
         if pthread_create(&mut thread, &attributes, allocate, null_mut()) == 0 {
             pthread_join(thread, null_mut());
         }
     }
+    thread as usize
 }
 
 fn farewell() -> &'static Farewell {
@@ -218,8 +223,8 @@ unsafe fn run_tests(keeper: *mut Keeper, own: &std::ops::Range<usize>) -> Option
         status::open()?;
         // A fork has another thread id, which glibc keeps in memory.
         (*keeper).snapshot.take(own)?;
-        let first_free = (*keeper).first_free_descriptor;
-        filter::install(first_free as u32)?;
+        let first_free = (*keeper).process.first_free_descriptor;
+        filter::install((*keeper).process)?;
         (*keeper).start = Status::now()?;
         loop {
             farewell().stage.store(TESTING, SeqCst);

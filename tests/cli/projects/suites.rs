@@ -68,6 +68,22 @@ fn statics_and_threads_start_afresh_in_each_cell() {
 }
 
 #[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+fn cells_share_a_process_and_find_no_trace_of_each_other() {
+    let project = Project::copy("leaves_traces");
+    let matrix = project.matrix(&["-j1", "--", "--skip=names_its_process"]);
+    assert_eq!(matrix.tests().len(), 9);
+    assert!(matrix.rows().iter().all(|row| row.ends_with(": survived")), "{:?}", matrix.rows());
+    assert!(!matrix.stderr.contains("warning"), "{}", matrix.stderr);
+    project.matrix(&["-j1", "--", "names_its_process"]);
+    let record = cargo_mbt::record::Record::open(&project.path("target/mbt/run")).unwrap();
+    let cells = record.mutants.iter().flat_map(|mutant| &mutant.row.cells);
+    let processes: Vec<_> = cells.map(|cell| &cell.behaviour.output).collect();
+    assert!(processes.len() > 3 && processes[0].is_some());
+    assert!(processes.iter().all(|process| *process == processes[0]), "{processes:?}");
+}
+
+#[test]
 fn a_global_allocator_is_mutated_even_so_that_no_test_can_start() {
     let project = Project::copy("own_allocator");
     let matrix = project.matrix(&["--operators=constant", "--exclude-re=`0`"]);

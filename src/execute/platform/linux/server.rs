@@ -61,6 +61,8 @@ impl Server {
         let shared =
             surroundings.memory.as_ref().map(|(file, _)| (file.as_raw_fd(), memory::DESCRIPTOR));
         let passed = [Some((theirs.as_raw_fd(), server::DESCRIPTOR)), shared];
+        let processor =
+            surroundings.seat.filter(|_| process != Process::New).and_then(own_processor);
         // SAFETY: these calls are safe between `fork` and `exec`.
         unsafe {
             command.pre_exec(move || {
@@ -72,6 +74,9 @@ impl Server {
                 });
                 if copies.into_iter().flatten().any(|(from, to)| libc::dup2(from, to) < 0) {
                     return Err(io::Error::last_os_error());
+                }
+                if let Some(processor) = &processor {
+                    libc::sched_setaffinity(0, size_of_val(processor), processor);
                 }
                 libc::setsid();
                 libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as libc::c_ulong);
@@ -123,6 +128,19 @@ impl Server {
             peak_kib: peak as u32,
             is_ready_again: true,
         })
+    }
+}
+
+/// Where there is a launcher for each processor, each keeps to one, which spares the signals between
+/// processors that starting and ending a thread takes.
+fn own_processor((seat, seats): (usize, usize)) -> Option<libc::cpu_set_t> {
+    // SAFETY: zeros are the empty set, and every index is within it.
+    unsafe {
+        let (mut allowed, mut own) = (std::mem::zeroed(), std::mem::zeroed());
+        libc::sched_getaffinity(0, size_of::<libc::cpu_set_t>(), &mut allowed);
+        let all = (0..libc::CPU_SETSIZE as usize).filter(|&index| libc::CPU_ISSET(index, &allowed));
+        libc::CPU_SET(all.clone().nth(seat).filter(|_| all.count() == seats)?, &mut own);
+        Some(own)
     }
 }
 

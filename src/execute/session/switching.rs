@@ -1,0 +1,109 @@
+//! Runs the cells of mutants that are behind switches: short ones first, which shows what the long
+//! ones will take, and so whether an optimised build pays.
+
+use std::cmp::Reverse;
+use std::time::Instant;
+
+use super::Session;
+use super::cells::{OnRow, extended, is_killed};
+use crate::Result;
+use crate::execute::settings::Optimise;
+use crate::execute::switch::{self, Extent, Job, LongCell};
+use crate::execute::worker::{Worker, in_parallel};
+use crate::execute::{Event, Phase};
+use crate::record::{Outcome, State};
+
+impl Session<'_> {
+    /// Returns the cells that turned out to need a plain build.
+    pub(super) fn switch(&mut self, mut jobs: Vec<Job>, on_row: OnRow) -> Result<Vec<Job>> {
+        let (mut doubtful, mut optimised) = (Vec::new(), Vec::new());
+        match self.bench.settings.optimise {
+            _ if !self.can_optimise() || jobs.iter().all(|job| job.tests.is_empty()) => {}
+            Optimise::Always => optimised.append(&mut jobs),
+            _ => {
+                let mut long = self.pass(jobs, Extent::Short, &mut doubtful, on_row)?;
+                let chosen = self.take_cells_to_optimise(&mut long);
+                (jobs, optimised) = (self.jobs_of(&long), self.jobs_of(&chosen));
+            }
+        }
+        self.pass(jobs, Extent::Whole, &mut doubtful, on_row)?;
+        optimised.retain(|job| self.is_due(job));
+        if !optimised.is_empty() {
+            self.optimise_for(&optimised)?;
+            self.pass(optimised, Extent::Whole, &mut doubtful, on_row)?;
+        }
+        Ok(doubtful)
+    }
+
+    /// The cells of one mutant must stand together.
+    fn jobs_of(&self, cells: &[LongCell]) -> Vec<Job> {
+        let rows = cells.chunk_by(|a, b| a.mutant == b.mutant);
+        rows.map(|row| self.job(row[0].mutant, row.iter().map(|cell| cell.test).collect()))
+            .collect()
+    }
+
+    /// Runs jobs, long ones first. Returns the cells that are beyond `extent`, and still due.
+    fn pass(
+        &mut self,
+        mut jobs: Vec<Job>,
+        extent: Extent,
+        doubtful: &mut Vec<Job>,
+        on_row: OnRow,
+    ) -> Result<Vec<LongCell>> {
+        let (began, bench, record) = (Instant::now(), &self.bench, &self.record);
+        let cost = |job: &Job| {
+            let baselines = job.tests.iter().map(|&test| &record[test].baseline);
+            baselines
+                .filter(|baseline| extent.holds(baseline))
+                .map(|baseline| baseline.micros)
+                .sum::<u64>()
+        };
+        jobs.sort_by_cached_key(|job| Reverse(cost(job)));
+        if !jobs.is_empty() {
+            let (mutants, work) = (jobs.len(), jobs.iter().map(cost).sum());
+            let is_continued =
+                jobs.iter().all(|job| record[job.mutant].row.state == State::Partial);
+            (bench.events)(Event::Phase(match is_continued {
+                true => Phase::Finishing { mutants, work },
+                false => Phase::Switching { mutants, work },
+            }));
+        }
+        let (mut rows, mut long, mut micros, mut cells_run) = (Vec::new(), Vec::new(), [0, 0], 0);
+        let finished = bench.on_stage(|stage| {
+            let work = |worker: &mut Worker, job: &Job| {
+                switch::run(worker, job, extent, record, &bench.columns, stage)
+            };
+            in_parallel(&mut self.workers, &jobs, work, |job, mut cells| {
+                for cell in &cells.cells {
+                    let is_stopped =
+                        matches!(cell.behaviour.outcome, Outcome::Hang | Outcome::OutOfMemory);
+                    micros[usize::from(is_stopped)] += cell.behaviour.micros;
+                }
+                cells_run += cells.cells.len() as u64;
+                let (tests, put_off) =
+                    (std::mem::take(&mut cells.doubtful), std::mem::take(&mut cells.long));
+                doubtful.extend((!tests.is_empty()).then_some(Job { tests, ..*job }));
+                let row =
+                    extended(&record[job.mutant].row, cells, &self.candidates[job.mutant.index()]);
+                let is_killed = is_killed(record, &row);
+                (bench.events)(Event::Advanced {
+                    work: cost(job),
+                    missed: !is_killed && put_off.is_empty(),
+                });
+                if !(is_killed && job.stops_at_first_kill) {
+                    long.extend(put_off);
+                }
+                on_row(job.mutant, &row)?;
+                rows.push((job.mutant, row));
+                Ok(())
+            })
+        });
+        self.keep(rows);
+        let (timings, seconds) = (&mut self.record.run.timings, began.elapsed().as_secs_f64());
+        let hung = seconds * micros[1] as f64 / (micros[0] + micros[1]).max(1) as f64;
+        timings.hangs += hung;
+        timings.cells += seconds - hung;
+        timings.cells_run += cells_run;
+        finished.map(|()| long)
+    }
+}
