@@ -96,7 +96,10 @@ pub(super) fn run(
         };
         if !extent.holds(baseline) {
             let share = if job.stops_at_first_kill { SHARE_RUN_TO_FIRST_KILL } else { SHARE_RUN };
-            return put_off(baseline.micros as f64 * share);
+            // A test that hangs on the original has had more fuel there.
+            let within_fuel =
+                if whole == 0 { 1.0 } else { whole as f64 / baseline.steps.unwrap_or(1) as f64 };
+            return put_off(baseline.micros as f64 * share * within_fuel.min(1.0));
         }
         let is_cut = extent == Extent::Short && whole > SHORT_STEPS;
         let fuel = if is_cut { SHORT_STEPS } else { whole };

@@ -10,10 +10,10 @@ use super::code::{Code, Target};
 use super::conditions;
 use super::files::{self, Files};
 use super::inputs::{Digest, Inputs};
+use crate::Result;
 use crate::error::IoContext;
 use crate::execute::{Session, Settings};
-use crate::workspace::{Catalog, Workspace};
-use crate::{Error, Result};
+use crate::workspace::{Catalog, Workspace, parsing_pool};
 
 const DEPENDENCIES: &str = "the version of a dependency";
 
@@ -31,11 +31,8 @@ impl Snapshot {
     pub fn take(workspace: &Workspace, catalog: &Catalog, settings: &Settings) -> Result<Snapshot> {
         let root = workspace.root().canonicalize().cannot("read", workspace.root())?;
         let targets: Vec<_> = workspace.members().iter().flat_map(targets).collect();
-        // syn recurses, and generated code can nest deeply.
-        let pool = rayon::ThreadPoolBuilder::new().stack_size(256 << 20).build();
-        let pool = pool.map_err(|error| Error::usage(format!("cannot start threads: {error}")))?;
         let read = || Code::read(&root, &targets, &catalog.files);
-        let (code, toolchain) = pool.join(read, conditions::toolchain);
+        let (code, toolchain) = parsing_pool()?.join(read, conditions::toolchain);
 
         let is_apart = |path: &PathBuf| !root.starts_with(path) && !path.starts_with(&root);
         let outside = code.named_paths.iter().cloned().chain(conditions::cargo_configuration());

@@ -249,8 +249,13 @@ impl Schema {
     /// The number of the probe that a test must reach for the mutant to matter.
     pub fn probe_of(&self, mutant: MutantId) -> Option<usize> {
         let (file, candidate) = self.find(mutant)?;
+        // Constants of one name share a probe, so a function's own goes by the function's entry.
+        let function =
+            file.mutant(candidate).function.map(|index| &file.source.outline.functions[index]);
         match candidate.rung {
-            Rung::AtUses => self.constants.probe_of(mutant),
+            Rung::AtUses if !function.is_some_and(|it| it.can_be_copied) => {
+                self.constants.probe_of(mutant)
+            }
             _ => file.probe_number(file.mutant(candidate).region?),
         }
     }

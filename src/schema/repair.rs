@@ -108,6 +108,17 @@ impl Schema {
         self.files.iter_mut().fold(changed, |changed, file| file.leave_all_untouched() | changed)
     }
 
+    /// The files that were left alone for an error which could not be placed, each with how many
+    /// of its mutants therefore need a build.
+    pub fn abandoned(&self) -> impl Iterator<Item = (&str, usize)> {
+        let files =
+            self.files.iter().filter(|file| file.is_abandoned && !file.source.runs_at_build);
+        files.filter_map(|file| {
+            let rebuilt = file.candidates.iter().filter(|it| it.rung == Rung::Rebuild).count();
+            (rebuilt > 0).then_some((file.source.path.as_str(), rebuilt))
+        })
+    }
+
     /// Their switches end up in code that is not woven, where an error points at none of them.
     fn leave_macros_untouched(&mut self) -> bool {
         let mut changed = false;
@@ -139,10 +150,10 @@ impl Schema {
         let has_marker = |file: &SchemaFile| {
             (0..file.source.outline.cfgs.len()).any(|cfg| markers.contains(&(file.first_cfg + cfg)))
         };
-        self.files
-            .iter_mut()
-            .filter(|file| has_marker(file))
-            .fold(false, |changed, file| file.leave_all_untouched() | changed)
+        self.files.iter_mut().filter(|file| has_marker(file)).fold(false, |changed, file| {
+            file.source.runs_at_build = true;
+            file.leave_all_untouched() | changed
+        })
     }
 
     fn complaint<'a>(&self, error: &'a Diagnostic, root: &Path) -> Complaint<'a> {

@@ -69,7 +69,7 @@ fn the_sources_of_all_dependencies_parse_when_woven() {
         .iter()
         .map(|package| package.manifest_path.with_file_name("src"))
         .collect();
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(1 << 28).build().unwrap();
+    let pool = crate::workspace::parsing_pool().unwrap();
     let files: usize =
         pool.install(|| sources.par_iter().map(|folder| check_folder(folder.as_std_path())).sum());
     println!("{files} files of {} packages", metadata.packages.len());

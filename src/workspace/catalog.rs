@@ -28,11 +28,8 @@ impl Catalog {
     ) -> Result<Catalog> {
         let (packages, options) =
             (workspace.selected(selection)?, Options { repairs: purpose == Purpose::Localize });
-        // syn recurses, and generated code can nest deeply.
-        let pool = rayon::ThreadPoolBuilder::new().stack_size(256 << 20).build();
-        let pool = pool.map_err(|error| Error::usage(format!("cannot start threads: {error}")))?;
         let (mut files, faults) =
-            pool.install(|| source_files(workspace.root(), &packages, &options, events));
+            parsing_pool()?.install(|| source_files(workspace.root(), &packages, &options, events));
         if files.is_empty() && !faults.is_empty() {
             return Err(Error::in_crate(format!(
                 "there are no mutants, as the crate does not seem to build. Make `cargo test` work first.\n\n{}",
@@ -59,6 +56,12 @@ impl Catalog {
         record.run.cargo_args = selection.arguments();
         Ok(Catalog { record, files, selection: selection.clone(), plan: Default::default() })
     }
+}
+
+/// Threads with large stacks: syn recurses, and generated code can nest deeply.
+pub(crate) fn parsing_pool() -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(256 << 20).build();
+    pool.map_err(|error| Error::usage(format!("cannot start threads: {error}")))
 }
 
 fn add_file(record: &mut Record, file: &SourceFile) {

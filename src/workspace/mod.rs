@@ -13,6 +13,7 @@ use std::process::{Command, Stdio};
 use cargo_metadata::Metadata;
 
 pub use catalog::Catalog;
+pub(crate) use catalog::parsing_pool;
 pub(crate) use modules::SourceFile;
 pub use selection::Selection;
 pub(crate) use tree::{Tree, remove};

@@ -46,12 +46,23 @@ fn constants_of_one_name_are_switched_each_in_its_own_scope() {
         "const fn twice(n: u8) -> u8 { n << 1 }
         pub const N: u8 = twice(3); // Is N in a comment a use?
         pub fn a() -> u8 { const N: u8 = 3; N }
-        pub fn b(x: bool) -> u8 { const N: u8 = 3; if x { N } else { 0 } }
+        pub fn b() -> u8 { const N: u8 = 3; N }
         pub fn c() -> usize { const M: usize = 3; [0u8; M].len() }
-        #[test] fn all() { assert_eq!((N, a(), b(false), c()), (6, 3, 0, 3)); }",
+        #[test] fn all() { assert_eq!((N, a(), c()), (6, 3, 3)); }",
     );
     let run = project.mbt(&["mutate", "--re=`3` with `4`", "--format=json"]).json();
     assert_eq!(rows(&run), ["2 3>4 killed", "3 3>4 killed", "4 3>4 unreached", "5 3>4 killed"]);
+}
+
+#[test]
+fn a_file_that_takes_no_switch_is_named() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"bare\"\nedition = \"2021\"");
+    project
+        .write("src/lib.rs", "mod bare;\n#[test] fn doubles() { assert_eq!(bare::double(2), 4); }");
+    project.write("src/bare.rs", "#![no_implicit_prelude]\npub fn double(n: u8) -> u8 { n * 2 }");
+    let warning = "rustc rejects the switches in src/bare.rs, so 2 mutants there";
+    project.matrix(&[]).is(&[("double", "doubles")]).warns(warning);
 }
 
 #[test]
@@ -82,6 +93,28 @@ fn an_optimised_build_keeps_its_checks_and_its_cells() {
         [&optimised, &plain].map(|run| run["timings"]["build_rounds"].as_u64()),
         [Some(2), Some(1)]
     );
+}
+
+#[test]
+fn what_only_the_tests_of_a_feature_use_is_built_with_that_feature() {
+    let project = Project::empty();
+    let manifest = "[package]\nname = \"gated\"\nedition = \"2021\"\n[features]\nheavy = []\n\
+        [dev-dependencies]\nheavy-test = { path = \"heavy\" }";
+    project.write("Cargo.toml", manifest);
+    let library = "pub fn yes() -> bool { true }\n#[test] fn agrees() { assert!(yes()); }\n\
+        #[cfg(all(test, feature = \"heavy\"))] use heavy_test::*;";
+    project.write("src/lib.rs", library);
+    project.write("heavy/Cargo.toml", "[package]\nname = \"heavy-test\"\nedition = \"2021\"");
+    project.write("heavy/src/lib.rs", "compile_error!(\"it was built\");");
+    assert_eq!(rows(&project.mbt(&["mutate", "--format=json"]).json()), ["1 true>false killed"]);
+    project.mbt(&["mutate", "--features=heavy"]).exits(4).says("it was built");
+
+    project.write("heavy/src/lib.rs", "pub const THERE: bool = true;");
+    project.write(
+        "src/lib.rs",
+        format!("{library}\n#[test] fn anyway() {{ assert!(heavy_test::THERE); }}"),
+    );
+    assert_eq!(project.mbt(&["mutate", "--format=json"]).json()["tests"][1]["name"], "anyway");
 }
 
 #[test]

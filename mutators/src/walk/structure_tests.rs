@@ -238,8 +238,12 @@ fn constants_know_their_place() {
     );
     assert_eq!(outline.evaluated.len(), 4);
     assert_eq!(
-        outline.constants.iter().map(|constant| constant.is_plain).collect::<Vec<_>>(),
-        [false, true]
+        outline
+            .constants
+            .iter()
+            .map(|constant| (constant.is_local, constant.is_plain))
+            .collect::<Vec<_>>(),
+        [(true, false), (false, false), (false, true)]
     );
     let table = outline_of(&format!("const A: T = [{}];", "true, ".repeat(17)));
     assert_eq!(table.mutants.iter().map(|mutant| mutant.span.start).collect::<Vec<_>>(), [14, 110]);

@@ -102,7 +102,7 @@ fn constants_are_mutated_without_a_switch() {
         impl U for T { const E: u8 = e; } fn f() { const F: u8 = f; } const _: u8 = g;";
     let plain: Vec<_> =
         outline_of(source).constants.iter().map(|constant| constant.is_plain).collect();
-    assert_eq!(plain, [true, true, false, false]);
+    assert_eq!(plain, [true, true, false, false, false]);
 }
 
 #[test]

@@ -1,15 +1,16 @@
 //! Builds a copy of the workspace with the user's own cargo, and learns from it how each test
 //! program is to be started.
 
-mod benches;
 mod configured;
+mod lightened;
 mod runtime;
 mod seed;
 mod shim;
 mod tools;
+mod unused;
 mod workshop;
 
-pub(super) use benches::Lightened;
+pub(super) use lightened::Lightened;
 pub use shim::act_as_shim;
 pub(super) use shim::{Call, Capture, Flavour};
 pub(super) use tools::{Finished, Tools};

@@ -11,6 +11,7 @@ use crate::execute::{Event, Phase, Settings};
 use crate::record::{Engine, Purpose, Row, State, Test};
 use crate::runtime::memory::CAPACITY;
 use crate::schema::{Rung, Schema};
+use crate::text::count;
 use crate::workspace::Workspace;
 use crate::{Error, Result};
 
@@ -60,6 +61,7 @@ impl Session<'_> {
                 "there are no tests to run, so no mutant could be killed. {cure}, or choose other packages, targets or features"
             )));
         }
+        self.warn_of_files_without_switches();
         for mutant in self.record.mutant_ids() {
             let row = match self.bench.schema.rung(mutant) {
                 Some(_) if !self.bench.schema.is_active(mutant, &built.markers) => {
@@ -77,6 +79,23 @@ impl Session<'_> {
             self.record.mutants[mutant.index()].row = row;
         }
         Ok(suite.tests)
+    }
+
+    fn warn_of_files_without_switches(&self) {
+        let (files, mutants): (Vec<_>, Vec<_>) = self.bench.schema.abandoned().unzip();
+        let place = match files[..] {
+            _ if self.bench.settings.engine == Engine::Rebuild => return,
+            [] => return,
+            [file] => file.to_owned(),
+            [first, ref others @ ..] => {
+                format!("{first} and {}", count(others.len(), "other file"))
+            }
+        };
+        (self.bench.events)(Event::Warning(format!(
+            "rustc rejects the switches in {place}, so {} there will each need a build. \
+             `-v` shows its errors, and `--exclude-file` leaves a file out",
+            count(mutants.iter().sum(), "mutant")
+        )));
     }
 
     pub(super) fn build_until_it_compiles(&mut self, has_doctests: bool) -> Result<(Built, Suite)> {

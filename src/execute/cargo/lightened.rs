@@ -1,18 +1,18 @@
-//! Keeps cargo from building the dev-dependencies that only benchmarks use.
+//! Keeps cargo from building the dev-dependencies that no test needs.
 //!
-//! `cargo test` builds them all, and a benchmark framework often takes longer than everything
-//! else. In the copy's manifest they are moved under a `cfg` that never holds, which leaves the
+//! `cargo test` builds them all, and a benchmark framework or serde often takes longer than
+//! everything else. In the copy's manifest they are moved under a `cfg` that never holds, which leaves the
 //! lock file as it is. That is undone unless every other package keeps its features.
 
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::Path;
 
+use cargo_metadata::Package;
 use cargo_metadata::diagnostic::Diagnostic;
-use cargo_metadata::{DependencyKind, Package};
 use toml::{Table, Value};
 
-use super::{Tools, Workshop};
+use super::{Tools, Workshop, unused};
 use crate::Result;
 use crate::workspace::{Workspace, with_slashes};
 
@@ -34,8 +34,20 @@ impl Lightened {
         if tools.selection.benches || tools.selection.all_targets {
             return Ok(lightened);
         }
-        for package in workspace.members() {
-            let names = used_by_benchmarks_only(package);
+        let guesses: Vec<_> =
+            workspace.members().iter().map(|it| (it, unused::dev_dependencies(it))).collect();
+        if guesses.iter().all(|(_, unused)| unused.is_empty()) {
+            return Ok(lightened);
+        }
+        let Some(before) = packages_and_features(workspace, tools, workshop)? else {
+            return Ok(lightened);
+        };
+        for (package, unused) in guesses {
+            let is_on =
+                |feature: &String| before.iter().any(|line| has_feature(line, package, feature));
+            let unused =
+                unused.into_iter().filter(|it| !it.unless_feature.as_ref().is_some_and(is_on));
+            let names: Vec<_> = unused.map(|it| it.name).collect();
             let Ok(path) = package.manifest_path.as_std_path().strip_prefix(workspace.root())
             else {
                 continue;
@@ -49,10 +61,9 @@ impl Lightened {
         if lightened.manifests.is_empty() {
             return Ok(lightened);
         }
-        let before = packages_and_features(workspace, tools, workshop)?;
         lightened.files().try_for_each(|(path, text)| workshop.tree.write(path, text))?;
         let after = packages_and_features(workspace, tools, workshop)?;
-        if !before.zip(after).is_some_and(|(before, after)| after.is_subset(&before)) {
+        if !after.is_some_and(|after| after.is_subset(&before)) {
             lightened.undo(workshop)?;
         }
         Ok(lightened)
@@ -77,39 +88,13 @@ impl Lightened {
     }
 }
 
-fn used_by_benchmarks_only(package: &Package) -> Vec<String> {
-    let benches = package.targets.iter().filter(|target| target.is_bench());
-    let folder = package.manifest_path.with_file_name("");
-    if benches.clone().next().is_none() || benches.clone().any(|bench| bench.test) {
-        return Vec::new();
-    }
-    let (mut in_benches, mut elsewhere) = (String::new(), String::new());
-    let entries = walkdir::WalkDir::new(&folder).follow_links(true).into_iter();
-    let is_source = |entry: &walkdir::DirEntry| {
-        !entry.path().join("CACHEDIR.TAG").exists()
-            && !entry.path().ends_with("target/mbt")
-            && entry.file_name() != ".git"
-    };
-    for entry in entries.filter_entry(is_source).flatten().filter(|entry| {
-        entry.path().extension().is_some_and(|ending| ending == "rs" || ending == "md")
-    }) {
-        let is_bench = entry.path().starts_with(folder.join("benches"))
-            || benches.clone().any(|bench| bench.src_path == entry.path());
-        *(if is_bench { &mut in_benches } else { &mut elsewhere }) +=
-            &std::fs::read_to_string(entry.path()).unwrap_or_default();
-    }
-    let names = package
-        .dependencies
-        .iter()
-        .filter(|dependency| dependency.kind == DependencyKind::Development);
-    let names =
-        names.map(|dependency| dependency.rename.clone().unwrap_or(dependency.name.clone()));
-    let is_used = |name: &str, code: &str| {
-        ["{}::", "crate {}", "use {}"]
-            .iter()
-            .any(|form| code.contains(&form.replace("{}", &name.replace('-', "_"))))
-    };
-    names.filter(|name| is_used(name, &in_benches) && !is_used(name, &elsewhere)).collect()
+/// Whether a line of `cargo tree` shows the package with that feature on.
+fn has_feature(line: &str, package: &Package, feature: &str) -> bool {
+    line.starts_with(&format!("{} v{} (", package.name, package.version))
+        && line
+            .rsplit(' ')
+            .next()
+            .is_some_and(|features| features.split(',').any(|it| it == feature))
 }
 
 /// The manifest with these dev-dependencies for no target; `None` if it has none of them.
