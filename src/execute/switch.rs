@@ -5,18 +5,18 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::baseline::says;
 use super::suite::Start;
 use super::transcript::STACK_OVERFLOW;
-use super::worker::{Stage, Trial, Worker};
+use super::worker::{Observed, Stage, Trial, Worker};
 use crate::Result;
 use crate::error::IoContext;
-use crate::record::{Behaviour, Cell, MutantId, Outcome, Record, Stability, TestId};
+use crate::record::{Behaviour, Cell, MutantId, Record, Stability, TestId};
 use crate::schema::number;
 
 /// How often a kill by nothing but varying tests is tried again.
 const RERUNS: usize = 2;
-/// About as many as take the time of a start.
-const SHORT_STEPS: u64 = 20_000;
+/// Enough to tell their pace beside the time of a start.
+const SHORT_STEPS: u64 = 50_000;
 /// What the first run of a new process takes beyond its steps, and the least that a step takes.
-const START_MICROS: u64 = 2000;
+const START_MICROS: u64 = 1500;
 const MICROS_OF_A_STEP: f64 = 0.015;
 /// A cell takes about this share of its test's time on the original, as kills end it early.
 const SHARE_RUN: f64 = 0.4;
@@ -89,7 +89,7 @@ pub(super) fn run(
     let (mut doubtful, mut long, mut recurses_without_end) = (Vec::new(), Vec::new(), false);
     let cells = each_cell(job, record, columns, |test| {
         let column = &columns[test.index()];
-        let (baseline, whole) = (&record[test].baseline, column.trial.fuel);
+        let (baseline, whole) = (&record[test].baseline, column.trial);
         let mut put_off = |micros: f64| {
             long.push(LongCell { mutant: job.mutant, test, seconds: micros / 1e6 });
             Ok(None)
@@ -97,27 +97,21 @@ pub(super) fn run(
         if !extent.holds(baseline) {
             let share = if job.stops_at_first_kill { SHARE_RUN_TO_FIRST_KILL } else { SHARE_RUN };
             // A test that hangs on the original has had more fuel there.
-            let within_fuel =
-                if whole == 0 { 1.0 } else { whole as f64 / baseline.steps.unwrap_or(1) as f64 };
-            return put_off(baseline.micros as f64 * share * within_fuel.min(1.0));
+            return put_off((baseline.micros as f64 * share).min(micros_to_hang(baseline, whole)));
         }
-        let is_cut = extent == Extent::Short && whole > SHORT_STEPS;
-        let fuel = if is_cut { SHORT_STEPS } else { whole };
-        let trial = Trial { active: Some(number(job.mutant)), fuel, ..column.trial };
-        let behaviour = worker.run(&column.start, trial, stage)?.behaviour;
-        let steps = behaviour.steps.unwrap_or(0);
-        if is_cut && steps >= SHORT_STEPS && behaviour.outcome == Outcome::Hang {
-            // It will most likely go on until its fuel or its time is gone.
-            let micros = steps as f64 * MICROS_OF_A_STEP;
-            let micros = micros.max(behaviour.micros.saturating_sub(START_MICROS) as f64);
-            return put_off(
-                (micros * whole as f64 / steps as f64).min(trial.time.as_micros() as f64),
-            );
+        let is_cut =
+            extent == Extent::Short && whole.fuel > SHORT_STEPS && worker.can_cut_short(whole);
+        let trial = Trial { active: Some(number(job.mutant)), ..whole };
+        let fuel = if is_cut { SHORT_STEPS } else { whole.fuel };
+        let Observed { behaviour, is_out_of_fuel, .. } =
+            worker.run(&column.start, Trial { fuel, ..trial }, stage)?;
+        if is_cut && is_out_of_fuel {
+            return put_off(micros_to_hang(&behaviour, whole));
         }
         // Woven functions have larger frames. If more stack helps, only a plain build can tell.
         if says(&behaviour, STACK_OVERFLOW) && !recurses_without_end && !trial.needs_stack {
             recurses_without_end = !worker
-                .run(&column.start, Trial { needs_stack: true, fuel: whole, ..trial }, stage)?
+                .run(&column.start, Trial { needs_stack: true, ..trial }, stage)?
                 .behaviour
                 .outcome
                 .passed();
@@ -130,6 +124,14 @@ pub(super) fn run(
     })?;
     let executed = worker.memory.seen(record.functions.len()).cannot("read", "shared memory")?;
     Ok(Cells { cells, executed: Some(executed), doubtful, long, ..Cells::default() })
+}
+
+/// How long a run that goes on at this pace takes to use up a trial's fuel or time.
+fn micros_to_hang(run: &Behaviour, trial: Trial) -> f64 {
+    let pace =
+        run.micros.saturating_sub(START_MICROS) as f64 / run.steps.unwrap_or(0).max(1) as f64;
+    let fuel = if trial.fuel == 0 { f64::INFINITY } else { trial.fuel as f64 };
+    (pace.max(MICROS_OF_A_STEP) * fuel).min(trial.time.as_micros() as f64)
 }
 
 /// Runs a job's cells, in either engine.

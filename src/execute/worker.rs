@@ -68,6 +68,7 @@ pub(super) struct Trial {
 #[derive(Default)]
 pub(super) struct Observed {
     pub behaviour: Behaviour,
+    pub is_out_of_fuel: bool,
     pub touches_shared_things: bool,
     pub needs_new_process: bool,
     pub printed: String,
@@ -109,6 +110,11 @@ impl Worker {
             })
         };
         make().cannot("write to", std::env::temp_dir())
+    }
+
+    /// Whether a trial's end for lack of fuel is always seen as such, and leaves nothing half done.
+    pub fn can_cut_short(&self, trial: Trial) -> bool {
+        self.launcher.is_watchful() && !trial.needs_new_process
     }
 
     pub fn run(&mut self, start: &Start, trial: Trial, stage: &Stage) -> Result<Observed> {
@@ -204,7 +210,15 @@ impl Worker {
         behaviour.failure =
             failure.map(|failure| shared(&stage.commons.failures, Arc::new(failure)));
         let needs_new_process = trial.needs_new_process;
-        Ok(Observed { behaviour, touches_shared_things, needs_new_process, printed, bytes_printed })
+        let is_out_of_fuel = counted.hung_threads > 0;
+        Ok(Observed {
+            behaviour,
+            is_out_of_fuel,
+            touches_shared_things,
+            needs_new_process,
+            printed,
+            bytes_printed,
+        })
     }
 
     fn launch(&mut self, launch: &Launch, trial: Trial) -> Result<(Ended, Duration)> {

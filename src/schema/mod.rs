@@ -7,6 +7,7 @@ mod comparison;
 mod constants;
 mod copy;
 mod evaluation;
+mod file;
 mod plain;
 mod plan;
 mod repair;
@@ -19,8 +20,8 @@ mod woven;
 
 use std::collections::{HashMap, HashSet};
 
+use cargo_mbt_mutators::Mutant;
 use cargo_mbt_mutators::tokens::leaves;
-use cargo_mbt_mutators::{Mutant, Returns, Switch};
 
 pub(crate) use plan::Plan;
 pub(crate) use weave::MARKER;
@@ -28,9 +29,6 @@ pub(crate) use woven::Woven;
 
 use crate::record::{MutantId, Purpose, Record, State};
 use crate::workspace::SourceFile;
-
-/// A larger body is not copied for a mutant whose own switch is likely to do.
-const LARGEST_EAGER_COPY: usize = 4000;
 
 /// The program with all its switches.
 pub(crate) struct Schema {
@@ -307,108 +305,5 @@ impl Schema {
     fn find(&self, mutant: MutantId) -> Option<(&SchemaFile, &Candidate)> {
         let &(file, candidate) = self.places.get(&mutant)?;
         Some((&self.files[file], &self.files[file].candidates[candidate]))
-    }
-}
-
-impl SchemaFile {
-    fn mutant(&self, candidate: &Candidate) -> &Mutant {
-        &self.source.outline.mutants[candidate.index]
-    }
-
-    fn first_rung(&self, mutant: &Mutant, looping: &evaluation::Looping) -> Rung {
-        let outline = &self.source.outline;
-        if evaluation::calls_what_is_not_const(&self.source, mutant) {
-            return Rung::Unviable("a `const fn` cannot call `Default::default`".to_owned());
-        }
-        let item = mutant
-            .constant
-            .map(|index| &outline.constants[index].span)
-            .or(mutant.function.map(|index| &outline.functions[index].body));
-        if self.source.runs_at_build
-            || mutant.operator == "constant"
-                && item.is_some_and(|item| looping.is_possible_in(&self.source, item))
-        {
-            return Rung::Rebuild;
-        }
-        if mutant.constant.is_some_and(|constant| self.source.outline.constants[constant].is_plain)
-        {
-            return Rung::Compared;
-        }
-        let Some(index) =
-            mutant.function.filter(|&index| self.treatments[index] != Treatment::Untouched)
-        else {
-            return Rung::Rebuild;
-        };
-        let (function, next) =
-            (&self.source.outline.functions[index], self.rung_above_switch(mutant));
-        match mutant.switch {
-            Some(Switch::Return)
-                if function.returns == Returns::Opaque || function.entry.is_none() =>
-            {
-                Rung::Rebuild
-            }
-            Some(_)
-                if mutant.reaches_further
-                    && next == Rung::BodyCopy
-                    && function.body.len() <= LARGEST_EAGER_COPY =>
-            {
-                next
-            }
-            // A macro's copy with other types would change inference wherever the macro is called.
-            Some(Switch::Copy(_)) if mutant.reaches_further && function.entry.is_none() => {
-                Rung::Rebuild
-            }
-            Some(_) => Rung::InPlace,
-            None => next,
-        }
-    }
-
-    fn rung_above_switch(&self, mutant: &Mutant) -> Rung {
-        let function = mutant.function.map(|index| &self.source.outline.functions[index]);
-        let can_copy = function.is_some_and(|function| {
-            function.can_be_copied
-                && function.returns != Returns::Opaque
-                && function.entry.is_some()
-        });
-        if can_copy { Rung::BodyCopy } else { Rung::Rebuild }
-    }
-
-    fn infection(&self, mutant: &Mutant) -> Infection {
-        let can_watch =
-            mutant.function.is_some_and(|index| !self.source.outline.functions[index].may_be_const);
-        match mutant.switch {
-            Some(
-                Switch::Literal | Switch::Condition { to: cargo_mbt_mutators::Forced::Negated, .. },
-            ) => Infection::Certain,
-            Some(Switch::Binary { to: "==" | "!=", ref operator, .. })
-                if self.source.text[operator.clone()].starts_with(['=', '!']) =>
-            {
-                Infection::Certain
-            }
-            Some(Switch::Binary { .. } | Switch::Condition { pure: true, .. }) if can_watch => {
-                Infection::Watched
-            }
-            _ => Infection::Unknown,
-        }
-    }
-
-    /// The regions that get a probe, in order.
-    fn probed_regions(&self, everything: bool) -> Vec<usize> {
-        let wanted: HashSet<_> =
-            self.candidates.iter().filter_map(|candidate| self.mutant(candidate).region).collect();
-        (0..self.source.outline.regions.len())
-            .filter(|region| everything || wanted.contains(region))
-            .collect()
-    }
-
-    /// Where a function has no inner probes, its entry stands for them.
-    fn probe_number(&self, region: usize) -> Option<usize> {
-        let function = self.source.outline.regions[region].function;
-        let entry = self.source.outline.functions[function].entry;
-        match self.treatments[function] {
-            Treatment::Untouched => None,
-            Treatment::Full if entry != Some(region) => Some(self.first_region + region),
-            _ => entry.map(|_| self.first_function + function),
-        }
     }
 }

@@ -66,6 +66,20 @@ fn a_file_that_takes_no_switch_is_named() {
 }
 
 #[test]
+fn a_cell_that_is_put_off_is_run_to_its_end() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"long\"\nedition = \"2021\"");
+    project.write("src/lib.rs", "pub fn rounds(n: u32) -> u32 { n + 300 }
+        pub fn spin(n: u32) -> bool { let mut last = None; for i in 0..n { last = Some(i) } last.is_some() }
+        #[test] fn short() { assert!(spin(rounds(1000))); }
+        #[test] fn long() { assert!(spin(rounds(100_000))); }");
+    let matrix = project.matrix(&[]);
+    // Only 30 million steps are beyond the fuel.
+    assert_eq!(matrix.rows(), ["rounds *: killed by long", "rounds -: survived"]);
+    matrix.warns("the long tests of 2 mutants");
+}
+
+#[test]
 fn an_optimised_build_keeps_its_checks_and_its_cells() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"checked\"\nedition = \"2021\"");

@@ -9,13 +9,14 @@ use crate::error::IoContext;
 use crate::runtime::recipe::{FLAGS, LIBRARY};
 use crate::{Error, Result};
 
-const SOURCES: [(&str, &str); 10] = [
+const SOURCES: [(&str, &str); 11] = [
     ("mod.rs", include_str!("../../runtime/mod.rs")),
     ("either.rs", include_str!("../../runtime/either.rs")),
     ("infection.rs", include_str!("../../runtime/infection.rs")),
     ("memory.rs", include_str!("../../runtime/memory.rs")),
     ("rewind/mod.rs", include_str!("../../runtime/rewind/mod.rs")),
     ("rewind/filter.rs", include_str!("../../runtime/rewind/filter.rs")),
+    ("rewind/glibc.rs", include_str!("../../runtime/rewind/glibc.rs")),
     ("rewind/snapshot.rs", include_str!("../../runtime/rewind/snapshot.rs")),
     ("rewind/status.rs", include_str!("../../runtime/rewind/status.rs")),
     ("server.rs", include_str!("../../runtime/server.rs")),

@@ -5,8 +5,9 @@ use std::ffi::{c_int, c_long, c_ulong};
 
 use Argument::{Any, AtLeast, Is, OneOf, Without};
 
+use super::glibc::syscall;
+
 unsafe extern "C" {
-    fn syscall(number: c_long, ...) -> c_long;
     fn prctl(option: c_int, ...) -> c_int;
     fn _exit(code: c_int) -> !;
 }
@@ -215,8 +216,8 @@ mod tests {
             ($($name:ident)*) => { [$((stringify!($name), libc::$name)),*] };
         }
         let known = numbers!(
-            SYS_write SYS_rt_sigaction SYS_openat SYS_close SYS_mprotect SYS_clone SYS_sched_getaffinity SYS_prctl
-            SYS_prlimit64 SYS_fcntl SYS_ioctl SYS_tgkill SYS_writev SYS_read SYS_stat SYS_fstat
+            SYS_write SYS_rt_sigaction SYS_openat SYS_close SYS_mprotect SYS_clone
+            SYS_sched_getaffinity SYS_prctl SYS_prlimit64 SYS_fcntl SYS_ioctl SYS_tgkill SYS_writev SYS_read SYS_stat SYS_fstat
             SYS_lstat SYS_poll SYS_lseek SYS_mmap SYS_munmap SYS_brk SYS_rt_sigprocmask
             SYS_rt_sigreturn SYS_pread64 SYS_access SYS_sched_yield SYS_mremap SYS_madvise SYS_getpid
             SYS_exit SYS_getcwd SYS_readlink SYS_gettimeofday SYS_getuid SYS_geteuid SYS_sigaltstack

@@ -9,49 +9,18 @@
 #![allow(unsafe_code)]
 
 mod filter;
+mod glibc;
 mod snapshot;
 mod status;
 
-use std::ffi::{CStr, c_int, c_long, c_ulong, c_void};
+use std::ffi::{CStr, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicI32, AtomicPtr, Ordering::SeqCst};
 
 use super::server::{self, GIVEN_UP};
+use glibc::*;
 use snapshot::Snapshot;
 use status::Status;
-
-unsafe extern "C" {
-    fn mmap(at: *mut c_void, _: usize, _: c_int, _: c_int, _: c_int, _: c_long) -> *mut c_void;
-    fn getcontext(context: *mut Context) -> c_int;
-    fn setcontext(context: *const Context) -> c_int;
-    fn swapcontext(from: *mut Context, to: *const Context) -> c_int;
-    fn makecontext(context: *mut Context, function: extern "C" fn() -> !, count: c_int, ...);
-    fn sigaction(signal: c_int, new: *const Action, old: *mut Action) -> c_int;
-    fn sigaltstack(new: *const Stack, old: *mut Stack) -> c_int;
-    fn pthread_attr_init(attributes: *mut [usize; 8]) -> c_int;
-    fn pthread_attr_setstacksize(attributes: *mut [usize; 8], size: usize) -> c_int;
-    fn pthread_create(
-        thread: *mut c_ulong,
-        attributes: *const [usize; 8],
-        function: extern "C" fn(*mut c_void) -> *mut c_void,
-        argument: *mut c_void,
-    ) -> c_int;
-    fn pthread_join(thread: c_ulong, result: *mut *mut c_void) -> c_int;
-    fn malloc(size: usize) -> *mut c_void;
-    fn free(block: *mut c_void);
-
-    fn fcntl(descriptor: c_int, command: c_int, ...) -> c_int;
-    fn syscall(number: c_long, ...) -> c_long;
-}
-
-const SIGSYS: c_int = 31;
-const SA_SIGINFO: c_int = 4;
-const SS_DISABLE: c_int = 2;
-const F_DUPFD: c_int = 0;
-const F_GETFD: c_int = 1;
-const READ_AND_WRITE: c_int = 1 | 2;
-const MAP_SHARED_ANONYMOUS: c_int = 0x1 | 0x20;
-const MAP_PRIVATE_ANONYMOUS: c_int = 0x2 | 0x20;
 
 /// What std gives a thread, unless `RUST_MIN_STACK` says otherwise.
 const THREAD_STACK: usize = 2 << 20;
@@ -59,32 +28,6 @@ const THREAD_STACK: usize = 2 << 20;
 const MOST_GROWTH_KIB: u32 = 768;
 /// A thread that was joined is still counted for a moment.
 const LOOKS_AT_THREADS: usize = 30;
-
-/// `ucontext_t`, with room to spare.
-#[repr(C, align(16))]
-struct Context {
-    flags_and_link: [usize; 2],
-    stack: Stack,
-    rest: [usize; 251],
-}
-
-/// `stack_t`.
-#[repr(C)]
-struct Stack {
-    start: *mut c_void,
-    flags: c_int,
-    size: usize,
-}
-
-/// `struct sigaction`.
-#[repr(C)]
-#[derive(Clone, Copy, Default)]
-struct Action {
-    handler: usize,
-    mask: [u64; 16],
-    flags: c_int,
-    restorer: usize,
-}
 
 /// The memory of the code here, which alone is not put back.
 #[repr(C)]
@@ -223,6 +166,9 @@ unsafe fn run_tests(keeper: *mut Keeper, own: &std::ops::Range<usize>) -> Option
         status::open()?;
         // A fork has another thread id, which glibc keeps in memory.
         (*keeper).snapshot.take(own)?;
+        // A mutant's stray write must not reach later tests through it.
+        (mprotect((&raw mut (*keeper).snapshot).cast(), size_of::<Snapshot>(), READ) == 0)
+            .then_some(())?;
         let first_free = (*keeper).process.first_free_descriptor;
         filter::install((*keeper).process)?;
         (*keeper).start = Status::now()?;
