@@ -49,6 +49,7 @@ pub(super) fn observe(
     let mut trial = Trial {
         active: Some(PROBING),
         fuel,
+        watched_from: 0,
         time,
         memory,
         prints: u64::MAX,
@@ -92,6 +93,7 @@ pub(super) fn observe(
     };
     baseline.trial = Trial {
         fuel: settings.fuel_for(steps),
+        watched_from: settings.watched_from(steps),
         time: settings.time_for(time),
         memory: settings.memory_limit.unwrap_or(trial.memory.max(if outcome.passed() {
             u64::from(peak_kib) << 12

@@ -17,6 +17,8 @@ pub(super) struct Counted {
     pub steps: u64,
     /// If fuel ran out, how many threads the process had.
     pub hung_threads: u32,
+    /// Whether it was ended sooner, as it was seen to repeat itself.
+    pub repeats: bool,
 }
 
 const HEAD: usize = offset_of!(Shared, seen);
@@ -27,10 +29,11 @@ impl Memory {
         Ok(Memory { file, probes, mutants })
     }
 
-    pub fn prepare(&self, active: u32, fuel: u64) -> io::Result<()> {
+    pub fn prepare(&self, active: u32, fuel: u64, watched_from: u64) -> io::Result<()> {
         let mut head = [0; HEAD];
         head[offset_of!(Shared, active)..][..4].copy_from_slice(&active.to_ne_bytes());
         head[offset_of!(Shared, fuel)..][..8].copy_from_slice(&fuel.to_ne_bytes());
+        head[offset_of!(Shared, watched_from)..][..8].copy_from_slice(&watched_from.to_ne_bytes());
         self.write(0, &head)
     }
 
@@ -43,6 +46,7 @@ impl Memory {
             hung_threads: u32::from_ne_bytes(std::array::from_fn(|byte| {
                 head[offset_of!(Shared, hung) + byte]
             })),
+            repeats: head[offset_of!(Shared, repeats)..][..8] != [0; 8],
         })
     }
 

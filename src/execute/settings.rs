@@ -9,6 +9,7 @@ use crate::record::Engine;
 /// No step takes less than a nanosecond, so a mutant that would end within 4 ms is never hung.
 const FUEL_FLOOR: u64 = 4_000_000;
 const FUEL_FACTOR: u64 = 20;
+const UNWATCHED_STEPS: u64 = 1000;
 const TIME_FLOOR: Duration = Duration::from_secs(2);
 const TIME_FACTOR: u32 = 10;
 pub(super) const MEMORY_FLOOR: u64 = 1 << 30;
@@ -63,6 +64,11 @@ impl Settings {
             0 => 0,
             floor => floor.max(baseline_steps.saturating_mul(FUEL_FACTOR)),
         }
+    }
+
+    /// The step from which a cell is long enough to be looked at for a hang; 0 for none.
+    pub(super) fn watched_from(&self, baseline_steps: u64) -> u64 {
+        if self.fuel == Some(0) { 0 } else { baseline_steps + baseline_steps / 2 + UNWATCHED_STEPS }
     }
 
     pub(super) fn time_for(&self, baseline: Duration) -> Duration {

@@ -57,6 +57,7 @@ impl Extent {
 }
 
 /// A cell that was put off.
+#[derive(Clone)]
 pub(super) struct LongCell {
     pub mutant: MutantId,
     pub test: TestId,
@@ -65,7 +66,7 @@ pub(super) struct LongCell {
 }
 
 /// The cells that were run of one mutant.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Cells {
     pub cells: Vec<Cell>,
     pub executed: Option<Vec<u32>>,
@@ -103,9 +104,11 @@ pub(super) fn run(
             extent == Extent::Short && whole.fuel > SHORT_STEPS && worker.can_cut_short(whole);
         let trial = Trial { active: Some(number(job.mutant)), ..whole };
         let fuel = if is_cut { SHORT_STEPS } else { whole.fuel };
-        let Observed { behaviour, is_out_of_fuel, .. } =
+        let Observed { mut behaviour, is_out_of_fuel, repeats, .. } =
             worker.run(&column.start, Trial { fuel, ..trial }, stage)?;
-        if is_cut && is_out_of_fuel {
+        if repeats {
+            behaviour.steps = Some(whole.fuel);
+        } else if is_cut && is_out_of_fuel {
             return put_off(micros_to_hang(&behaviour, whole));
         }
         // Woven functions have larger frames. If more stack helps, only a plain build can tell.

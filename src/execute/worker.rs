@@ -54,6 +54,8 @@ pub(super) struct Trial {
     /// The switch that is on; `None` in a build without switches.
     pub active: Option<u32>,
     pub fuel: u64,
+    /// The step from which to look for a state that repeats; 0 for never.
+    pub watched_from: u64,
     pub time: Duration,
     pub memory: u64,
     /// How many bytes the test prints on the original.
@@ -69,6 +71,8 @@ pub(super) struct Trial {
 pub(super) struct Observed {
     pub behaviour: Behaviour,
     pub is_out_of_fuel: bool,
+    /// Whether it hangs on any amount of fuel.
+    pub repeats: bool,
     pub touches_shared_things: bool,
     pub needs_new_process: bool,
     pub printed: String,
@@ -186,7 +190,7 @@ impl Worker {
             );
         }
         let (printed, bytes_printed) = self.printed().cannot("read", "a test's output")?;
-        let steps = trial.active.map(|_| counted.steps);
+        let steps = trial.active.map(|_| if counted.repeats { trial.fuel } else { counted.steps });
         let mut behaviour = Behaviour {
             steps,
             micros: time.as_micros() as u64,
@@ -214,6 +218,7 @@ impl Worker {
         Ok(Observed {
             behaviour,
             is_out_of_fuel,
+            repeats: counted.repeats,
             touches_shared_things,
             needs_new_process,
             printed,
@@ -227,7 +232,11 @@ impl Worker {
             if trial.active == Some(PROBING) {
                 self.memory.clear_all()?;
             }
-            self.memory.prepare(trial.active.unwrap_or(u32::MAX), trial.fuel)?;
+            self.memory.prepare(
+                trial.active.unwrap_or(u32::MAX),
+                trial.fuel,
+                trial.watched_from,
+            )?;
             self.output.set_len(0)?;
             let (start, most) = (Instant::now(), MOST_OUTPUT.max(trial.prints.saturating_mul(20)));
             let output = &self.output;

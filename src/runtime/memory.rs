@@ -40,6 +40,10 @@ pub struct Shared {
     pub steps: u64,
     /// The step at which to stop; 0 for never.
     pub fuel: u64,
+    /// The step from which to look for a state that repeats; 0 for never.
+    pub watched_from: u64,
+    /// 1 if the hang was proved by that.
+    pub repeats: u64,
     /// 1 for each function entered, and after those for each region reached.
     pub seen: [u8; CAPACITY],
     /// The marks above, by mutant number. They are used as atomics, which rustc is slow to check.
@@ -52,6 +56,8 @@ pub static mut S: Shared = Shared {
     hung: 0,
     steps: 0,
     fuel: 0,
+    watched_from: 0,
+    repeats: 0,
     seen: [0; CAPACITY],
     infection: [0; CAPACITY],
 };
@@ -64,6 +70,31 @@ pub const fn enter(function: usize) {
 /// Counts a step, and ends the process at the last one.
 pub const fn step() {
     inlined::step();
+}
+
+/// The same for code that the compiler never evaluates, which can also be watched.
+pub mod watched {
+    use super::{S, inlined};
+
+    /// See [`super::enter`].
+    pub fn enter(function: usize) {
+        inlined::enter(function);
+        watch();
+    }
+
+    /// See [`super::step`].
+    pub fn step() {
+        inlined::step();
+        watch();
+    }
+
+    #[inline(always)]
+    fn watch() {
+        // SAFETY: plain data, and no reference is made.
+        if unsafe { S.watched_from.wrapping_sub(1) < S.steps } {
+            super::super::look_for_repetition();
+        }
+    }
 }
 
 /// The same for optimised builds. In any other, a call is the faster.

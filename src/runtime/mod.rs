@@ -26,5 +26,16 @@ mod start;
 pub use {
     either::Either,
     infection::{Operand, begin_condition, end_condition, operands},
-    memory::{S, enter, inlined, step},
+    memory::{S, enter, inlined, step, watched},
 };
+
+#[inline(always)]
+fn look_for_repetition() {
+    #[cfg(all(
+        target_os = "linux",
+        target_arch = "x86_64",
+        target_pointer_width = "64",
+        target_env = "gnu"
+    ))]
+    rewind::repetition::look();
+}

@@ -1,55 +1,101 @@
-//! Has the compiler compare a mutated constant with the original, where it cannot be switched.
-//! If the two are equal, the programs are, and there is nothing to build or run.
+//! Has the compiler compare the values of a constant's mutants, where they cannot be switched.
+//! One that equals the original needs no build, and those that equal each other share one.
 //!
-//! The answer picks one of two deprecated constants, whose note is a marker.
+//! The answer picks one of some deprecated constants, whose note is a marker.
+
+use std::collections::{BTreeMap, HashSet};
 
 use cargo_mbt_mutators::tokens::one_line;
 
 use super::weave::{Layer, MARKER, Splices};
 use super::woven::{Maker, Woven};
-use super::{Rung, SchemaFile};
+use super::{Candidate, Rung, SchemaFile};
 use crate::record::MutantId;
 use crate::runtime::memory::CAPACITY;
 
-/// Beyond the markers of `cfg` predicates.
-pub(super) fn marker(mutant: MutantId, is_equal: bool) -> usize {
-    CAPACITY + 2 * mutant.index() + usize::from(is_equal)
+/// The text grows with the square of this.
+const LARGEST_GROUP: usize = 15;
+
+/// What a mutant's constant is equal to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Equal {
+    Original,
+    /// The first mutant with this value, which may be itself.
+    Mutant(MutantId),
+}
+
+/// Beyond the markers of `cfg` predicates. The answer is 0 for the original, and then counts the group.
+fn marker(mutant: MutantId, answer: usize) -> usize {
+    CAPACITY + (LARGEST_GROUP + 1) * mutant.index() + answer
+}
+
+/// The mutants that are compared with each other, and their constant.
+fn groups(file: &SchemaFile) -> Vec<(usize, Vec<&Candidate>)> {
+    let mut all: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for candidate in file.candidates.iter().filter(|candidate| candidate.rung == Rung::Compared) {
+        let mutant = file.mutant(candidate);
+        if let Some(constant) = mutant.constant {
+            all.entry((constant, mutant.cfg)).or_default().push(candidate);
+        }
+    }
+    let groups = all.iter().flat_map(|(&(constant, _), candidates)| {
+        candidates.chunks(LARGEST_GROUP).map(move |group| (constant, group.to_vec()))
+    });
+    groups.collect()
+}
+
+/// The answers that were the same wherever the file was compiled.
+pub(super) fn answers(file: &SchemaFile, markers: &HashSet<usize>) -> Vec<(MutantId, Equal)> {
+    let mut answers = Vec::new();
+    for (_, group) in groups(file) {
+        let mutants = group.iter().map(|candidate| Equal::Mutant(candidate.id));
+        let meanings: Vec<_> = [Equal::Original].into_iter().chain(mutants).collect();
+        for &&Candidate { id, .. } in &group {
+            let mut given = (0..meanings.len()).filter(|&at| markers.contains(&marker(id, at)));
+            if let (Some(only), None) = (given.next(), given.next()) {
+                answers.push((id, meanings[only]));
+            }
+        }
+    }
+    answers
 }
 
 pub(super) fn splice(file: &SchemaFile, splices: &mut Splices) {
     let (source, outline) = (&file.source.text, &file.source.outline);
-    for candidate in file.candidates.iter().filter(|candidate| candidate.rung == Rung::Compared) {
-        let mutant = file.mutant(candidate);
-        let Some(constant) = mutant.constant.map(|index| &outline.constants[index]) else {
-            continue;
-        };
-        let (name, end) = (&source[constant.name.clone()], constant.span.end);
-        let rest = [
-            &source[constant.name.end..mutant.span.start],
-            &mutant.replacement,
-            &source[mutant.span.end..end],
-        ];
-        let answer = |is_equal| {
-            format!(
-                "impl MbtIs<{is_equal}>{{#[deprecated=\"{MARKER}{}\"]const SO:()=();}}",
-                marker(candidate.id, is_equal)
-            )
-        };
+    for (constant, group) in groups(file) {
+        let (constant, mut text) = (&outline.constants[constant], Woven::default());
+        let (end, mut names) = (constant.span.end, vec![source[constant.name.clone()].to_owned()]);
         let scaffold = |text: &mut Woven, code: &str| {
-            text.add(code, end, Maker::Switch([candidate.id].into()))
+            text.add(code, end, Maker::Switch(group.iter().map(|it| it.id).collect()))
         };
-        let mut text = Woven::default();
-        scaffold(&mut text, &format!("#[cfg({})]const _:()={{", outline.cfgs[mutant.cfg]));
-        text.add_variant(candidate.id, |text| {
-            text.add(&format!("const MBT_MUTATED{}", one_line(&rest.concat())), end, Maker::Other)
-        });
-        let answers = answer(true) + &answer(false);
-        scaffold(
-            &mut text,
-            &format!(
-                "struct MbtIs<const EQUAL:bool>;{answers}MbtIs::<{{MBT_MUTATED=={name}}}>::SO}};"
-            ),
-        );
+        let predicate = &outline.cfgs[file.mutant(group[0]).cfg];
+        scaffold(&mut text, &format!("#[cfg({predicate})]const _:()={{"));
+        for candidate in &group {
+            let (mutant, name) = (file.mutant(candidate), format!("MBT_MUTATED_{}", names.len()));
+            let rest = [
+                &source[constant.name.end..mutant.span.start],
+                &mutant.replacement,
+                &source[mutant.span.end..end],
+            ];
+            text.add_variant(candidate.id, |text| {
+                text.add(&format!("const {name}{}", one_line(&rest.concat())), end, Maker::Other)
+            });
+            scaffold(&mut text, &question(candidate.id, &name, &names));
+            names.push(name);
+        }
+        scaffold(&mut text, "};");
         splices.insert(end, Layer::Entry, text);
     }
+}
+
+/// Asks which is the first of the `earlier` constants that equals a mutant's own.
+fn question(mutant: MutantId, own: &str, earlier: &[String]) -> String {
+    let answer = |at| {
+        let marker = marker(mutant, at);
+        format!("impl MbtIs<{at}>{{#[deprecated=\"{MARKER}{marker}\"]const SO:()=();}}")
+    };
+    let answers: String = (0..=earlier.len()).map(answer).collect();
+    let test = |(at, name)| format!("if {own}=={name}{{{at}}}else ");
+    let (tests, last) = (earlier.iter().enumerate().map(test).collect::<String>(), earlier.len());
+    format!("const _:()={{struct MbtIs<const AT:u8>;{answers}MbtIs::<{{{tests}{{{last}}}}}>::SO}};")
 }

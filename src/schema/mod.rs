@@ -23,6 +23,7 @@ use std::collections::{HashMap, HashSet};
 use cargo_mbt_mutators::Mutant;
 use cargo_mbt_mutators::tokens::leaves;
 
+pub(crate) use comparison::Equal;
 pub(crate) use plan::Plan;
 pub(crate) use weave::MARKER;
 pub(crate) use woven::Woven;
@@ -49,7 +50,7 @@ pub(crate) struct SchemaFile {
 
     /// Whether the baseline is over, so that only the entries of functions are still probed.
     is_lean: bool,
-    /// Whether nothing is woven, for an error that could not be placed.
+    /// Whether any function is left alone, for an error that could not be placed.
     is_abandoned: bool,
     /// The numbers, in the whole program, of its first function, region and `cfg` predicate.
     first_function: usize,
@@ -75,7 +76,7 @@ pub(crate) enum Rung {
     BodyCopy,
     /// By a switch at each use of its constant.
     AtUses,
-    /// By a build of its own, unless the compiler finds that its constant keeps its value.
+    /// By a build of its own, unless the compiler finds that its constant has a value that is known.
     Compared,
     /// By a build of its own.
     Rebuild,
@@ -237,11 +238,9 @@ impl Schema {
         })
     }
 
-    /// Whether the markers show that the mutant leaves its constant's value as it is.
-    pub fn changes_nothing(&self, mutant: MutantId, markers: &HashSet<usize>) -> bool {
-        self.rung(mutant) == Some(&Rung::Compared)
-            && markers.contains(&comparison::marker(mutant, true))
-            && !markers.contains(&comparison::marker(mutant, false))
+    /// What the markers show of the constants that the compiler has compared.
+    pub fn equalities(&self, markers: &HashSet<usize>) -> HashMap<MutantId, Equal> {
+        self.files.iter().flat_map(|file| comparison::answers(file, markers)).collect()
     }
 
     /// The number of the probe that a test must reach for the mutant to matter.

@@ -108,8 +108,8 @@ impl Schema {
         self.files.iter_mut().fold(changed, |changed, file| file.leave_all_untouched() | changed)
     }
 
-    /// The files that were left alone for an error which could not be placed, each with how many
-    /// of its mutants therefore need a build.
+    /// The files in which code was left alone for an error that could not be placed, each with how
+    /// many of its mutants need a build.
     pub fn abandoned(&self) -> impl Iterator<Item = (&str, usize)> {
         let files =
             self.files.iter().filter(|file| file.is_abandoned && !file.source.runs_at_build);
@@ -309,7 +309,11 @@ impl SchemaFile {
                 }
                 true
             }
-            _ => self.leave_untouched(function),
+            Treatment::EntryOnly => {
+                self.is_abandoned = true;
+                self.leave_untouched(function)
+            }
+            Treatment::Untouched => false,
         }
     }
 

@@ -105,17 +105,22 @@ pub(super) fn file(
     flavour: &str,
 ) -> Woven {
     let (source, outline) = (&file.source.text, &file.source.outline);
-    let runtime = if file.is_lean { "mbt_rt::inlined" } else { "mbt_rt" };
-    let (step, mut counters) = (format!("{runtime}::step();"), Vec::new());
+    let runtime = |function: usize| match file.treatments[function] {
+        _ if file.is_lean => "mbt_rt::inlined",
+        // One that took no switches may have been made `const` by an attribute.
+        Treatment::Full if !outline.functions[function].may_be_const => "mbt_rt::watched",
+        _ => "mbt_rt",
+    };
+    let mut counters = Vec::new();
     for slot in &outline.steps {
         let counted = match slot {
             Slot::Before(at) => *at..*at,
             Slot::Around(span) | Slot::AroundOperand(span) => span.clone(),
         };
-        if file
-            .function_at(counted.start)
-            .is_some_and(|function| file.treatments[function] != Treatment::Untouched)
+        if let Some(function) = file.function_at(counted.start)
+            && file.treatments[function] != Treatment::Untouched
         {
+            let step = format!("{}::step();", runtime(function));
             splices.fill(slot, Layer::Step, &step);
             let texts = if counted.is_empty() {
                 vec![(counted.start, step.clone())]
@@ -132,7 +137,8 @@ pub(super) fn file(
     let entries: Vec<_> = (0..outline.functions.len())
         .filter_map(|function| Some((function, file.entry_of(function)?)))
         .collect();
-    let enter = |function| format!("{runtime}::enter({});", file.first_function + function);
+    let enter =
+        |function| format!("{}::enter({});", runtime(function), file.first_function + function);
     for &(function, at) in &entries {
         // A copy of a function's own body has been counted already, but not the functions inside it.
         counters.push(Counter {

@@ -55,6 +55,39 @@ fn constants_of_one_name_are_switched_each_in_its_own_scope() {
 }
 
 #[test]
+fn mutants_that_give_a_constant_one_value_share_a_build() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"twins\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "pub const N: usize = 4 * 1 + 1;\npub struct Block(pub [u8; N]);
+        #[test] fn fits() { assert!(size_of::<Block>() < 6); }",
+    );
+    let matrix = project.matrix_of(&mut project.command(&["mutate", "--format=json"]));
+    // The values are 6, 4, 6, 9, 1, 3, 6 and 4.
+    let killed = matrix.mutants().iter().map(|mutant| mutant["status"] == "killed");
+    assert_eq!(Vec::from_iter(killed), [true, false, true, true, false, false, true, false]);
+    matrix.warns("Rebuilding 5 mutants");
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+fn a_hang_is_proved_only_where_nothing_changes() {
+    const FUEL: u64 = 1 << 60;
+    let project = Project::copy("repeats_itself");
+    let matrix = project.matrix(&[&format!("--fuel={FUEL}"), "--timeout=20", "--re=`\\*`"]);
+    assert!(
+        matrix.rows()[0]
+            .ends_with(": killed by tests::nothing_changes, src/lib.rs - rounds (line 4)"),
+        "{:?}",
+        matrix.rows()
+    );
+    let record = cargo_mbt::record::Record::open(&project.path("target/mbt/run")).unwrap();
+    let cells = record.mutants.iter().flat_map(|mutant| &mutant.row.cells);
+    assert_eq!(cells.filter(|cell| cell.behaviour.steps == Some(FUEL)).count(), 2);
+}
+
+#[test]
 fn a_file_that_takes_no_switch_is_named() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"bare\"\nedition = \"2021\"");

@@ -9,7 +9,7 @@ use crate::error::IoContext;
 use crate::runtime::recipe::{FLAGS, LIBRARY};
 use crate::{Error, Result};
 
-const SOURCES: [(&str, &str); 11] = [
+const SOURCES: [(&str, &str); 13] = [
     ("mod.rs", include_str!("../../runtime/mod.rs")),
     ("either.rs", include_str!("../../runtime/either.rs")),
     ("infection.rs", include_str!("../../runtime/infection.rs")),
@@ -17,8 +17,10 @@ const SOURCES: [(&str, &str); 11] = [
     ("rewind/mod.rs", include_str!("../../runtime/rewind/mod.rs")),
     ("rewind/filter.rs", include_str!("../../runtime/rewind/filter.rs")),
     ("rewind/glibc.rs", include_str!("../../runtime/rewind/glibc.rs")),
+    ("rewind/repetition.rs", include_str!("../../runtime/rewind/repetition.rs")),
     ("rewind/snapshot.rs", include_str!("../../runtime/rewind/snapshot.rs")),
     ("rewind/status.rs", include_str!("../../runtime/rewind/status.rs")),
+    ("rewind/terminal.rs", include_str!("../../runtime/rewind/terminal.rs")),
     ("server.rs", include_str!("../../runtime/server.rs")),
     ("start.rs", include_str!("../../runtime/start.rs")),
 ];

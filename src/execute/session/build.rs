@@ -10,7 +10,7 @@ use crate::execute::suite::{Inspection, Start, Suite};
 use crate::execute::{Event, Phase, Settings};
 use crate::record::{Engine, Purpose, Row, State, Test};
 use crate::runtime::memory::CAPACITY;
-use crate::schema::{Rung, Schema};
+use crate::schema::{Equal, Rung, Schema};
 use crate::text::count;
 use crate::workspace::Workspace;
 use crate::{Error, Result};
@@ -62,6 +62,7 @@ impl Session<'_> {
             )));
         }
         self.warn_of_files_without_switches();
+        self.bench.equalities = self.bench.schema.equalities(&built.markers);
         for mutant in self.record.mutant_ids() {
             let row = match self.bench.schema.rung(mutant) {
                 Some(_) if !self.bench.schema.is_active(mutant, &built.markers) => {
@@ -71,7 +72,7 @@ impl Session<'_> {
                 Some(Rung::Unviable(error)) => {
                     Row { reason: Some(error.clone()), ..Row::new(State::Unviable) }
                 }
-                Some(_) if self.bench.schema.changes_nothing(mutant, &built.markers) => {
+                Some(_) if self.bench.equalities.get(&mutant) == Some(&Equal::Original) => {
                     Row { infected_by: Some(Vec::new()), ..Row::new(State::Complete) }
                 }
                 _ => continue,

@@ -14,6 +14,7 @@ use crate::execute::transcript::Scenery;
 use crate::execute::worker::{Stage, Trial, Worker, in_parallel};
 use crate::execute::{Event, Phase};
 use crate::record::{Engine, MutantId, Record, Row, State, TestId};
+use crate::schema::Equal;
 use crate::text::LineColumn;
 
 /// Each plain workshop costs a first build of the workspace, and disk.
@@ -83,23 +84,42 @@ impl Session<'_> {
         } else {
             Way::Together
         };
-        let mut rows = Vec::new();
+        let (mut rows, twins) = (Vec::new(), self.take_twins(&mut rebuilt));
         let finished = self.rebuild(
             &rebuilt,
             way,
             way == Way::Together,
-            &mut |record, candidates, mutant, cells| {
-                let earlier = rows
-                    .iter()
-                    .rev()
-                    .find(|(other, _)| *other == mutant)
-                    .map_or(&record[mutant].row, |(_, row)| row);
-                rows.push((mutant, extended(earlier, cells, &candidates[mutant.index()])));
-                on_row(mutant, &rows[rows.len() - 1].1)
+            &mut |record, candidates, built, cells| {
+                for &mutant in twins.get(&built).into_iter().flatten().chain([&built]) {
+                    let earlier = rows
+                        .iter()
+                        .rev()
+                        .find(|(other, _)| *other == mutant)
+                        .map_or(&record[mutant].row, |(_, row)| row);
+                    let row = extended(earlier, cells.clone(), &candidates[mutant.index()]);
+                    on_row(mutant, &row)?;
+                    rows.push((mutant, row));
+                }
+                Ok(())
             },
         );
         self.keep(rows);
         finished
+    }
+
+    /// Takes out the jobs that would build the same program as an earlier one, and run the same
+    /// tests. Returns their mutants, by that of the job which stays.
+    fn take_twins(&self, jobs: &mut Vec<Job>) -> HashMap<MutantId, Vec<MutantId>> {
+        let (mut firsts, mut twins) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
+        jobs.retain(|job| {
+            let Some(&Equal::Mutant(value)) = self.bench.equalities.get(&job.mutant) else {
+                return true;
+            };
+            let first = *firsts.entry((value, job.tests.clone())).or_insert(job.mutant);
+            twins.entry(first).or_default().extend((first != job.mutant).then_some(job.mutant));
+            first == job.mutant
+        });
+        twins
     }
 
     /// Runs every trusted test on a plain build of a mutant. The record stays as it is.

@@ -6,6 +6,7 @@ mod optimise;
 mod original;
 mod switching;
 
+use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -19,7 +20,7 @@ use super::worker::{Commons, Worker};
 use super::{Event, Events, Phase, Settings};
 use crate::error::IoContext;
 use crate::record::{MutantId, Record, State, TestId};
-use crate::schema::{Rung, Schema};
+use crate::schema::{Equal, Rung, Schema};
 use crate::workspace::{Catalog, Workspace};
 use crate::{Error, Result};
 
@@ -41,6 +42,7 @@ struct Bench<'a> {
     events: Events<'a>,
     tools: Tools,
     schema: Schema,
+    equalities: HashMap<MutantId, Equal>,
     workshop: Mutex<Workshop>,
     lightened: Lightened,
     doctests: Doctests,
@@ -93,6 +95,7 @@ impl<'a> Session<'a> {
                 events,
                 tools,
                 schema,
+                equalities: HashMap::new(),
                 workshop,
                 lightened: Lightened::default(),
                 doctests: Doctests::default(),

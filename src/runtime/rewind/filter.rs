@@ -5,13 +5,15 @@ use std::ffi::{c_int, c_long, c_ulong};
 
 use Argument::{Any, AtLeast, Is, OneOf, Without};
 
-use super::glibc::syscall;
+use super::glibc::{ENOSYS, syscall};
 
 unsafe extern "C" {
     fn prctl(option: c_int, ...) -> c_int;
     fn _exit(code: c_int) -> !;
 }
 
+pub const MPROTECT: u32 = 10;
+pub const PRCTL: u32 = 157;
 pub const SCHED_YIELD: u32 = 24;
 pub const GETPID: u32 = 39;
 pub const GETTID: u32 = 186;
@@ -26,8 +28,33 @@ pub const SIGNALS: [u32; 3] = [7, 11, 13];
 
 /// The one exit code that is let through. Only its lowest byte counts, which is 0.
 const REAL_EXIT: u32 = 0x6d62_7400;
-/// A trap's reason is an exit code, or this.
+/// A call with this as its sixth argument is let through.
+const OWN_CALL: u32 = 0x6d62_7401;
+/// A trap's reason is an exit code, or one of these.
 const FORBIDDEN: u32 = 0x100;
+const MAIN_BEGINS: u32 = 0x101;
+const THREAD_IS_NAMED: u32 = 0x102;
+
+/// Why a call was stopped.
+pub enum Trap {
+    Exit(c_int),
+    Forbidden,
+    /// std asks for the limit of the main thread's stack, which is best refused.
+    MainBegins,
+    /// As std does first in each thread. The call is yet to be made.
+    ThreadIsNamed,
+}
+
+impl Trap {
+    pub fn of(reason: c_int) -> Trap {
+        match reason as u32 {
+            FORBIDDEN => Trap::Forbidden,
+            MAIN_BEGINS => Trap::MainBegins,
+            THREAD_IS_NAMED => Trap::ThreadIsNamed,
+            _ => Trap::Exit(reason),
+        }
+    }
+}
 
 /// What the lower half of an argument, by its index, must be.
 #[derive(Clone, Copy)]
@@ -60,7 +87,7 @@ fn allowed(process: Process) -> [(&'static str, u32, Argument); 48] {
         ("openat", 257, Without(2, CHANGES_A_FILE)),
         ("close", 3, AtLeast(0, first_free_descriptor)),
         // Memory that is written to and then made read-only again would not be put back.
-        ("mprotect", 10, OneOf(2, &[0, 3])),
+        ("mprotect", MPROTECT, OneOf(2, &[0, 3])),
         // The process may have only one processor. So no test is to have threads, or to count
         // processors: glibc asks with smaller sets, and for itself.
         (
@@ -73,11 +100,11 @@ fn allowed(process: Process) -> [(&'static str, u32, Argument); 48] {
             },
         ),
         ("sched_getaffinity", 204, OneOf(1, &[32, 64])),
-        ("prctl", 157, OneOf(0, &[15, 16])), // PR_SET_NAME, PR_GET_NAME
-        ("prlimit64", PRLIMIT64, Is(2, 0)),  // Only to read.
-        ("fcntl", 72, OneOf(1, &[1, 3])),    // F_GETFD, F_GETFL
+        ("prctl", PRCTL, OneOf(0, &[15, 16])), // PR_SET_NAME, PR_GET_NAME
+        ("prlimit64", PRLIMIT64, Is(2, 0)),    // Only to read.
+        ("fcntl", 72, OneOf(1, &[1, 3])),      // F_GETFD, F_GETFL
         ("ioctl", 16, OneOf(1, &[0x5401, 0x5413])), // TCGETS, TIOCGWINSZ
-        ("tgkill", 234, Is(2, 6)),           // SIGABRT
+        ("tgkill", 234, Is(2, 6)),             // SIGABRT
         ("writev", 20, OUTPUTS),
         ("read", 0, Any),
         ("stat", 4, Any),
@@ -85,7 +112,7 @@ fn allowed(process: Process) -> [(&'static str, u32, Argument); 48] {
         ("lstat", 6, Any),
         ("poll", 7, Any),
         ("lseek", 8, Any),
-        ("mmap", 9, Without(3, 0x10)), // MAP_FIXED
+        ("mmap", 9, Without(3, 0x10 | 0x1)), // MAP_FIXED, MAP_SHARED
         ("munmap", 11, Any),
         ("brk", 12, Any),
         ("rt_sigprocmask", 14, Any),
@@ -130,7 +157,8 @@ struct Program(u16, *const Instruction);
 pub fn install(process: Process) -> Option<()> {
     const X86_64: u32 = 0xc000_003e;
     const TRAP: u32 = 0x0003_0000;
-    const NO_SUCH_CALL: u32 = 0x0005_0000 | 38;
+    const NO_SUCH_CALL: u32 = 0x0005_0000 | ENOSYS as u32;
+    const PR_SET_NAME: u32 = 15;
     const PR_SET_NO_NEW_PRIVS: c_int = 38;
     const SET_MODE_FILTER: c_long = 1;
     const FLAG_SPEC_ALLOW: c_long = 4;
@@ -145,7 +173,8 @@ pub fn install(process: Process) -> Option<()> {
         code[length..][..more.len()].copy_from_slice(more);
         length += more.len();
     };
-    add(&[load(4), equals(X86_64, 1, 0), forbid, load(0)]);
+    add(&[load(4), equals(X86_64, 1, 0), forbid]);
+    add(&[argument(5), equals(OWN_CALL, 0, 1), allow, load(0)]);
     if process.test_thread != 0 {
         // Told no limit, glibc does not search `/proc/self/maps` for the main thread's stack, which
         // takes a quarter of a short test's time. std only wants it for an overflow in libtest.
@@ -153,7 +182,9 @@ pub fn install(process: Process) -> Option<()> {
         let [lower, upper] = [process.main_stack as u32, (process.main_stack >> 32) as u32];
         add(&[equals(PRLIMIT64, 0, 8), argument(1), equals(RLIMIT_STACK, 0, 5)]);
         add(&[load(16 + 8 * 3 + 4), equals(upper, 0, 3), argument(3), at_least(lower, 0, 1)]);
-        add(&[give(NO_SUCH_CALL), load(0)]);
+        add(&[give(TRAP | MAIN_BEGINS), load(0)]);
+        add(&[equals(PRCTL, 0, 4), argument(0), equals(PR_SET_NAME, 0, 1)]);
+        add(&[give(TRAP | THREAD_IS_NAMED), load(0)]);
     }
     for (_, number, rule) in allowed(process) {
         let unless_number = |skipped| equals(number, 0, skipped);
@@ -195,9 +226,20 @@ pub fn install(process: Process) -> Option<()> {
     }
 }
 
-/// The code that the program would have exited with, if that was a trap's reason.
-pub fn exit_code(reason: c_int) -> Option<c_int> {
-    (reason as u32 != FORBIDDEN).then_some(reason)
+/// Makes a call past the filter, and returns what the kernel does.
+pub unsafe fn own_call(number: u32, [first, second, third, fourth, fifth]: [usize; 5]) -> isize {
+    let result;
+    // SAFETY: the caller vouches for the call. The mark is wiped, so that no later one has it.
+    unsafe {
+        std::arch::asm!(
+            "mov r9d, {mark}", "syscall", "xor r9d, r9d",
+            mark = const OWN_CALL,
+            inlateout("rax") number as isize => result,
+            in("rdi") first, in("rsi") second, in("rdx") third, in("r10") fourth, in("r8") fifth,
+            out("r9") _, out("rcx") _, out("r11") _,
+        );
+    }
+    result
 }
 
 /// Ends the process, past the filter.

@@ -26,6 +26,10 @@ unsafe extern "C" {
     pub fn syscall(number: c_long, ...) -> c_long;
 }
 
+pub const RDI: usize = 8;
+pub const RSI: usize = 9;
+pub const RAX: usize = 13;
+pub const ENOSYS: c_int = 38;
 pub const SIGSYS: c_int = 31;
 pub const SA_SIGINFO: c_int = 4;
 pub const SS_DISABLE: c_int = 2;
@@ -41,7 +45,8 @@ pub const MAP_PRIVATE_ANONYMOUS: c_int = 0x2 | 0x20;
 pub struct Context {
     pub flags_and_link: [usize; 2],
     pub stack: Stack,
-    pub rest: [usize; 251],
+    pub registers: [usize; 23],
+    pub rest: [usize; 228],
 }
 
 /// `stack_t`.
@@ -72,6 +77,11 @@ mod tests {
     fn the_layouts_are_those_of_libc() {
         assert!(size_of::<Context>() >= size_of::<libc::ucontext_t>());
         assert_eq!(offset_of!(Context, stack), offset_of!(libc::ucontext_t, uc_stack));
+        assert_eq!(offset_of!(Context, registers), offset_of!(libc::ucontext_t, uc_mcontext));
+        assert_eq!(
+            [RDI, RSI, RAX].map(|it| it as i32),
+            [libc::REG_RDI, libc::REG_RSI, libc::REG_RAX]
+        );
         assert_eq!(offset_of!(Stack, size), offset_of!(libc::stack_t, ss_size));
         assert_eq!(offset_of!(Action, flags), offset_of!(libc::sigaction, sa_flags));
         assert_eq!(size_of::<Action>(), size_of::<libc::sigaction>());

@@ -10,20 +10,26 @@
 
 mod filter;
 mod glibc;
+pub mod repetition;
 mod snapshot;
 mod status;
+mod terminal;
 
 use std::ffi::{CStr, c_int, c_void};
+use std::ops::Range;
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicI32, AtomicPtr, Ordering::SeqCst};
 
 use super::server::{self, GIVEN_UP};
+use filter::Trap;
 use glibc::*;
 use snapshot::Snapshot;
 use status::Status;
 
 /// What std gives a thread, unless `RUST_MIN_STACK` says otherwise.
 const THREAD_STACK: usize = 2 << 20;
+/// No other mapping comes this near to the main thread's stack.
+const MAIN_STACK: usize = 8 << 20;
 /// The kernel keeps one peak for a process, so one that has grown by more is not used again.
 const MOST_GROWTH_KIB: u32 = 768;
 /// A thread that was joined is still counted for a moment.
@@ -40,6 +46,7 @@ struct Keeper {
     exit_code: c_int,
     /// The process before any test.
     start: Status,
+    watch: repetition::Watch,
 }
 
 /// What a process that is not rewound tells its parent, the server.
@@ -54,6 +61,8 @@ const STARTING: i32 = 0;
 const TESTING: i32 = 1;
 const ENDED: i32 = 2;
 const ANSWERED: i32 = 3;
+/// A hang is being proved. Any other end is no end of the test's.
+const PROVING: i32 = 4;
 
 static KEEPER: AtomicPtr<Keeper> = AtomicPtr::new(null_mut());
 static FAREWELL: AtomicPtr<Farewell> = AtomicPtr::new(null_mut());
@@ -71,11 +80,16 @@ pub fn serve(runs_libtest: bool) -> &'static CStr {
         let keeper = map(size_of::<Keeper>(), MAP_PRIVATE_ANONYMOUS).cast::<Keeper>();
         KEEPER.store(keeper, SeqCst);
         FAREWELL.store(map(size_of::<Farewell>(), MAP_SHARED_ANONYMOUS).cast(), SeqCst);
+        let here = (&raw const keeper) as usize;
+        let stack = if runs_libtest { prepare_for_a_thread() } else { here - MAIN_STACK..here };
         (*keeper).process = filter::Process {
             first_free_descriptor: fill_gaps_in_descriptors(),
-            test_thread: if runs_libtest { prepare_for_a_thread() } else { 0 },
-            main_stack: (&raw const keeper) as usize - (64 << 10),
+            test_thread: if runs_libtest { stack.end } else { 0 },
+            main_stack: here - (64 << 10),
         };
+        (*keeper).watch.stack = stack;
+        make_a_heap(null_mut());
+        terminal::find();
         getcontext(&raw mut (*keeper).own);
         let stack = &raw mut (*keeper).stack;
         (*keeper).own.stack = Stack { start: stack.cast(), flags: 0, size: size_of_val(&*stack) };
@@ -97,26 +111,32 @@ fn fill_gaps_in_descriptors() -> c_int {
     last + 1
 }
 
+/// A test that had to map one would leave a process that is not used again.
+extern "C" fn make_a_heap(nothing: *mut c_void) -> *mut c_void {
+    // SAFETY: the block is malloc's.
+    unsafe { free(std::hint::black_box(malloc(1))) };
+    nothing
+}
+
 /// glibc keeps an ended thread's stack and heap for the next, which will be the test's. Returns
-/// that thread.
-unsafe fn prepare_for_a_thread() -> usize {
-    extern "C" fn allocate(nothing: *mut c_void) -> *mut c_void {
-        // SAFETY: the block is malloc's.
-        unsafe { free(std::hint::black_box(malloc(1))) };
-        nothing
-    }
+/// that stack, at whose end glibc has the thread.
+unsafe fn prepare_for_a_thread() -> Range<usize> {
     let asked =
         server::variable(c"RUST_MIN_STACK").and_then(|size| size.to_str().ok()?.parse().ok());
-    let (mut attributes, mut thread) = ([0; 8], 0);
+    let (mut attributes, mut thread, size) = ([0; 8], 0, asked.unwrap_or(THREAD_STACK));
     // SAFETY: the attributes have room for a `pthread_attr_t`.
     unsafe {
         pthread_attr_init(&mut attributes);
-        pthread_attr_setstacksize(&mut attributes, asked.unwrap_or(THREAD_STACK));
-        if pthread_create(&mut thread, &attributes, allocate, null_mut()) == 0 {
+        pthread_attr_setstacksize(&mut attributes, size);
+        if pthread_create(&mut thread, &attributes, make_a_heap, null_mut()) == 0 {
             pthread_join(thread, null_mut());
         }
     }
-    thread as usize
+    (thread as usize).saturating_sub(size)..thread as usize
+}
+
+fn memory_of(keeper: *mut Keeper) -> Range<usize> {
+    keeper as usize..keeper as usize + size_of::<Keeper>()
 }
 
 fn farewell() -> &'static Farewell {
@@ -127,21 +147,21 @@ fn farewell() -> &'static Farewell {
 /// Runs on the keeper's stack: forks a process to run tests, and another whenever that has ended.
 extern "C" fn keep() -> ! {
     let keeper = KEEPER.load(SeqCst);
-    let own = keeper as usize..keeper as usize + size_of::<Keeper>();
     // SAFETY: nothing else uses the keeper. Pages read here need no fault in any fork.
-    if unsafe { (*keeper).snapshot.take(&own) }.is_none() {
+    if unsafe { (*keeper).snapshot.take(&[memory_of(keeper)]) }.is_none() {
         server::stop(0);
     }
     loop {
         farewell().stage.store(STARTING, SeqCst);
         let Some(waited) = server::fork_and_wait() else {
             // SAFETY: this is the fork's only thread.
-            unsafe { run_tests(keeper, &own) };
+            unsafe { run_tests(keeper) };
             filter::exit();
         };
         match farewell().stage.load(SeqCst) {
             STARTING => server::stop(0),
             TESTING if waited[0] & 0x7f == SIGSYS => server::answer([GIVEN_UP, 0]),
+            PROVING => server::answer([GIVEN_UP, 0]),
             TESTING => server::answer(waited),
             ENDED => {
                 server::answer([&farewell().status, &farewell().peak_kib].map(|n| n.load(SeqCst)))
@@ -152,7 +172,7 @@ extern "C" fn keep() -> ! {
 }
 
 /// Returns when the process cannot be used again.
-unsafe fn run_tests(keeper: *mut Keeper, own: &std::ops::Range<usize>) -> Option<()> {
+unsafe fn run_tests(keeper: *mut Keeper) -> Option<()> {
     let mut actions = [Action::default(); filter::SIGNALS.len()];
     // SAFETY: the program runs only inside `swapcontext`, and each call gets what it asks for.
     unsafe {
@@ -165,7 +185,7 @@ unsafe fn run_tests(keeper: *mut Keeper, own: &std::ops::Range<usize>) -> Option
         server::limit_memory(server::receive_request());
         status::open()?;
         // A fork has another thread id, which glibc keeps in memory.
-        (*keeper).snapshot.take(own)?;
+        (*keeper).snapshot.take(&[memory_of(keeper)])?;
         // A mutant's stray write must not reach later tests through it.
         (mprotect((&raw mut (*keeper).snapshot).cast(), size_of::<Snapshot>(), READ) == 0)
             .then_some(())?;
@@ -173,6 +193,7 @@ unsafe fn run_tests(keeper: *mut Keeper, own: &std::ops::Range<usize>) -> Option
         filter::install((*keeper).process)?;
         (*keeper).start = Status::now()?;
         loop {
+            (*keeper).watch.reset();
             farewell().stage.store(TESTING, SeqCst);
             swapcontext(&raw mut (*keeper).own, &raw const (*keeper).program);
             let (start, mut end) = ((*keeper).start, Status::now());
@@ -182,7 +203,7 @@ unsafe fn run_tests(keeper: *mut Keeper, own: &std::ops::Range<usize>) -> Option
                     end = Status::now();
                 }
             }
-            let answer = note_end((*keeper).exit_code << 8, &start, end);
+            let answer = note_end((*keeper).exit_code << 8, &start, end, ENDED);
             let end = end?;
             let has_grown = end.peak_beyond_files() > start.peak_beyond_files() + MOST_GROWTH_KIB;
             if end.threads > 1 || end.mapped != start.mapped || has_grown {
@@ -206,29 +227,41 @@ unsafe fn run_tests(keeper: *mut Keeper, own: &std::ops::Range<usize>) -> Option
 }
 
 /// Leaves the answer for the server, in case this process ends without giving it.
-fn note_end(status: c_int, start: &Status, end: Option<Status>) -> [c_int; 2] {
+fn note_end(status: c_int, start: &Status, end: Option<Status>, stage: i32) -> [c_int; 2] {
     // Code that earlier tests have paged in is no part of this one's memory.
     let peak_kib = end.map_or(0, |end| end.peak_beyond_files() + start.files_kib) as c_int;
     farewell().status.store(status, SeqCst);
     farewell().peak_kib.store(peak_kib, SeqCst);
-    farewell().stage.store(ENDED, SeqCst);
+    farewell().stage.store(stage, SeqCst);
     [status, peak_kib]
 }
 
 /// The filter has stopped a call. `siginfo_t` holds its reason second.
-extern "C" fn on_trap(_: c_int, information: *const [c_int; 2], _: *mut c_void) {
+extern "C" fn on_trap(_: c_int, information: *const [c_int; 2], context: *mut Context) {
     let keeper = KEEPER.load(SeqCst);
-    // SAFETY: the kernel passes a `siginfo_t`, and the keeper waits in `swapcontext`.
+    // SAFETY: the kernel passes a `siginfo_t` and a context, and the keeper waits in `swapcontext`.
     unsafe {
-        let start = (*keeper).start;
-        match filter::exit_code((*information)[1]) {
+        (&raw mut (*keeper).watch.bars_calls).write_volatile(false);
+        let (start, registers) = ((*keeper).start, &raw mut (*context).registers);
+        match Trap::of((*information)[1]) {
             _ if farewell().stage.load(SeqCst) != TESTING => {}
-            None => _ = note_end(GIVEN_UP, &start, None),
-            Some(code) if syscall(filter::GETTID.into()) == syscall(filter::GETPID.into()) => {
+            Trap::MainBegins => {
+                terminal::hide(true);
+                return (*registers)[RAX] = -ENOSYS as usize;
+            }
+            Trap::ThreadIsNamed => {
+                terminal::hide(false);
+                let arguments = [(*registers)[RDI], (*registers)[RSI], 0, 0, 0];
+                return (*registers)[RAX] = filter::own_call(filter::PRCTL, arguments) as usize;
+            }
+            Trap::Forbidden => _ = note_end(GIVEN_UP, &start, None, ENDED),
+            Trap::Exit(code)
+                if syscall(filter::GETTID.into()) == syscall(filter::GETPID.into()) =>
+            {
                 (*keeper).exit_code = code;
                 setcontext(&raw const (*keeper).own);
             }
-            Some(code) => _ = note_end(code << 8, &start, Status::now()),
+            Trap::Exit(code) => _ = note_end(code << 8, &start, Status::now(), ENDED),
         }
     }
     filter::exit()

@@ -3,7 +3,7 @@
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
 
-const PAGE: usize = 4096;
+pub const PAGE: usize = 4096;
 /// Beyond these, a fork costs no more than comparing the pages does.
 const MOST_PAGES: usize = 2048;
 const MOST_COPIES: usize = 512;
@@ -53,9 +53,10 @@ impl<T, const N: usize> List<T, N> {
 }
 
 impl Snapshot {
-    /// Copies all but `own`, which must hold the snapshot and the stack in use. `None` if there is
-    /// too much.
-    pub unsafe fn take(&mut self, own: &Range<usize>) -> Option<()> {
+    /// Copies all but the pages that start in `left_out`, which must hold the snapshot and the stack
+    /// in use. `None` if there is too much.
+    pub unsafe fn take(&mut self, left_out: &[Range<usize>]) -> Option<()> {
+        let is_wanted = |at: &usize| !left_out.iter().any(|range| range.contains(at));
         let Snapshot { copies, pages, emptinesses, copied, maps } = self;
         (pages.length, emptinesses.length, *copied) = (0, 0, 0);
         let lines = super::status::maps(maps)?.split(|&byte| byte == b'\n');
@@ -70,7 +71,7 @@ impl Snapshot {
             let mut at = range.start;
             while at < range.end {
                 let is_empty =
-                    |at: &usize| is_anonymous && !own.contains(at) && *content(*at) == copies[0];
+                    |at: &usize| is_anonymous && is_wanted(at) && *content(*at) == copies[0];
                 let empty = (at..range.end).step_by(PAGE).take_while(is_empty).count();
                 let dropped = if empty < LONG_EMPTINESS { 0 } else { empty - KEPT_OF_EMPTINESS };
                 if dropped > 0 {
@@ -78,7 +79,7 @@ impl Snapshot {
                 }
                 (dropped..empty).try_for_each(|page| pages.push((at + page * PAGE, 0)))?;
                 at += empty * PAGE;
-                if at < range.end && !own.contains(&at) {
+                if at < range.end && is_wanted(&at) {
                     *copied += 1;
                     *copies.get_mut(*copied)? = *content(at);
                     pages.push((at, *copied))?;
@@ -87,6 +88,15 @@ impl Snapshot {
             }
         }
         Some(())
+    }
+
+    /// The process must have the mappings that it had, and no other thread that runs.
+    pub unsafe fn is_unchanged(&self) -> bool {
+        let emptinesses = self.emptinesses.all().iter();
+        let empty = emptinesses.flat_map(|&(at, length)| (at..at + length).step_by(PAGE));
+        let mut pages = self.pages.all().iter().copied().chain(empty.map(|at| (at, 0)));
+        // SAFETY: the caller vouches for the mappings.
+        pages.all(|(at, copy)| unsafe { *(at as *const Page) == self.copies[copy] })
     }
 
     /// The process must have the mappings that it had, and one thread.
@@ -109,14 +119,14 @@ impl Snapshot {
 }
 
 #[derive(Debug, PartialEq)]
-struct Mapping {
-    range: Range<usize>,
+pub struct Mapping {
+    pub range: Range<usize>,
     is_private_and_writable: bool,
     is_anonymous: bool,
 }
 
 impl Mapping {
-    fn parse(line: &[u8]) -> Option<Mapping> {
+    pub fn parse(line: &[u8]) -> Option<Mapping> {
         let mut fields = line.split(|&byte| byte == b' ');
         let (start, end) = std::str::from_utf8(fields.next()?).ok()?.split_once('-')?;
         let [start, end] = [start, end].map(|address| usize::from_str_radix(address, 16).ok());

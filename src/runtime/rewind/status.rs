@@ -16,6 +16,8 @@ unsafe extern "C" {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Status {
     pub threads: u32,
+    /// Of the main thread.
+    pub is_asleep: bool,
     /// In KiB: all mappings, the writable ones, and the main thread's stack.
     pub mapped: [u32; 3],
     /// Of files, how much is resident.
@@ -59,6 +61,7 @@ impl Status {
 
     fn parse(text: &[u8]) -> Option<Status> {
         let mut lines = text.split(|&byte| byte == b'\n');
+        let is_asleep = lines.find_map(|line| line.strip_prefix(b"State:\t"))?.starts_with(b"S");
         // They are asked for in the order in which the kernel prints them.
         let mut field = |name: &[u8]| {
             let value = lines.find_map(|line| line.strip_prefix(name))?;
@@ -67,7 +70,7 @@ impl Status {
         let (size, peak_kib, files_kib) =
             (field(b"VmSize:")?, field(b"VmHWM:")?, field(b"RssFile:")?);
         let mapped = [size, field(b"VmData:")?, field(b"VmStk:")?];
-        Some(Status { threads: field(b"Threads:")?, mapped, files_kib, peak_kib })
+        Some(Status { threads: field(b"Threads:")?, is_asleep, mapped, files_kib, peak_kib })
     }
 
     /// In KiB.
@@ -85,6 +88,6 @@ mod tests {
         let status = Status::parse(&std::fs::read("/proc/self/status").unwrap()).unwrap();
         assert!(status.threads >= 2 && status.files_kib > 0 && status.peak_beyond_files() > 0);
         assert!(status.mapped[0] > status.mapped[1] + status.mapped[2]);
-        assert_eq!(Status::parse(b"VmSize:\t 12 kB\nThreads:\t1\n"), None);
+        assert_eq!(Status::parse(b"State:\tR\nVmSize:\t 12 kB\nThreads:\t1\n"), None);
     }
 }

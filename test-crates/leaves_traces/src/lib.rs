@@ -52,6 +52,12 @@ mod tests {
     }
 
     #[test]
+    fn terminal() {
+        is_new(std::env::var("TERM").ok().as_deref() == option_env!("TERM"));
+        std::env::remove_var("TERM");
+    }
+
+    #[test]
     fn open_files() {
         let open = std::fs::read_dir("/proc/self/fd").unwrap().flatten();
         let mut targets = open.filter_map(|entry| std::fs::read_link(entry.path()).ok());

@@ -71,8 +71,9 @@ fn statics_and_threads_start_afresh_in_each_cell() {
 #[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
 fn cells_share_a_process_and_find_no_trace_of_each_other() {
     let project = Project::copy("leaves_traces");
-    let matrix = project.matrix(&["-j1", "--", "--skip=names_its_process"]);
-    assert_eq!(matrix.tests().len(), 9);
+    let mut command = project.arithmetic(&["-j1", "--", "--skip=names_its_process"]);
+    let matrix = project.matrix_of(command.env("TERM", "xterm"));
+    assert_eq!(matrix.tests().len(), 10);
     assert!(matrix.rows().iter().all(|row| row.ends_with(": survived")), "{:?}", matrix.rows());
     assert!(!matrix.stderr.contains("warning"), "{}", matrix.stderr);
     project.matrix(&["-j1", "--", "names_its_process"]);
