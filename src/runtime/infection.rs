@@ -78,20 +78,41 @@ impl<T: Primitive> Primitive for &T {
     }
 }
 
-/// Compares `left OPERATOR right` with what each mutant's operator gives.
-pub fn operands(operator: &str, mutants: &[(u32, &str)], left: Value, right: Value) {
-    for &(mutant, other) in mutants {
+/// In place of a mutant's operator: it changes the left operand.
+pub const LEFT: &str = "l";
+/// It changes the right one.
+pub const RIGHT: &str = "r";
+
+/// Compares `left OPERATOR right` with what each mutant gives. It has another operator, or the
+/// number for an operand.
+pub fn operands(operator: &str, mutants: &[(u32, &str, i128)], left: Value, right: Value) {
+    let mut original = None;
+    for &(mutant, change, number) in mutants {
         if infection(mutant).load(Relaxed) != 0 {
             continue;
         }
-        let marks = match (left, right) {
-            (Value::Opaque, _) | (_, Value::Opaque) => UNKNOWN,
-            _ => match (apply(operator, left, right), apply(other, left, right)) {
-                (Some(original), Some(mutated)) if original == mutated => continue,
-                _ => INFECTED,
-            },
+        let (mutated, marks) = match (change, left, right) {
+            (LEFT, ..) => (apply(operator, left.replaced_by(number), right), INFECTED),
+            (RIGHT, ..) => (apply(operator, left, right.replaced_by(number)), INFECTED),
+            (_, Value::Opaque, _) | (_, _, Value::Opaque) => (None, UNKNOWN),
+            _ => (apply(change, left, right), INFECTED),
         };
-        infection(mutant).fetch_or(marks, Relaxed);
+        if mutated.is_none()
+            || mutated != *original.get_or_insert_with(|| apply(operator, left, right))
+        {
+            infection(mutant).fetch_or(marks, Relaxed);
+        }
+    }
+}
+
+impl Value {
+    fn replaced_by(self, number: i128) -> Value {
+        match self {
+            Value::Integer(_, least, greatest) if (least..=greatest).contains(&number) => {
+                Value::Integer(number, least, greatest)
+            }
+            _ => Value::Opaque,
+        }
     }
 }
 
@@ -207,12 +228,28 @@ mod tests {
 
     #[test]
     fn a_boundary_is_infected_only_on_the_boundary() {
-        operands("<", &[(1, "<=")], Operand(&1u8).value(), Operand(&&2u8).value());
+        operands("<", &[(1, "<=", 0)], Operand(&1u8).value(), Operand(&&2u8).value());
         assert_eq!(marks(1), 0);
-        operands("<", &[(1, "<=")], Operand(&2.0).value(), Operand(&2.0).value());
+        operands("<", &[(1, "<=", 0)], Operand(&2.0).value(), Operand(&2.0).value());
         assert_eq!(marks(1), INFECTED);
-        operands("<", &[(1, "<=")], Operand("a").value(), Operand("b").value());
+        operands("<", &[(1, "<=", 0)], Operand("a").value(), Operand("b").value());
         assert_eq!(marks(1), UNKNOWN);
+    }
+
+    #[test]
+    fn an_operand_infects_only_where_it_changes_the_result() {
+        let infects = |left: u8, operator, right: u8, side, number| {
+            operands(operator, &[(4, side, number)], left.value(), right.value());
+            marks(4) == INFECTED
+        };
+        for age in 0..=u8::MAX {
+            assert_eq!(infects(age, ">", 65, RIGHT, 64), age == 65);
+            assert_eq!(infects(65, ">", age, LEFT, 64), age == 64);
+            assert_eq!(infects(age, "/", 100, RIGHT, 101), age / 100 != age / 101);
+            assert!(infects(age, "<=", 255, RIGHT, 256), "beyond its type it would wrap");
+        }
+        operands("*", &[(4, RIGHT, 3)], Operand("a").value(), 2.value());
+        assert_eq!(marks(4), INFECTED);
     }
 
     #[test]

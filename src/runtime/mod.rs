@@ -25,7 +25,7 @@ mod start;
 #[allow(unused_imports, reason = "woven code is the caller")]
 pub use {
     either::Either,
-    infection::{Operand, begin_condition, end_condition, operands},
+    infection::{LEFT, Operand, RIGHT, begin_condition, end_condition, operands},
     memory::{S, enter, inlined, step, watched},
 };
 

@@ -72,10 +72,19 @@ impl SchemaFile {
         if can_copy { Rung::BodyCopy } else { Rung::Rebuild }
     }
 
-    pub(super) fn infection(&self, mutant: &Mutant) -> Infection {
+    /// The switch of the operator whose result a mutant changes, if it is one or changes its operand.
+    pub(super) fn operation(&self, candidate: &Candidate) -> Option<&Switch> {
+        let index = self.operands.get(&candidate.index).map_or(candidate.index, |it| it.operation);
+        let switch = self.source.outline.mutants[index].switch.as_ref();
+        switch.filter(|switch| matches!(switch, Switch::Binary { .. }))
+    }
+
+    pub(super) fn infection(&self, candidate: &Candidate) -> Infection {
+        let mutant = self.mutant(candidate);
         let can_watch =
             mutant.function.is_some_and(|index| !self.source.outline.functions[index].may_be_const);
         match mutant.switch {
+            _ if can_watch && self.operands.contains_key(&candidate.index) => Infection::Watched,
             Some(
                 Switch::Literal | Switch::Condition { to: cargo_mbt_mutators::Forced::Negated, .. },
             ) => Infection::Certain,

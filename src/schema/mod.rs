@@ -8,6 +8,7 @@ mod constants;
 mod copy;
 mod evaluation;
 mod file;
+mod operands;
 mod plain;
 mod plan;
 mod repair;
@@ -47,7 +48,7 @@ pub(crate) struct SchemaFile {
     pub woven: Woven,
     candidates: Vec<Candidate>,
     treatments: Vec<Treatment>,
-
+    operands: HashMap<usize, operands::Operand>,
     /// Whether the baseline is over, so that only the entries of functions are still probed.
     is_lean: bool,
     /// Whether any function is left alone, for an error that could not be placed.
@@ -134,6 +135,7 @@ impl Schema {
             let treatments = (0..source.outline.functions.len()).map(treatment).collect();
             let (woven, candidates) = (Woven::default(), Vec::new());
             let mut file = SchemaFile {
+                operands: operands::of(&source),
                 source,
                 woven,
                 candidates,
@@ -281,9 +283,7 @@ impl Schema {
     /// What the baseline can tell of a mutant.
     pub fn infection(&self, mutant: MutantId) -> Infection {
         match self.find(mutant) {
-            Some((file, candidate)) if candidate.rung == Rung::InPlace => {
-                file.infection(file.mutant(candidate))
-            }
+            Some((file, candidate)) if candidate.rung == Rung::InPlace => file.infection(candidate),
             _ => Infection::Unknown,
         }
     }

@@ -11,6 +11,7 @@ use super::weave::{Layer, Splices};
 use super::woven::{Maker, Woven};
 use super::{Candidate, Infection, Rung, SchemaFile, number};
 use crate::runtime::memory::PROBING;
+use crate::runtime::{LEFT, RIGHT};
 
 const ACTIVE: &str = "unsafe{mbt_rt::S.active}";
 
@@ -25,6 +26,12 @@ pub(super) struct Site<'a> {
 impl Site<'_> {
     pub fn splice(&self, layer: Layer, splices: &mut Splices) {
         let first = number(self.candidates[0].id);
+        if let Some(Switch::Binary { whole, operator, place, .. }) =
+            self.file.operation(self.candidates[0])
+            && (layer, whole) == (Layer::Operator, &self.span)
+        {
+            return self.binary(operator, *place, splices);
+        }
         match (layer, &self.file.mutant(self.candidates[0]).switch) {
             (Layer::Entry, _) => self.entry(splices),
             (_, Some(Switch::Statement)) => {
@@ -39,9 +46,6 @@ impl Site<'_> {
                 splices.insert(*at, layer, self.text(&format!(" if {ACTIVE}!={first} ")))
             }
             (_, Some(Switch::Condition { .. })) => self.condition(splices),
-            (_, Some(Switch::Binary { operator, place, .. })) => {
-                self.binary(operator, *place, splices)
-            }
             (_, Some(Switch::Logical { operator, .. })) => self.logical(operator, first, splices),
             (_, Some(Switch::Literal)) => self.choice(layer, ["(", ")"], splices),
             _ => self.choice(layer, [" ", ""], splices),
@@ -118,8 +122,14 @@ impl Site<'_> {
             Some(Switch::Binary { to, .. }) => to,
             _ => "",
         };
-        let watched = self.watched(|candidate| format!("{:?}", to(candidate)));
-        let default = others(self.numbers().chain(watched.as_ref().map(|_| PROBING)));
+        let watched = self.watched(|candidate| match self.file.operands.get(&candidate.index) {
+            Some(operand) if operand.is_left => format!("{LEFT:?},{}", operand.value),
+            Some(operand) => format!("{RIGHT:?},{}", operand.value),
+            None => format!("{:?},0", to(candidate)),
+        });
+        let own = self.candidates.iter().copied().filter(|candidate| !to(candidate).is_empty());
+        let own = Site { candidates: own.collect(), span: self.span.clone(), ..*self };
+        let default = others(own.numbers().chain(watched.as_ref().map(|_| PROBING)));
         let mut after = self.text_for(
             place,
             &format!(")){{(__l,__r)=>match {ACTIVE}{{{default}=>{}", apply(&from)),
@@ -136,7 +146,7 @@ impl Site<'_> {
             ));
         }
         after.append(
-            self.arms(|text, candidate| text.add(&apply(to(candidate)), place, Maker::Other)),
+            own.arms(|text, candidate| text.add(&apply(to(candidate)), place, Maker::Other)),
         );
         after.append(self.text("}})"));
         splices.wrap(&self.span, Layer::Operator, self.text(&format!("(match({borrow}(")), after);
@@ -201,9 +211,10 @@ impl Site<'_> {
 
     /// `&[(NUMBER, DETAIL), …]` for the mutants whose infection is watched, if any.
     fn watched(&self, detail: impl Fn(&Candidate) -> String) -> Option<String> {
-        let watched = self.candidates.iter().filter(|candidate| {
-            self.file.infection(self.file.mutant(candidate)) == Infection::Watched
-        });
+        let watched = self
+            .candidates
+            .iter()
+            .filter(|candidate| self.file.infection(candidate) == Infection::Watched);
         let entries: Vec<_> = watched
             .map(|candidate| format!("({},{})", number(candidate.id), detail(candidate)))
             .collect();

@@ -9,7 +9,7 @@ use cargo_mbt_mutators::{Slot, Span, Switch};
 use super::copy::{Copier, Counter};
 use super::switches::Site;
 use super::woven::{Maker, Woven};
-use super::{Candidate, Rung, SchemaFile, Treatment};
+use super::{Candidate, Infection, Rung, SchemaFile, Treatment};
 
 /// The name of a lint that does not exist. rustc warns of it if, and only if, it compiles the item
 /// that allows it, which shows what `cfg` leaves in.
@@ -196,6 +196,14 @@ fn sites(file: &SchemaFile) -> BTreeMap<(Layer, usize, usize), Vec<&Candidate>> 
             _ => continue,
         };
         sites.entry((layer, span.start, span.end)).or_default().push(candidate);
+        // An operand is watched where its operator is applied.
+        if let Some(Switch::Binary { whole, .. }) = file.operation(candidate)
+            && (layer, &mutant.switch) == (Layer::Operator, &Some(Switch::Literal))
+            && file.infection(candidate) == Infection::Watched
+            && !file.is_lean
+        {
+            sites.entry((layer, whole.start, whole.end)).or_default().push(candidate);
+        }
     }
     sites
 }

@@ -88,6 +88,22 @@ fn a_hang_is_proved_only_where_nothing_changes() {
 }
 
 #[test]
+fn an_operand_is_run_only_where_it_changes_its_operation() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"ages\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "pub fn is_senior(age: u8) -> bool { age > 65 }
+        #[test] fn young() { assert!(!is_senior(30)); }
+        #[test] fn just_old() { assert!(is_senior(66)); }",
+    );
+    let run = project.mbt(&["mutate", "--operators=number", "--format=json"]).json();
+    assert_eq!(rows(&run), ["1 65>66 killed", "1 65>64 survived"]);
+    assert_eq!(run["timings"]["cells_run"], 1);
+    project.mbt(&["report"]).says("2 tests reach this, but the operation's value never differed");
+}
+
+#[test]
 fn a_file_that_takes_no_switch_is_named() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"bare\"\nedition = \"2021\"");

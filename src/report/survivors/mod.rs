@@ -78,6 +78,9 @@ pub fn why(record: &Record, mutant: MutantId) -> String {
                 None => format!("{reach}, but never with both sides equal"),
             }
         }
+        Cause::NeverDiffered if ["number", "char"].contains(&&*record[mutant].operator) => {
+            format!("{reach}, but the operation's value never differed")
+        }
         Cause::NeverDiffered => format!("{reach}, but the value never differed"),
         Cause::Unnoticed => {
             let infected = record[mutant].row.infected_by.as_ref().map_or(0, Vec::len);
