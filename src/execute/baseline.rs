@@ -56,6 +56,7 @@ pub(super) fn observe(
         runs_alone: false,
         needs_stack: false,
         needs_new_process: false,
+        is_sampled: false,
     };
     let first = first_run(
         worker,

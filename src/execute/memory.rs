@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::mem::offset_of;
 
-use crate::runtime::memory::Shared;
+use super::worker::Trial;
+use crate::runtime::memory::{MOST_SAMPLES, Shared};
 
 pub(super) struct Memory {
     pub file: File,
@@ -29,25 +30,34 @@ impl Memory {
         Ok(Memory { file, probes, mutants })
     }
 
-    pub fn prepare(&self, active: u32, fuel: u64, watched_from: u64) -> io::Result<()> {
-        let mut head = [0; HEAD];
+    pub fn prepare(&self, trial: &Trial) -> io::Result<()> {
+        let (mut head, active) = ([0; HEAD], trial.active.unwrap_or(u32::MAX));
         head[offset_of!(Shared, active)..][..4].copy_from_slice(&active.to_ne_bytes());
-        head[offset_of!(Shared, fuel)..][..8].copy_from_slice(&fuel.to_ne_bytes());
-        head[offset_of!(Shared, watched_from)..][..8].copy_from_slice(&watched_from.to_ne_bytes());
+        for (at, number) in [
+            (offset_of!(Shared, fuel), trial.fuel),
+            (offset_of!(Shared, watched_from), trial.watched_from),
+            (offset_of!(Shared, is_sampled), trial.is_sampled.into()),
+        ] {
+            head[at..][..8].copy_from_slice(&number.to_ne_bytes());
+        }
         self.write(0, &head)
     }
 
     pub fn counted(&self) -> io::Result<Counted> {
         let head = self.read(0, HEAD)?;
         Ok(Counted {
-            steps: u64::from_ne_bytes(std::array::from_fn(|byte| {
-                head[offset_of!(Shared, steps) + byte]
-            })),
-            hung_threads: u32::from_ne_bytes(std::array::from_fn(|byte| {
-                head[offset_of!(Shared, hung) + byte]
-            })),
-            repeats: head[offset_of!(Shared, repeats)..][..8] != [0; 8],
+            steps: u64::from_ne_bytes(bytes_at(&head, offset_of!(Shared, steps))),
+            hung_threads: u32::from_ne_bytes(bytes_at(&head, offset_of!(Shared, hung))),
+            repeats: bytes_at(&head, offset_of!(Shared, repeats)) != [0; 8],
         })
+    }
+
+    /// The places that a run which was sampled has noted.
+    pub fn samples(&self) -> io::Result<Vec<u64>> {
+        let taken = bytes_at(&self.read(0, HEAD)?, offset_of!(Shared, samples_taken));
+        let taken = (u64::from_ne_bytes(taken) as usize).min(MOST_SAMPLES);
+        let bytes = self.read(offset_of!(Shared, samples), 8 * taken)?;
+        Ok((0..taken).map(|index| u64::from_ne_bytes(bytes_at(&bytes, 8 * index))).collect())
     }
 
     /// Forgets the first `probes` probes.
@@ -68,9 +78,7 @@ impl Memory {
     /// The numbers of the mutants with infection marks, and the marks.
     pub fn infection(&self) -> io::Result<Vec<(u32, u32)>> {
         let bytes = self.read(offset_of!(Shared, infection), 4 * (self.mutants + 1))?;
-        let marks = |number: usize| {
-            u32::from_ne_bytes(std::array::from_fn(|byte| bytes[4 * number + byte]))
-        };
+        let marks = |number: usize| u32::from_ne_bytes(bytes_at(&bytes, 4 * number));
         let mut found: Vec<_> = marked(&bytes).map(|at| (at as u32 / 4, marks(at / 4))).collect();
         found.dedup();
         Ok(found)
@@ -87,6 +95,10 @@ impl Memory {
         (&self.file).read_exact(&mut bytes)?;
         Ok(bytes)
     }
+}
+
+fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    std::array::from_fn(|index| bytes[at + index])
 }
 
 /// The offsets of the bytes that are not 0. Most are.

@@ -65,6 +65,18 @@ pub(super) struct LongCell {
     pub seconds: f64,
 }
 
+impl LongCell {
+    /// One that has not been started, judged by its test's time on the original.
+    pub fn unrun(job: &Job, test: TestId, record: &Record, columns: &[Column]) -> LongCell {
+        let baseline = &record[test].baseline;
+        let share = if job.stops_at_first_kill { SHARE_RUN_TO_FIRST_KILL } else { SHARE_RUN };
+        // A test that hangs on the original has had more fuel there.
+        let most = micros_to_hang(baseline, columns[test.index()].trial);
+        let micros = (baseline.micros as f64 * share).min(most);
+        LongCell { mutant: job.mutant, test, seconds: micros / 1e6 }
+    }
+}
+
 /// The cells that were run of one mutant.
 #[derive(Clone, Default)]
 pub(super) struct Cells {
@@ -88,28 +100,28 @@ pub(super) fn run(
 ) -> Result<Cells> {
     worker.memory.clear_seen(record.functions.len()).cannot("write to", "shared memory")?;
     let (mut doubtful, mut long, mut recurses_without_end) = (Vec::new(), Vec::new(), false);
+    let mut has_repeated = false;
     let cells = each_cell(job, record, columns, |test| {
         let column = &columns[test.index()];
-        let (baseline, whole) = (&record[test].baseline, column.trial);
-        let mut put_off = |micros: f64| {
-            long.push(LongCell { mutant: job.mutant, test, seconds: micros / 1e6 });
-            Ok(None)
-        };
-        if !extent.holds(baseline) {
-            let share = if job.stops_at_first_kill { SHARE_RUN_TO_FIRST_KILL } else { SHARE_RUN };
-            // A test that hangs on the original has had more fuel there.
-            return put_off((baseline.micros as f64 * share).min(micros_to_hang(baseline, whole)));
-        }
+        let (whole, is_long) = (column.trial, !extent.holds(&record[test].baseline));
         let is_cut =
             extent == Extent::Short && whole.fuel > SHORT_STEPS && worker.can_cut_short(whole);
-        let trial = Trial { active: Some(number(job.mutant)), ..whole };
+        // A mutant that has gone round and round is likely to do so at once in a long test too.
+        if is_long && !(has_repeated && is_cut) {
+            long.push(LongCell::unrun(job, test, record, columns));
+            return Ok(None);
+        }
+        let watched_from = if is_long { 1 } else { whole.watched_from };
+        let trial = Trial { active: Some(number(job.mutant)), watched_from, ..whole };
         let fuel = if is_cut { SHORT_STEPS } else { whole.fuel };
         let Observed { mut behaviour, is_out_of_fuel, repeats, .. } =
             worker.run(&column.start, Trial { fuel, ..trial }, stage)?;
         if repeats {
-            behaviour.steps = Some(whole.fuel);
+            (behaviour.steps, has_repeated) = (Some(whole.fuel), true);
         } else if is_cut && is_out_of_fuel {
-            return put_off(micros_to_hang(&behaviour, whole));
+            let seconds = micros_to_hang(&behaviour, whole) / 1e6;
+            long.push(LongCell { mutant: job.mutant, test, seconds });
+            return Ok(None);
         }
         // Woven functions have larger frames. If more stack helps, only a plain build can tell.
         if says(&behaviour, STACK_OVERFLOW) && !recurses_without_end && !trial.needs_stack {
@@ -155,6 +167,8 @@ pub(super) fn each_cell(
             record[test].baseline.micros * (column.runs.load(Relaxed) + 2)
                 / (column.kills.load(Relaxed) + 1)
         });
+    } else {
+        tests.sort_by_key(|&test| !Extent::Short.holds(&record[test].baseline));
     }
     let mut cells = Vec::new();
     for test in tests {

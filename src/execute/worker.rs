@@ -64,6 +64,8 @@ pub(super) struct Trial {
     pub needs_stack: bool,
     /// Whether it does things that rewinding a process cannot undo.
     pub needs_new_process: bool,
+    /// Whether to note where its time goes, which takes a new process.
+    pub is_sampled: bool,
 }
 
 /// A cell that was run.
@@ -232,11 +234,7 @@ impl Worker {
             if trial.active == Some(PROBING) {
                 self.memory.clear_all()?;
             }
-            self.memory.prepare(
-                trial.active.unwrap_or(u32::MAX),
-                trial.fuel,
-                trial.watched_from,
-            )?;
+            self.memory.prepare(&trial)?;
             self.output.set_len(0)?;
             let (start, most) = (Instant::now(), MOST_OUTPUT.max(trial.prints.saturating_mul(20)));
             let output = &self.output;

@@ -11,6 +11,8 @@ use std::sync::atomic::AtomicU32;
 pub const PROBING: u32 = 0;
 /// The most probes, and the most mutants, of one build.
 pub const CAPACITY: usize = 1 << 20;
+/// A run that is sampled ends when it has so many.
+pub const MOST_SAMPLES: usize = 200;
 
 /// The environment variable with the path of the shared file.
 pub const PATH_VARIABLE: &str = "CARGO_MBT_MEMORY";
@@ -44,10 +46,16 @@ pub struct Shared {
     pub watched_from: u64,
     /// 1 if the hang was proved by that.
     pub repeats: u64,
+    /// 1 if samples are wanted.
+    pub is_sampled: u64,
+    /// How many there are.
+    pub samples_taken: u64,
     /// 1 for each function entered, and after those for each region reached.
     pub seen: [u8; CAPACITY],
     /// The marks above, by mutant number. They are used as atomics, which rustc is slow to check.
     pub infection: [u32; CAPACITY],
+    /// Addresses of code that was running, less that of [`S`].
+    pub samples: [u64; MOST_SAMPLES],
 }
 
 /// The one instance.
@@ -58,8 +66,11 @@ pub static mut S: Shared = Shared {
     fuel: 0,
     watched_from: 0,
     repeats: 0,
+    is_sampled: 0,
+    samples_taken: 0,
     seen: [0; CAPACITY],
     infection: [0; CAPACITY],
+    samples: [0; MOST_SAMPLES],
 };
 
 /// Notes a call of a function.

@@ -18,6 +18,13 @@ pub mod recipe;
     target_env = "gnu"
 ))]
 mod rewind;
+#[cfg(all(
+    target_os = "linux",
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    target_env = "gnu"
+))]
+mod sampling;
 #[cfg(target_os = "linux")]
 pub mod server;
 mod start;

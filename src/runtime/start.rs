@@ -187,6 +187,8 @@ mod linux {
             }
             _ => server::serve(),
         };
+        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_env = "gnu"))]
+        super::super::sampling::begin_if_wanted();
         // SAFETY: the caller vouches for the array and its strings.
         for argument in unsafe { std::slice::from_raw_parts_mut(arguments, count as usize) } {
             if unsafe { CStr::from_ptr(*argument) }.to_bytes() == PLACEHOLDER.as_bytes() {

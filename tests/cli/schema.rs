@@ -159,6 +159,47 @@ fn an_optimised_build_keeps_its_checks_and_its_cells() {
 }
 
 #[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_only_for_that_run() {
+    let project = Project::empty();
+    for name in ["busy", "idle"] {
+        let manifest = format!("[package]\nname = \"{name}\"\nedition = \"2021\"");
+        project.write(&format!("{name}/Cargo.toml"), manifest);
+    }
+    project.write("idle/src/lib.rs", "pub fn two() -> u8 { 2 }");
+    project.write(
+        "busy/src/lib.rs",
+        "pub fn work() { assert!(cfg!(debug_assertions)); let start = std::time::Instant::now();
+        while start.elapsed().as_millis() < 600 { let mut n = 0; while n < 99_999 { n += 1 } } }",
+    );
+    project.write(
+        "own/Cargo.toml",
+        "[package]\nname = \"own\"\nedition = \"2021\"
+        [dev-dependencies]\nbusy.path = \"../busy\"\nidle.path = \"../idle\"",
+    );
+    project.write(
+        "own/src/lib.rs",
+        "pub fn sum(n: u8) -> u8 { n * 3 + n * 4 + n * 5 + n * 6 }
+        #[test] fn long() { assert_eq!(sum(idle::two()), 36); busy::work(); }",
+    );
+    let run = |when| {
+        let arguments = ["mutate", "--manifest-path=own/Cargo.toml", "-v", "--optimise", when];
+        let said = project.mbt(&[&arguments[..], &["--fresh"]].concat()).says("100.0%").stderr;
+        let built = project.path("own/target/mbt/schema/target/debug/deps").read_dir().unwrap();
+        let library = built.flatten().find(|entry| {
+            entry
+                .file_name()
+                .to_str()
+                .is_some_and(|it| it.starts_with("libbusy") && it.ends_with(".rlib"))
+        });
+        (said, std::fs::read(library.unwrap().path()).unwrap())
+    };
+    let [(_, before), (said, optimised), (_, after)] = ["never", "always", "never"].map(run);
+    assert!(said.contains("libbusy") && !said.contains("libidle"), "{said}");
+    assert!(optimised != before && after == before);
+}
+
+#[test]
 fn what_only_the_tests_of_a_feature_use_is_built_with_that_feature() {
     let project = Project::empty();
     let manifest = "[package]\nname = \"gated\"\nedition = \"2021\"\n[features]\nheavy = []\n\

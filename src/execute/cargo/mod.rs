@@ -2,6 +2,7 @@
 //! program is to be started.
 
 mod configured;
+mod dependencies;
 mod lightened;
 mod runtime;
 mod seed;
@@ -10,6 +11,7 @@ mod tools;
 mod unused;
 mod workshop;
 
+pub(super) use dependencies::Dependencies;
 pub(super) use lightened::Lightened;
 pub use shim::act_as_shim;
 pub(super) use shim::{Call, Capture, Flavour};

@@ -9,7 +9,7 @@ use crate::error::IoContext;
 use crate::runtime::recipe::{FLAGS, LIBRARY};
 use crate::{Error, Result};
 
-const SOURCES: [(&str, &str); 13] = [
+const SOURCES: [(&str, &str); 14] = [
     ("mod.rs", include_str!("../../runtime/mod.rs")),
     ("either.rs", include_str!("../../runtime/either.rs")),
     ("infection.rs", include_str!("../../runtime/infection.rs")),
@@ -21,6 +21,7 @@ const SOURCES: [(&str, &str); 13] = [
     ("rewind/snapshot.rs", include_str!("../../runtime/rewind/snapshot.rs")),
     ("rewind/status.rs", include_str!("../../runtime/rewind/status.rs")),
     ("rewind/terminal.rs", include_str!("../../runtime/rewind/terminal.rs")),
+    ("sampling.rs", include_str!("../../runtime/sampling.rs")),
     ("server.rs", include_str!("../../runtime/server.rs")),
     ("start.rs", include_str!("../../runtime/start.rs")),
 ];

@@ -36,6 +36,8 @@ pub(super) struct Orders {
     pub runtime: [PathBuf; 2],
     pub user_wrapper: Option<PathBuf>,
     pub kept_programs: HashSet<PathBuf>,
+    /// The hashes of the dependencies that are optimised if the workspace is.
+    pub optimised: HashSet<String>,
 }
 
 /// How a workshop compiles.
@@ -43,7 +45,6 @@ pub(super) struct Orders {
 pub(in crate::execute) struct Flavour {
     pub is_woven: bool,
     pub is_optimised: bool,
-
     /// Whether it builds one small change after another.
     pub is_incremental: bool,
     /// Whether backtraces name the workspace's lines.
@@ -177,10 +178,13 @@ fn compile(mut arguments: Vec<OsString>) -> io::Result<()> {
 /// Where rustc puts a program, if that is what these arguments make.
 fn program_made_by(arguments: &[OsString]) -> Option<PathBuf> {
     let after = |flag: &str| Some(&arguments.windows(2).find(|pair| pair[0] == flag)?[1]);
-    let hash =
-        arguments.iter().find_map(|argument| argument.to_str()?.strip_prefix("extra-filename="))?;
+    let hash = hash_in(arguments)?;
     let name = format!("{}{hash}{}", after("--crate-name")?.to_str()?, env::consts::EXE_SUFFIX);
     Some(Path::new(after("--out-dir")?).join(name))
+}
+
+fn hash_in(arguments: &[OsString]) -> Option<&str> {
+    arguments.iter().find_map(|argument| argument.to_str()?.strip_prefix("extra-filename="))
 }
 
 fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
@@ -201,7 +205,7 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
         remove(arguments, "-C", "incremental=");
     }
     if flavour.is_optimised
-        && is_ours
+        && (is_ours || hash_in(arguments).is_some_and(|hash| orders.optimised.contains(hash)))
         && !["opt-level=", "-Copt-level=", "-O"].iter().any(|flag| has(arguments, flag))
         && is_for_tests(arguments)
     {

@@ -9,6 +9,7 @@ use std::{env, fs};
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 use cargo_metadata::{Artifact, Message};
 
+use super::dependencies::hash_of;
 use super::shim::{self, Call, Flavour, Orders};
 use super::{Tools, seed};
 use crate::error::IoContext;
@@ -29,6 +30,7 @@ pub(in crate::execute) struct Workshop {
     pub usual_build: Option<Duration>,
     /// Test programs that are not needed again, and so are left as the last build made them.
     pub kept_programs: HashSet<PathBuf>,
+    optimised: HashSet<String>,
     manifest: PathBuf,
     jobs: usize,
 }
@@ -51,6 +53,8 @@ pub(in crate::execute) struct Built {
     /// The test programs and rustdoc, in the order in which cargo would have run them.
     pub calls: Vec<Call>,
     pub executables: HashMap<PathBuf, Artifact>,
+    /// Those of dependencies that are not optimised.
+    pub libraries: Vec<PathBuf>,
 }
 
 impl Workshop {
@@ -83,15 +87,35 @@ impl Workshop {
         }
         let manifest =
             tree.counterpart(workspace.manifest()).unwrap_or(tree.root().join("Cargo.toml"));
-        Ok(Workshop {
+        let mut workshop = Workshop {
             tree,
             folder,
             flavour,
             usual_build: None,
             kept_programs: HashSet::new(),
+            optimised: HashSet::new(),
             manifest,
             jobs,
-        })
+        };
+        workshop.optimise_only(&[])?;
+        Ok(workshop)
+    }
+
+    /// Has an optimised build compile these libraries so too, and the next build restore any others
+    /// that an earlier one did. Cargo does not know the difference, but builds what is missing.
+    pub fn optimise_only(&mut self, libraries: &[PathBuf]) -> Result<()> {
+        let (note, target) = (self.folder.join("optimised"), self.target());
+        let earlier = fs::read_to_string(&note).unwrap_or_default();
+        let now = libraries.iter().filter_map(|path| path.strip_prefix(&target).ok()?.to_str());
+        let changed = earlier.lines().chain(now.clone()).filter(|path| path.ends_with(".rlib"));
+        for path in changed.map(|path| target.join(path)) {
+            crate::workspace::remove(&path).cannot("remove", &path)?;
+        }
+        self.optimised = libraries.iter().filter_map(|it| hash_of(it)).map(Into::into).collect();
+        match libraries {
+            [] => crate::workspace::remove(&note).cannot("remove", &note),
+            _ => fs::write(&note, Vec::from_iter(now).join("\n")).cannot("write", &note),
+        }
     }
 
     pub fn target(&self) -> PathBuf {
@@ -136,7 +160,7 @@ impl Workshop {
             .stdout
             .lines()
             .filter_map(|line| serde_json::from_str(line).ok())
-            .for_each(|message| built.note(message));
+            .for_each(|message| built.note(message, self.tree.root()));
         Ok(built)
     }
 
@@ -165,6 +189,7 @@ impl Workshop {
             runtime: tools.runtime_folders(),
             user_wrapper: tools.user_wrapper.clone(),
             kept_programs: self.kept_programs.clone(),
+            optimised: self.optimised.clone(),
         };
         let unusable = |error: String| {
             Error::usage(format!(
@@ -238,10 +263,15 @@ impl Workshop {
 }
 
 impl Built {
-    fn note(&mut self, message: Message) {
+    fn note(&mut self, message: Message, root: &Path) {
         match message {
             Message::BuildFinished(_) => self.began = true,
             Message::CompilerArtifact(artifact) => {
+                if artifact.profile.opt_level == "0" && !artifact.manifest_path.starts_with(root) {
+                    let files = artifact.filenames.iter();
+                    let libraries = files.filter(|file| file.extension() == Some("rlib"));
+                    self.libraries.extend(libraries.map(PathBuf::from));
+                }
                 if let Some(path) = artifact.executable.clone().filter(|_| artifact.profile.test) {
                     self.executables.insert(path.into(), artifact);
                 }

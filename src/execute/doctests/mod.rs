@@ -61,15 +61,19 @@ impl Doctests {
                 _ => others.push(name.clone()),
             }
         }
-        let (mut starts, mut errors) = merged::compile(&rustdoc, &plain)?;
-        others.extend(
-            plain.into_iter().map(|example| example.name).filter(|name| !starts.contains_key(name)),
-        );
+        let beside = Rustdoc { folder: &folder.join("others"), ..rustdoc };
+        let (together, captured) =
+            rayon::join(|| merged::compile(&rustdoc, &plain), || beside.capture(&others));
+        let ((mut starts, mut errors), (captured, more)) = (together?, captured?);
+        let names_left = plain.into_iter().map(|example| example.name);
+        let left: Vec<_> = names_left.filter(|name| !starts.contains_key(name)).collect();
+        starts.extend(captured);
+        errors.extend(more);
         // The schema is about to be mended, and all this done again.
         let mends =
             inspection.workshop.flavour.is_woven && errors.iter().any(Schema::is_about_the_runtime);
-        if !others.is_empty() && !mends {
-            let (captured, more) = rustdoc.capture(&others)?;
+        if !mends {
+            let (captured, more) = rustdoc.capture(&left)?;
             starts.extend(captured);
             errors.extend(more);
         }

@@ -60,6 +60,9 @@ impl Rustdoc<'_> {
 
     /// Has rustdoc compile these doctests, and keeps their programs instead of running them.
     pub fn capture(&self, names: &[String]) -> Result<(HashMap<String, Start>, Vec<Diagnostic>)> {
+        if names.is_empty() {
+            return Ok(Default::default());
+        }
         // rustdoc splits filters at spaces. Others that end in the same number do no harm.
         let mut arguments: Vec<String> =
             names.iter().filter_map(|name| Some(name.rsplit(' ').next()?.to_owned())).collect();
@@ -127,9 +130,7 @@ impl Rustdoc<'_> {
         }
         let failure = Start::Decided { failure: Some("the compiler does not finish".to_owned()) };
         starts.extend(hung.into_iter().map(|name| (name, failure.clone())));
-        if !left.is_empty() {
-            starts.extend(self.capture(&left)?.0);
-        }
+        starts.extend(self.capture(&left)?.0);
         Ok(())
     }
 

@@ -62,6 +62,7 @@ impl Session<'_> {
             )));
         }
         self.warn_of_files_without_switches();
+        self.bench.libraries = built.libraries;
         self.bench.equalities = self.bench.schema.equalities(&built.markers);
         for mutant in self.record.mutant_ids() {
             let row = match self.bench.schema.rung(mutant) {

@@ -4,10 +4,12 @@ mod build;
 mod cells;
 mod optimise;
 mod original;
+mod profile;
 mod switching;
 
 use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
+use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -44,6 +46,8 @@ struct Bench<'a> {
     schema: Schema,
     equalities: HashMap<MutantId, Equal>,
     workshop: Mutex<Workshop>,
+    /// The dependencies that could be optimised.
+    libraries: Vec<PathBuf>,
     lightened: Lightened,
     doctests: Doctests,
     columns: Vec<Column>,
@@ -97,6 +101,7 @@ impl<'a> Session<'a> {
                 schema,
                 equalities: HashMap::new(),
                 workshop,
+                libraries: Vec::new(),
                 lightened: Lightened::default(),
                 doctests: Doctests::default(),
                 columns: Vec::new(),

@@ -60,10 +60,15 @@ impl Session<'_> {
     }
 
     /// Builds what `jobs` need, and all else too if the session may run other cells after them.
-    pub(super) fn optimise_for(&mut self, jobs: &[Job]) -> Result<()> {
+    /// `cells` are those of the jobs.
+    pub(super) fn optimise_for(&mut self, jobs: &[Job], cells: &[LongCell]) -> Result<()> {
         let began = Instant::now();
         (self.bench.events)(Event::Phase(Phase::Optimising));
         self.bench.has_tried_optimising = true;
+        let libraries = self.dependencies_to_optimise(cells)?;
+        for name in libraries.iter().filter_map(|library| library.file_name()) {
+            (self.bench.events)(Event::Detail(format!("{} is optimised too", name.display())));
+        }
         let is_last = self.bench.ends_after_this_run;
         let mutants: HashSet<_> = jobs.iter().map(|job| job.mutant).collect();
         self.bench.schema.make_lean(|mutant| {
@@ -83,7 +88,9 @@ impl Session<'_> {
             Start::Decided { .. } => None,
         };
         let kept = kept.iter().filter_map(path).collect();
-        self.bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner).kept_programs = kept;
+        let workshop = self.bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner);
+        workshop.kept_programs = kept;
+        workshop.optimise_only(&libraries)?;
         if !(self.build_again(true, &rebuilt)? && self.original_behaves_as_before(&checked)?) {
             (self.bench.events)(Event::Detail(
                 "the tests do not behave the same when optimised".to_owned(),
@@ -98,6 +105,9 @@ impl Session<'_> {
     fn build_again(&mut self, is_optimised: bool, tests: &[TestId]) -> Result<bool> {
         let workshop = self.bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner);
         workshop.flavour.is_optimised = is_optimised;
+        if !is_optimised {
+            workshop.optimise_only(&[])?;
+        }
         let has_doctests = tests.iter().any(|&test| self.record[test].target == "doc");
         let (_, suite) = self.build_until_it_compiles(has_doctests)?;
         let mut starts: HashMap<_, _> =

@@ -11,25 +11,33 @@ use crate::execute::settings::Optimise;
 use crate::execute::switch::{self, Extent, Job, LongCell};
 use crate::execute::worker::{Worker, in_parallel};
 use crate::execute::{Event, Phase};
-use crate::record::{Outcome, State};
+use crate::record::{Outcome, State, TestId};
 
 impl Session<'_> {
     /// Returns the cells that turned out to need a plain build.
     pub(super) fn switch(&mut self, mut jobs: Vec<Job>, on_row: OnRow) -> Result<Vec<Job>> {
-        let (mut doubtful, mut optimised) = (Vec::new(), Vec::new());
+        let (mut doubtful, mut optimised, mut chosen) = (Vec::new(), Vec::new(), Vec::new());
         match self.bench.settings.optimise {
             _ if !self.can_optimise() || jobs.iter().all(|job| job.tests.is_empty()) => {}
-            Optimise::Always => optimised.append(&mut jobs),
+            Optimise::Always => {
+                for job in &jobs {
+                    let cell = |&test: &TestId| {
+                        LongCell::unrun(job, test, &self.record, &self.bench.columns)
+                    };
+                    chosen.extend(job.tests.iter().map(cell));
+                }
+                optimised.append(&mut jobs);
+            }
             _ => {
                 let mut long = self.pass(jobs, Extent::Short, &mut doubtful, on_row)?;
-                let chosen = self.take_cells_to_optimise(&mut long);
+                chosen = self.take_cells_to_optimise(&mut long);
                 (jobs, optimised) = (self.jobs_of(&long), self.jobs_of(&chosen));
             }
         }
         self.pass(jobs, Extent::Whole, &mut doubtful, on_row)?;
         optimised.retain(|job| self.is_due(job));
         if !optimised.is_empty() {
-            self.optimise_for(&optimised)?;
+            self.optimise_for(&optimised, &chosen)?;
             self.pass(optimised, Extent::Whole, &mut doubtful, on_row)?;
         }
         Ok(doubtful)

@@ -29,9 +29,11 @@ unsafe extern "C" {
 pub const RDI: usize = 8;
 pub const RSI: usize = 9;
 pub const RAX: usize = 13;
+pub const RIP: usize = 16;
 pub const ENOSYS: c_int = 38;
 pub const SIGSYS: c_int = 31;
 pub const SA_SIGINFO: c_int = 4;
+pub const SA_RESTART: c_int = 0x1000_0000;
 pub const SS_DISABLE: c_int = 2;
 pub const F_DUPFD: c_int = 0;
 pub const F_GETFD: c_int = 1;
@@ -46,7 +48,9 @@ pub struct Context {
     pub flags_and_link: [usize; 2],
     pub stack: Stack,
     pub registers: [usize; 23],
-    pub rest: [usize; 228],
+    pub reserved: [usize; 9],
+    pub blocked_signals: u64,
+    pub rest: [usize; 218],
 }
 
 /// `stack_t`.
@@ -79,9 +83,10 @@ mod tests {
         assert_eq!(offset_of!(Context, stack), offset_of!(libc::ucontext_t, uc_stack));
         assert_eq!(offset_of!(Context, registers), offset_of!(libc::ucontext_t, uc_mcontext));
         assert_eq!(
-            [RDI, RSI, RAX].map(|it| it as i32),
-            [libc::REG_RDI, libc::REG_RSI, libc::REG_RAX]
+            [RDI, RSI, RAX, RIP].map(|it| it as i32),
+            [libc::REG_RDI, libc::REG_RSI, libc::REG_RAX, libc::REG_RIP]
         );
+        assert_eq!(offset_of!(Context, blocked_signals), offset_of!(libc::ucontext_t, uc_sigmask));
         assert_eq!(offset_of!(Stack, size), offset_of!(libc::stack_t, ss_size));
         assert_eq!(offset_of!(Action, flags), offset_of!(libc::sigaction, sa_flags));
         assert_eq!(size_of::<Action>(), size_of::<libc::sigaction>());

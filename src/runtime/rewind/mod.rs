@@ -8,8 +8,8 @@
 
 #![allow(unsafe_code)]
 
-mod filter;
-mod glibc;
+pub mod filter;
+pub mod glibc;
 pub mod repetition;
 mod snapshot;
 mod status;
