@@ -86,6 +86,6 @@ pub fn open_source(named: Option<&Path>, global: &Global) -> Result<Record> {
             imported.caveats.iter().for_each(|caveat| output::warning(caveat));
             Ok(imported.record)
         }
-        _ => Record::open(&stored::run_folder(named, global)?),
+        _ => Ok(stored::open(named, global)?.0),
     }
 }

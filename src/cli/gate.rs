@@ -35,8 +35,7 @@ Examples:
                                                    Hold one package to more";
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
-    let folder = stored::run_folder(args.run.as_deref(), global)?;
-    let record = Record::open(&folder)?;
+    let (record, folder) = stored::open(args.run.as_deref(), global)?;
     if record.run.purpose == Purpose::Localize {
         return Err(Error::usage(format!(
             "the run in {} is one of `localize`, whose tests fail. Judge a run of `cargo mbt mutate`",
@@ -82,7 +81,12 @@ fn check_can_save(record: &Record, file: &Path) -> Result<()> {
 }
 
 fn save(record: &Record, verdicts: &Verdicts, file: &Path) -> Result<()> {
-    output::document(&Baseline::file_text(record, verdicts), Some(file))?;
+    let earlier = std::fs::read(file).ok().filter(|_| record.run.is_filtered);
+    let text = Baseline::renewed_text(&decode(&earlier.unwrap_or_default()), record, verdicts);
+    output::document(&text, Some(file))?;
+    if record.run.is_filtered {
+        output::note("filters chose this run's mutants, so the file's other entries are kept");
+    }
     let (survivors, file) = (count(verdicts.tally().missed(), "survivor"), file.display());
     output::note(&format!(
         "saved {survivors}. Commit the file, and judge with `--baseline {file}`"

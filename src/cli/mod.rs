@@ -6,6 +6,7 @@ mod comparing;
 mod completions;
 mod config;
 mod gate;
+mod habits;
 mod judging;
 mod lattice;
 mod list;
@@ -109,6 +110,7 @@ fn run() -> Result<Exit> {
     let Cli { command, global } = match Cli::try_parse_from(config::apply(arguments)?) {
         Ok(cli) => cli,
         Err(error) => {
+            let error = habits::add_tip(error);
             let _ = error.print();
             return Ok(if error.use_stderr() { Exit::Usage } else { Exit::Success });
         }

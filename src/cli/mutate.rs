@@ -136,7 +136,9 @@ fn fill(
     mut writer: Writer,
     events: Events,
 ) -> Result<Filled> {
-    if catalog.record.mutants.iter().all(|mutant| mutant.row.state != State::Pending) {
+    // A diff may have no mutants only because it broke its file, which a build shows.
+    let may_be_broken = catalog.lacks_files && catalog.record.mutants.is_empty();
+    if !may_be_broken && catalog.record.mutants.iter().all(|it| it.row.state != State::Pending) {
         writer.begin(&catalog.record)?;
         writer.finish(&catalog.record)?;
         return Ok(Filled { record: catalog.record, exit: Exit::Success, obstacle: None });

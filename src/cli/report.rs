@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use super::comparing::Comparing;
 use super::judging::Accepting;
 use super::{Global, open, output, stored};
-use crate::record::Record;
 use crate::report::{csv, github, html, json, markdown, sarif, stryker, terminal};
 use crate::{Error, Exit, Result};
 
@@ -64,8 +63,7 @@ Examples:
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let format = args.format()?;
-    let folder = stored::run_folder(args.run.as_deref(), global)?;
-    let record = Record::open(&folder)?;
+    let (record, folder) = stored::open(args.run.as_deref(), global)?;
     let verdicts = args.comparing.verdicts(&record)?;
     let file = args.file.as_deref().filter(|file| *file != Path::new("-"));
     if args.open {

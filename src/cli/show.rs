@@ -54,7 +54,10 @@ enum Subject {
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let record = &open_source(args.run.as_deref(), global)?;
-    let subject = find(record, &args.id)?;
+    let subject = find(
+        record,
+        args.id.strip_prefix('[').and_then(|id| id.strip_suffix(']')).unwrap_or(&args.id),
+    )?;
     let verdicts = &args.comparing.verdicts(record)?;
     let differentiator = args.comparing.differentiator()?;
     let space = &args.comparing.space(record, &*differentiator)?;
@@ -90,11 +93,12 @@ fn find(record: &Record, id: &str) -> Result<Subject> {
     if keys().any(|key| key == id || (!names_test && key.starts_with(id))) {
         return record.find_mutant(id).map(Subject::Mutant);
     }
+    let cure = match record.run.is_filtered || record.run.chosen_by_diff {
+        true => "This run holds only some mutants: `cargo mbt mutate` makes a whole one",
+        false => "`cargo mbt analyze --all` lists tests, and `cargo mbt list` the ids",
+    };
     find_test(record, id)?.map(Subject::Test).ok_or_else(|| {
-        Error::usage(format!(
-            "no mutant has the id `{id}`, and no test that name. `cargo mbt analyze --all` lists \
-             tests, and `cargo mbt list` the ids"
-        ))
+        Error::usage(format!("no mutant has the id `{id}`, and no test that name. {cure}"))
     })
 }
 

@@ -2,14 +2,39 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Global;
+use super::{Global, output};
 use crate::Result;
+use crate::record::Record;
 use crate::workspace::Workspace;
 
 /// The folder that the user named, or else the workspace's default run.
 pub fn run_folder(named: Option<&Path>, global: &Global) -> Result<PathBuf> {
     match named {
         Some(folder) => Ok(folder.to_owned()),
-        None => Ok(Workspace::find(global.manifest_path.as_deref())?.own_folder().join("run")),
+        None => Ok(default_run(&Workspace::find(global.manifest_path.as_deref())?)),
     }
+}
+
+/// That run, and its folder. The default one comes with a warning if the code has changed since.
+pub fn open(named: Option<&Path>, global: &Global) -> Result<(Record, PathBuf)> {
+    if let Some(folder) = named {
+        return Ok((Record::open(folder)?, folder.to_owned()));
+    }
+    let workspace = Workspace::find(global.manifest_path.as_deref())?;
+    let folder = default_run(&workspace);
+    let record = Record::open(&folder)?;
+    let has_changed = |(path, text): &(&String, &String)| {
+        let now = std::fs::read_to_string(workspace.root().join(path)).unwrap_or_default();
+        !now.lines().eq(text.lines())
+    };
+    if let Some((path, _)) = record.sources.iter().find(has_changed) {
+        output::warning(&format!(
+            "{path} has changed since this run. `cargo mbt mutate` brings it up to date"
+        ));
+    }
+    Ok((record, folder))
+}
+
+fn default_run(workspace: &Workspace) -> PathBuf {
+    workspace.own_folder().join("run")
 }

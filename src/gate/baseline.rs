@@ -38,9 +38,25 @@ impl Baseline {
         text
     }
 
+    /// The same, followed by the entries of an earlier file of which the run says nothing.
+    pub fn renewed_text(earlier: &str, record: &Record, verdicts: &Verdicts) -> String {
+        let known: HashSet<_> = record.mutants.iter().map(|mutant| mutant.key.as_str()).collect();
+        let is_other = |line: &&str| {
+            let key = line.split_whitespace().next();
+            key.is_some_and(|key| !key.starts_with('#') && !known.contains(key))
+        };
+        let others = earlier.lines().filter(is_other).map(|line| format!("{line}\n"));
+        Baseline::file_text(record, verdicts) + &others.collect::<String>()
+    }
+
     /// Whether `text` was made by [`Baseline::file_text`].
     pub fn is_file_text(text: &str) -> bool {
         text.lines().any(|line| line.trim() == TITLE)
+    }
+
+    /// Whether these are the bytes of such a file, as it is written.
+    pub(crate) fn is_saved_as(bytes: &[u8]) -> bool {
+        bytes.starts_with(TITLE.as_bytes())
     }
 
     /// Reads [`Baseline::file_text`], or the JSON report of a run.

@@ -77,6 +77,11 @@ impl Gate {
             ));
         }
         judgement.notes.extend(record.run.partial.iter().map(|p| format!("this judges only {p}")));
+        if record.run.is_filtered && record.run.partial.is_none() {
+            judgement
+                .notes
+                .push("this judges only the mutants that the run's filters chose".into());
+        }
         if tally.scored() == 0 {
             let what = if shard.is_some() { "this shard" } else { "the diff" };
             let message = format!("no mutants to judge: {what} has nothing to mutate");

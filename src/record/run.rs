@@ -18,6 +18,8 @@ pub struct Run {
     pub first_kill: bool,
     /// For a quick check, the words that say which part of the mutants it ran.
     pub partial: Option<String>,
+    /// Whether filters by file, name or operator left out any mutant.
+    pub is_filtered: bool,
     /// Whether a diff chose the mutants, so that having none is no error.
     pub chosen_by_diff: bool,
     /// The share of the chosen mutants that it holds.

@@ -65,7 +65,7 @@ impl Files {
     }
 }
 
-/// A folder is known by its files, and has a digest only if it is empty.
+/// A folder is known by its files, and has a digest only if it is empty. Our own baseline has none.
 pub(super) fn digest(path: &Path) -> Option<Digest> {
     let metadata = path.metadata().ok()?;
     if metadata.is_dir() {
@@ -78,7 +78,11 @@ pub(super) fn digest(path: &Path) -> Option<Digest> {
     Some(if metadata.len() > LARGEST_READ || is_one_of_many {
         Digest::of((metadata.len(), metadata.modified().ok()))
     } else {
-        Digest::of((fs::read(path).ok(), format!("{:?}", metadata.permissions())))
+        let content = fs::read(path).ok();
+        if content.as_deref().is_some_and(crate::gate::Baseline::is_saved_as) {
+            return None;
+        }
+        Digest::of((content, format!("{:?}", metadata.permissions())))
     })
 }
 

@@ -52,7 +52,9 @@ impl Selection {
     /// A filter that leaves nothing is an error, since it is likely a slip. A diff or a shard may.
     pub fn apply(&self, record: &mut Record, workspace_root: &Path) -> Result<()> {
         if !record.mutants.is_empty() || self.changes.is_none() {
+            let all = record.mutants.len();
             self.filter(record)?;
+            record.run.is_filtered = record.mutants.len() < all;
         }
         match &self.changes {
             Some(changes) => keep_changed(record, changes, workspace_root),

@@ -16,6 +16,8 @@ pub struct Catalog {
     pub(crate) files: Vec<SourceFile>,
     pub(crate) selection: Selection,
     pub(crate) plan: crate::schema::Plan,
+    /// Whether a file could not be read or parsed.
+    pub(crate) lacks_files: bool,
 }
 
 impl Catalog {
@@ -36,6 +38,7 @@ impl Catalog {
                 faults.join("\n")
             )));
         }
+        let lacks_files = !faults.is_empty();
         faults.into_iter().map(Event::Warning).for_each(events);
         let run_by_the_compiler = workspace.run_by_the_compiler();
         let mut record = Record::default();
@@ -54,7 +57,13 @@ impl Catalog {
         record.run.tool_version = env!("CARGO_PKG_VERSION").to_owned();
         record.run.purpose = purpose;
         record.run.cargo_args = selection.arguments();
-        Ok(Catalog { record, files, selection: selection.clone(), plan: Default::default() })
+        Ok(Catalog {
+            record,
+            files,
+            selection: selection.clone(),
+            plan: Default::default(),
+            lacks_files,
+        })
     }
 }
 

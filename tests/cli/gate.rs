@@ -70,6 +70,45 @@ The gate fails. `cargo mbt show ID` tells what a test must notice.
 }
 
 #[test]
+fn a_filtered_run_says_so_and_keeps_the_rest_of_the_baseline() {
+    let project = stored(&record());
+    project.mbt(&["gate", "run", "--save-baseline", "accepted"]).exits(0);
+    let (whole, mut narrow) = (project.read("accepted"), record());
+    let selection = Selection { files: vec!["cli".parse().unwrap()], ..Selection::default() };
+    selection.apply(&mut narrow, Path::new("")).unwrap();
+    narrow.save(&project.path("run")).unwrap();
+    project.mbt(&["gate", "run", "--save-baseline", "accepted"]).exits(0).says("the run's filters");
+    assert_eq!(project.read("accepted"), whole);
+    project.mbt(&["show", "--run=run", "3333"]).exits(1).says("holds only some mutants");
+    project.mbt(&["show", "--run=run", "[55555555]"]).exits(0);
+}
+
+#[test]
+fn a_saved_baseline_keeps_the_cells_and_an_edit_is_warned_of() {
+    let project = Project::copy("one_function");
+    project.mbt(&["mutate"]).exits(0);
+    let saved = project.mbt(&["gate", "--save-baseline=accepted"]).exits(0);
+    assert!(!saved.stderr.contains("has changed"), "{}", saved.stderr);
+    project.mbt(&["mutate"]).says("nothing has changed");
+    project.write("src/lib.rs", format!("\n{}", project.read("src/lib.rs")));
+    for command in ["gate", "report", "analyze"] {
+        project.mbt(&[command]).says("src/lib.rs has changed since this run");
+    }
+}
+
+#[test]
+fn a_diff_that_breaks_its_file_does_not_pass() {
+    let project = Project::copy("one_function");
+    project.write("src/lib.rs", project.read("src/lib.rs") + "\nmod broken;");
+    project.write("src/broken.rs", "fn broken( {\n");
+    project.write("change", "--- /dev/null\n+++ b/src/broken.rs\n@@ -0,0 +1 @@\n+fn broken( {\n");
+    project
+        .mbt(&["mutate", "--in-diff=change", "--max-survivors=0"])
+        .exits(4)
+        .says("does not build");
+}
+
+#[test]
 fn the_differentiator_decides_what_is_killed() {
     let mut record = record();
     let mut printed = record.mutants[0].row.cells[0].clone();

@@ -50,6 +50,15 @@ fn failing_tests_are_named() {
 }
 
 #[test]
+fn a_flag_of_cargo_mutants_is_answered_with_ours() {
+    let project = Project::empty();
+    let listed = project.mbt(&["mutate", "--list"]).exits(1).says("tip: `cargo mbt list` shows");
+    assert!(!listed.stderr.contains("similar"), "{}", listed.stderr);
+    project.mbt(&["list", "-d", "."]).exits(1).says("--manifest-path DIR");
+    project.mbt(&["mutate", "--exclude", "a.rs"]).exits(1).says("`--exclude-file` files");
+}
+
+#[test]
 fn no_tests() {
     mutate(&edited("#[test]", ""), &[]).exits(4).says("there are no tests").says("Write one");
 }

@@ -74,7 +74,7 @@ impl<'a> Session<'a> {
     ) -> Result<Session<'a>> {
         let began = Instant::now();
         let lock = lock(workspace)?;
-        let Catalog { mut record, files, selection, plan } = catalog;
+        let Catalog { mut record, files, selection, plan, .. } = catalog;
         let tools = Tools::find(workspace, &selection)?;
         record.run.engine = settings.engine;
         record.run.first_kill = settings.first_kill;

@@ -83,6 +83,9 @@ impl<'a> MutantReport<'a> {
             .flat_map(|reason| reason.lines())
             .for_each(|line| page.line(line));
         self.write_position(&mut page);
+        if self.verdicts.status(id) == Status::Survived && record.run.purpose == Purpose::Mutate {
+            page.line("If no test could tell it apart, end its line with `// mbt::skip: REASON`.");
+        }
 
         let (names, killers) = (TestNames::new(record), self.verdicts.killed_by(id));
         let cell = |&test: &TestId| {
