@@ -56,6 +56,7 @@ pub(super) fn observe(
         runs_alone: false,
         needs_stack: false,
         needs_new_process: false,
+        is_cut: false,
         is_sampled: false,
     };
     let first = first_run(
@@ -79,7 +80,9 @@ pub(super) fn observe(
     while matches!(start, Start::Run { .. })
         && baseline.wants_another_run(runs, Duration::from_micros(spent))
     {
-        let again = worker.run(start, baseline.trial, stage)?.behaviour;
+        let Observed { behaviour: again, needs_new_process, .. } =
+            worker.run(start, baseline.trial, stage)?;
+        baseline.trial.needs_new_process |= needs_new_process;
         let took_another_path = baseline.add_probes(worker)?
             || again.steps != first.behaviour.steps && again.outcome.passed();
         (runs, spent, most_steps) =

@@ -105,7 +105,7 @@ pub(super) fn run(
         let column = &columns[test.index()];
         let (whole, is_long) = (column.trial, !extent.holds(&record[test].baseline));
         let is_cut =
-            extent == Extent::Short && whole.fuel > SHORT_STEPS && worker.can_cut_short(whole);
+            extent == Extent::Short && whole.fuel > SHORT_STEPS && !whole.needs_new_process;
         // A mutant that has gone round and round is likely to do so at once in a long test too.
         if is_long && !(has_repeated && is_cut) {
             long.push(LongCell::unrun(job, test, record, columns));
@@ -115,7 +115,7 @@ pub(super) fn run(
         let trial = Trial { active: Some(number(job.mutant)), watched_from, ..whole };
         let fuel = if is_cut { SHORT_STEPS } else { whole.fuel };
         let Observed { mut behaviour, is_out_of_fuel, repeats, .. } =
-            worker.run(&column.start, Trial { fuel, ..trial }, stage)?;
+            worker.run(&column.start, Trial { fuel, is_cut, ..trial }, stage)?;
         if repeats {
             (behaviour.steps, has_repeated) = (Some(whole.fuel), true);
         } else if is_cut && is_out_of_fuel {

@@ -64,6 +64,9 @@ pub(super) struct Trial {
     pub needs_stack: bool,
     /// Whether it does things that rewinding a process cannot undo.
     pub needs_new_process: bool,
+    /// Whether it is to be run again if its fuel runs out. It then gets no process of its own, in
+    /// which it could leave something half done.
+    pub is_cut: bool,
     /// Whether to note where its time goes, which takes a new process.
     pub is_sampled: bool,
 }
@@ -118,11 +121,6 @@ impl Worker {
         make().cannot("write to", std::env::temp_dir())
     }
 
-    /// Whether a trial's end for lack of fuel is always seen as such, and leaves nothing half done.
-    pub fn can_cut_short(&self, trial: Trial) -> bool {
-        self.launcher.is_watchful() && !trial.needs_new_process
-    }
-
     pub fn run(&mut self, start: &Start, trial: Trial, stage: &Stage) -> Result<Observed> {
         match start {
             Start::Run { program, argument, protocol } => {
@@ -165,7 +163,9 @@ impl Worker {
             let _among_others = stage.commons.turn.read().unwrap_or_else(PoisonError::into_inner);
             self.launch(&launch, trial)?
         };
-        if ended.is_given_up {
+        if ended.is_given_up && trial.is_cut {
+            return Ok(Observed { is_out_of_fuel: true, ..Observed::default() });
+        } else if ended.is_given_up {
             let trial = Trial { needs_new_process: true, ..trial };
             return self.run_program(program, name, protocol, trial, stage);
         }
@@ -215,14 +215,13 @@ impl Worker {
         behaviour.outcome = outcome;
         behaviour.failure =
             failure.map(|failure| shared(&stage.commons.failures, Arc::new(failure)));
-        let needs_new_process = trial.needs_new_process;
         let is_out_of_fuel = counted.hung_threads > 0;
         Ok(Observed {
             behaviour,
             is_out_of_fuel,
             repeats: counted.repeats,
             touches_shared_things,
-            needs_new_process,
+            needs_new_process: !ended.is_rewound,
             printed,
             bytes_printed,
         })

@@ -185,7 +185,9 @@ mod linux {
             server::REWINDS | server::REWINDS_LIBTEST if super::COPIED_FROM.get().is_none() => {
                 super::super::rewind::serve(way == server::REWINDS_LIBTEST)
             }
-            _ => server::serve(),
+            server::FORKS => server::serve(),
+            // It is then started again, to fork.
+            _ => server::stop(0),
         };
         #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_env = "gnu"))]
         super::super::sampling::begin_if_wanted();

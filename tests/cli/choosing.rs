@@ -17,10 +17,7 @@ fn sample() -> Project {
 }
 
 fn git(project: &Project, arguments: &str) -> String {
-    let mut git = Command::new("git");
-    git.args(["-c", "user.name=test", "-c", "user.email=test@example.com"]);
-    git.args(arguments.split(' ')).env("GIT_CONFIG_GLOBAL", project.path("none"));
-    Finished::of(git.current_dir(project.path(""))).exits(0).stdout
+    project.git(&Vec::from_iter(arguments.split(' ')))
 }
 
 fn committed() -> Project {

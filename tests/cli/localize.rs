@@ -1,7 +1,5 @@
 //! `localize`, on a crate for each kind of failure.
 
-use std::process::Command;
-
 use serde_json::Value;
 
 use crate::project::{Finished, Project};
@@ -75,12 +73,6 @@ fn a_fault_in_a_macro() {
     finds("fails_in_macro", "-");
 }
 
-fn git(project: &Project, arguments: &[&str]) {
-    let mut git = Command::new("git");
-    git.args(["-c", "user.name=test", "-c", "user.email=test@example.com"]);
-    Finished::of(git.args(arguments).current_dir(project.path(""))).exits(0);
-}
-
 #[test]
 fn a_failed_assertion_leads_to_a_confirmed_fix_that_git_applies() {
     let project = Project::copy("fails_assertion");
@@ -95,8 +87,8 @@ fn a_failed_assertion_leads_to_a_confirmed_fix_that_git_applies() {
     assert!(!project.path("target/mbt/run").exists() && !project.path("Cargo.lock").exists());
 
     project.write("fix.patch", project.mbt(&["localize", RUN, "--format=diff"]).exits(0).stdout);
-    git(&project, &["init", "-q"]);
-    git(&project, &["apply", "fix.patch"]);
+    project.git(&["init", "-q"]);
+    project.git(&["apply", "fix.patch"]);
     assert_eq!(project.read("src/lib.rs"), source.replace("> 65", ">= 65"));
     project.mbt(&["localize"]).exits(4).says("no test fails");
 }
@@ -147,9 +139,9 @@ fn separate_causes_are_named_and_one_can_be_picked() {
         .exits(1)
         .says("no mutant makes every test pass");
 
-    git(&project, &["init", "-q"]);
-    git(&project, &["add", "src", "Cargo.toml"]);
-    git(&project, &["commit", "-qm", "Start"]);
+    project.git(&["init", "-q"]);
+    project.git(&["add", "src", "Cargo.toml"]);
+    project.git(&["commit", "-qm", "Start"]);
     project.write("src/lib.rs", project.read("src/lib.rs").replace("age < 20", "age <= 19"));
     assert_eq!(first_line(&json(&project, &[RUN])), 4);
     assert_eq!(first_line(&json(&project, &["--since=HEAD"])), 8);

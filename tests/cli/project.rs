@@ -71,6 +71,14 @@ impl Project {
         command
     }
 
+    /// What git prints, with no configuration of the user's.
+    #[track_caller]
+    pub fn git(&self, arguments: &[&str]) -> String {
+        let mut git = self.program("git");
+        git.args(["-c", "user.name=test", "-c", "user.email=test@example.com"]).args(arguments);
+        Finished::of(git.env("GIT_CONFIG_GLOBAL", self.path("none"))).exits(0).stdout
+    }
+
     pub fn mbt(&self, arguments: &[&str]) -> Finished {
         Finished::of(&mut self.command(arguments))
     }

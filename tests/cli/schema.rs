@@ -1,5 +1,7 @@
 //! How mutants get into the one build, and that it changes no verdict.
 
+mod long_cells;
+
 use serde_json::Value;
 
 use crate::project::Project;
@@ -71,23 +73,6 @@ fn mutants_that_give_a_constant_one_value_share_a_build() {
 }
 
 #[test]
-#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
-fn a_hang_is_proved_only_where_nothing_changes() {
-    const FUEL: u64 = 1 << 60;
-    let project = Project::copy("repeats_itself");
-    let matrix = project.matrix(&[&format!("--fuel={FUEL}"), "--timeout=20", "--re=`\\*`"]);
-    assert!(
-        matrix.rows()[0]
-            .ends_with(": killed by tests::nothing_changes, src/lib.rs - rounds (line 4)"),
-        "{:?}",
-        matrix.rows()
-    );
-    let record = cargo_mbt::record::Record::open(&project.path("target/mbt/run")).unwrap();
-    let cells = record.mutants.iter().flat_map(|mutant| &mutant.row.cells);
-    assert_eq!(cells.filter(|cell| cell.behaviour.steps == Some(FUEL)).count(), 2);
-}
-
-#[test]
 fn an_operand_is_run_only_where_it_changes_its_operation() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"ages\"\nedition = \"2021\"");
@@ -112,91 +97,6 @@ fn a_file_that_takes_no_switch_is_named() {
     project.write("src/bare.rs", "#![no_implicit_prelude]\npub fn double(n: u8) -> u8 { n * 2 }");
     let warning = "rustc rejects the switches in src/bare.rs, so 2 mutants there";
     project.matrix(&[]).is(&[("double", "doubles")]).warns(warning);
-}
-
-#[test]
-fn a_cell_that_is_put_off_is_run_to_its_end() {
-    let project = Project::empty();
-    project.write("Cargo.toml", "[package]\nname = \"long\"\nedition = \"2021\"");
-    project.write("src/lib.rs", "pub fn rounds(n: u32) -> u32 { n + 300 }
-        pub fn spin(n: u32) -> bool { let mut last = None; for i in 0..n { last = Some(i) } last.is_some() }
-        #[test] fn short() { assert!(spin(rounds(1000))); }
-        #[test] fn long() { assert!(spin(rounds(100_000))); }");
-    let matrix = project.matrix(&[]);
-    // Only 30 million steps are beyond the fuel.
-    assert_eq!(matrix.rows(), ["rounds *: killed by long", "rounds -: survived"]);
-    matrix.warns("the long tests of 2 mutants");
-}
-
-#[test]
-fn an_optimised_build_keeps_its_checks_and_its_cells() {
-    let project = Project::empty();
-    project.write("Cargo.toml", "[package]\nname = \"checked\"\nedition = \"2021\"");
-    project.write("src/lib.rs", "pub fn sum(a: u8, b: u8) -> u8 { a + b }\npub fn half(a: u8) -> u8 { debug_assert!(cfg!(debug_assertions)); a / 2 }
-        #[test] fn runs() { std::hint::black_box(sum(1, 2)); assert_eq!(half(4), 2); }");
-    let run = |when| {
-        project
-            .mbt(&[
-                "mutate",
-                "--operators=arithmetic",
-                "--optimise",
-                when,
-                "--fresh",
-                "--format=json",
-            ])
-            .json()
-    };
-    let (optimised, plain) = (run("always"), run("never"));
-    assert_eq!(
-        rows(&optimised),
-        ["1 +>- killed", "1 +>* survived", "2 />* killed", "2 />% killed"]
-    );
-    assert_eq!(rows(&optimised), rows(&plain));
-    assert_eq!(
-        [&optimised, &plain].map(|run| run["timings"]["build_rounds"].as_u64()),
-        [Some(2), Some(1)]
-    );
-}
-
-#[test]
-#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
-fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_only_for_that_run() {
-    let project = Project::empty();
-    for name in ["busy", "idle"] {
-        let manifest = format!("[package]\nname = \"{name}\"\nedition = \"2021\"");
-        project.write(&format!("{name}/Cargo.toml"), manifest);
-    }
-    project.write("idle/src/lib.rs", "pub fn two() -> u8 { 2 }");
-    project.write(
-        "busy/src/lib.rs",
-        "pub fn work() { assert!(cfg!(debug_assertions)); let start = std::time::Instant::now();
-        while start.elapsed().as_millis() < 600 { let mut n = 0; while n < 99_999 { n += 1 } } }",
-    );
-    project.write(
-        "own/Cargo.toml",
-        "[package]\nname = \"own\"\nedition = \"2021\"
-        [dev-dependencies]\nbusy.path = \"../busy\"\nidle.path = \"../idle\"",
-    );
-    project.write(
-        "own/src/lib.rs",
-        "pub fn sum(n: u8) -> u8 { n * 3 + n * 4 + n * 5 + n * 6 }
-        #[test] fn long() { assert_eq!(sum(idle::two()), 36); busy::work(); }",
-    );
-    let run = |when| {
-        let arguments = ["mutate", "--manifest-path=own/Cargo.toml", "-v", "--optimise", when];
-        let said = project.mbt(&[&arguments[..], &["--fresh"]].concat()).says("100.0%").stderr;
-        let built = project.path("own/target/mbt/schema/target/debug/deps").read_dir().unwrap();
-        let library = built.flatten().find(|entry| {
-            entry
-                .file_name()
-                .to_str()
-                .is_some_and(|it| it.starts_with("libbusy") && it.ends_with(".rlib"))
-        });
-        (said, std::fs::read(library.unwrap().path()).unwrap())
-    };
-    let [(_, before), (said, optimised), (_, after)] = ["never", "always", "never"].map(run);
-    assert!(said.contains("libbusy") && !said.contains("libidle"), "{said}");
-    assert!(optimised != before && after == before);
 }
 
 #[test]

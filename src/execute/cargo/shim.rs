@@ -165,8 +165,10 @@ fn compile(mut arguments: Vec<OsString>) -> io::Result<()> {
         return Ok(());
     }
     if is_compiling {
-        let is_ours = env::var_os("CARGO_MANIFEST_DIR")
-            .is_some_and(|folder| Path::new(&folder).starts_with(&orders.root));
+        // A test or a build script may call the wrapper too, but only cargo names the crate.
+        let is_ours = env::var_os("CARGO_CRATE_NAME").is_some()
+            && env::var_os("CARGO_MANIFEST_DIR")
+                .is_some_and(|folder| Path::new(&folder).starts_with(&orders.root));
         adjust(&mut arguments, &orders, is_ours);
     }
     run(

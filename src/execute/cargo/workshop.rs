@@ -20,6 +20,8 @@ use crate::{Error, Result};
 
 /// A mutant can make a proc macro or a constant allocate without bound.
 const COMPILER_MEMORY: u64 = 4 << 30;
+/// In a target folder, lists the libraries that are optimised without cargo's knowledge.
+const OPTIMISED: &str = "cargo-mbt-optimised";
 const SLOW_CONSTANT: &str = "\"code\":\"long_running_const_eval\"";
 
 pub(in crate::execute) struct Workshop {
@@ -70,6 +72,14 @@ impl Workshop {
         let folder = tools.folder.join(name);
         let tree = Tree::new(workspace, &folder.join("tree"), &folder.join("target"))?;
         let profile = Path::new(tools.selection.profile_folder());
+        if let Some(donor) = donor.filter(|_| !folder.join("target").join(profile).exists()) {
+            // What it has optimised is then built again below.
+            let note = folder.join("target").join(OPTIMISED);
+            if let Ok(text) = fs::read(donor.join(OPTIMISED)) {
+                let written = fs::create_dir_all(folder.join("target"));
+                written.and_then(|()| fs::write(&note, text)).cannot("write", &note)?;
+            }
+        }
         for built in [
             Some(profile.to_owned()),
             tools.target.as_ref().map(|target| Path::new(target).join(profile)),
@@ -104,7 +114,7 @@ impl Workshop {
     /// Has an optimised build compile these libraries so too, and the next build restore any others
     /// that an earlier one did. Cargo does not know the difference, but builds what is missing.
     pub fn optimise_only(&mut self, libraries: &[PathBuf]) -> Result<()> {
-        let (note, target) = (self.folder.join("optimised"), self.target());
+        let (note, target) = (self.target().join(OPTIMISED), self.target());
         let earlier = fs::read_to_string(&note).unwrap_or_default();
         let now = libraries.iter().filter_map(|path| path.strip_prefix(&target).ok()?.to_str());
         let changed = earlier.lines().chain(now.clone()).filter(|path| path.ends_with(".rlib"));
@@ -215,6 +225,7 @@ impl Workshop {
             ("CARGO_TARGET_DIR", self.target().into()),
             ("CARGO_BUILD_BUILD_DIR", self.target().into()),
         ];
+        cargo.environment.remove(std::ffi::OsStr::new("CARGO_CRATE_NAME"));
         cargo.environment.extend(variables.map(|(name, value)| (name.into(), value)));
         Ok(cargo)
     }

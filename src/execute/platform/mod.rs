@@ -77,6 +77,8 @@ pub(super) struct Ended {
     pub touched: Touched,
     /// Whether it was given up before its end, as it needs a process of its own.
     pub is_given_up: bool,
+    /// Whether it ran in a process that is rewound, and so could leave nothing half done.
+    pub is_rewound: bool,
 }
 
 /// One run of a program.

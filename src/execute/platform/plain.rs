@@ -56,7 +56,13 @@ impl Launcher for Spawning {
         self.groups.kill(&mut child);
         child.wait()?;
         signpost.as_deref().map_or(Ok(()), crate::workspace::remove)?;
-        Ok(Ended { status, peak_kib: 0, touched: Touched::SharedThings, is_given_up: false })
+        Ok(Ended {
+            status,
+            peak_kib: 0,
+            touched: Touched::SharedThings,
+            is_given_up: false,
+            is_rewound: false,
+        })
     }
 
     fn is_watchful(&self) -> bool {

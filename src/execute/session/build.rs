@@ -139,7 +139,9 @@ impl Session<'_> {
                 continue;
             }
             if !built.succeeded {
+                // What has compiled without optimisation is not at fault.
                 if built.began
+                    && !workshop.flavour.is_optimised
                     && (bench.schema.repair(&built.errors, workshop.tree.root())
                         || bench.schema.give_up())
                 {

@@ -5,13 +5,13 @@ use std::sync::PoisonError;
 use std::time::Instant;
 
 use super::Session;
-use crate::Result;
 use crate::execute::settings::Optimise;
 use crate::execute::suite::Start;
 use crate::execute::switch::{Job, LongCell};
 use crate::execute::worker::{Trial, Worker, in_parallel};
 use crate::execute::{Event, Phase};
 use crate::record::{MutantId, Outcome, Test, TestId};
+use crate::{Error, Exit, Result};
 
 /// An optimised build takes about this many times as long as the plain one.
 const BUILD_FACTOR: f64 = 1.5;
@@ -91,11 +91,19 @@ impl Session<'_> {
         let workshop = self.bench.workshop.get_mut().unwrap_or_else(PoisonError::into_inner);
         workshop.kept_programs = kept;
         workshop.optimise_only(&libraries)?;
-        if !(self.build_again(true, &rebuilt)? && self.original_behaves_as_before(&checked)?) {
+        let is_built = match self.build_again(true, &rebuilt) {
+            Err(error) if error.exit == Exit::Interrupted => return Err(error),
+            built => built.unwrap_or(false),
+        };
+        if !(is_built && self.original_behaves_as_before(&checked)?) {
             (self.bench.events)(Event::Detail(
-                "the tests do not behave the same when optimised".to_owned(),
+                "the tests do not build or behave the same when optimised".to_owned(),
             ));
-            self.build_again(false, &rebuilt)?;
+            if !self.build_again(false, &rebuilt)? {
+                return Err(Error::in_crate(
+                    "the tests are others each time that they are built. Give `--optimise never`",
+                ));
+            }
         }
         self.record.run.timings.builds += began.elapsed().as_secs_f64();
         Ok(())

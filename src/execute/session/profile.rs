@@ -13,8 +13,6 @@ use crate::execute::worker::{Trial, Worker, in_parallel};
 use crate::record::TestId;
 
 const MOST_TESTS: usize = 10;
-/// Elsewhere the runtime takes no samples.
-const CAN_SAMPLE: bool = cfg!(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"));
 /// In a library's own functions. Fewer may be chance.
 const LEAST_SAMPLES: usize = 10;
 /// Of what long cells are expected to spend in a dependency, this much is counted on being saved.
@@ -23,10 +21,13 @@ const SHARE_SAVED: f64 = 0.2;
 
 impl Session<'_> {
     pub(super) fn dependencies_to_optimise(&mut self, cells: &[LongCell]) -> Result<Vec<PathBuf>> {
-        if !CAN_SAMPLE || self.bench.libraries.is_empty() {
+        if self.bench.libraries.is_empty() {
             return Ok(Vec::new());
         }
         let tests = self.costliest_tests(cells);
+        if tests.is_empty() {
+            return Ok(Vec::new());
+        }
         let mut samples = self.sample(&Vec::from_iter(tests.iter().map(|&(test, _)| test)))?;
         let (dependencies, mut layouts) =
             (Dependencies::read(&self.bench.libraries), HashMap::new());
@@ -54,7 +55,7 @@ impl Session<'_> {
         Ok(found.into_keys().map(Path::to_owned).collect())
     }
 
-    /// Those of libtest that can be stopped midway, each with the seconds that its cells are to take.
+    /// Those of libtest that can be rewound, and so stopped midway, each with the seconds that its cells are to take.
     fn costliest_tests(&self, cells: &[LongCell]) -> Vec<(TestId, f64)> {
         let mut seconds: BTreeMap<TestId, f64> = BTreeMap::new();
         for cell in cells {
@@ -64,7 +65,7 @@ impl Session<'_> {
         tests.retain(|(test, _)| {
             let column = &self.bench.columns[test.index()];
             matches!(column.start, Start::Run { protocol: Protocol::Libtest, .. })
-                && self.workers[0].can_cut_short(column.trial)
+                && !column.trial.needs_new_process
         });
         tests.sort_by(|a, b| b.1.total_cmp(&a.1));
         tests.truncate(MOST_TESTS);

@@ -38,6 +38,8 @@ impl Session<'_> {
         optimised.retain(|job| self.is_due(job));
         if !optimised.is_empty() {
             self.optimise_for(&optimised, &chosen)?;
+            // That build may have lost switches.
+            doubtful.extend(optimised.extract_if(.., |job| !self.is_switched(job.mutant)));
             self.pass(optimised, Extent::Whole, &mut doubtful, on_row)?;
         }
         Ok(doubtful)

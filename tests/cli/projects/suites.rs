@@ -85,6 +85,21 @@ fn cells_share_a_process_and_find_no_trace_of_each_other() {
 }
 
 #[test]
+fn a_test_that_calls_the_compiler_keeps_its_lints() {
+    let project = Project::copy("one_function");
+    let probe = r##"#[test] fn probes() {
+        let folder = std::env::temp_dir();
+        std::fs::write(folder.join("probe.rs"), "#![deny(dead_code)] fn unused() {}").unwrap();
+        let mut words = std::env::var("RUSTC_WRAPPER").into_iter().chain(["rustc".to_owned()]);
+        let mut rustc = std::process::Command::new(words.next().unwrap());
+        rustc.args(words).args(["--crate-type=lib", "--out-dir", ".", "probe.rs"]);
+        assert!(!rustc.current_dir(folder).output().unwrap().status.success());
+    }"##;
+    project.write("tests/probe.rs", probe);
+    assert!(project.matrix(&[]).tests().contains(&"probes"));
+}
+
+#[test]
 fn a_global_allocator_is_mutated_even_so_that_no_test_can_start() {
     let project = Project::copy("own_allocator");
     let matrix = project.matrix(&["--operators=constant", "--exclude-re=`0`"]);

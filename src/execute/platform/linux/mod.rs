@@ -115,12 +115,18 @@ impl Launcher for Forking {
         let touched = || self.watch.as_ref().map_or(Touched::SharedThings, |watch| watch.touched());
         let mut may_go_on = || (launch.is_alone || touched() != Touched::SharedThings) && goes_on();
         let answer = server.run(launch.name, launch.memory_limit, &mut may_go_on)?;
-        let (touched, is_given_up) =
-            (touched(), service.process != Process::New && answer.is_given_up());
+        let (touched, is_rewound) = (touched(), service.process != Process::New);
+        let is_given_up = is_rewound && answer.is_given_up();
         if answer.is_ready_again {
             self.servers.push((service, server));
         }
-        Ok(Ended { status: answer.status, peak_kib: answer.peak_kib, touched, is_given_up })
+        Ok(Ended {
+            status: answer.status,
+            peak_kib: answer.peak_kib,
+            touched,
+            is_given_up,
+            is_rewound,
+        })
     }
 
     fn is_watchful(&self) -> bool {

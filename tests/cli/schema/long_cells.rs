@@ -1,0 +1,154 @@
+//! Cells that are put off, optimised or proved to hang end as they would have.
+
+use super::rows;
+use crate::project::Project;
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+fn a_hang_is_proved_only_where_nothing_changes() {
+    const FUEL: u64 = 1 << 60;
+    let project = Project::copy("repeats_itself");
+    let matrix = project.matrix(&[&format!("--fuel={FUEL}"), "--timeout=20", "--re=`\\*`"]);
+    assert!(
+        matrix.rows()[0]
+            .ends_with(": killed by tests::nothing_changes, src/lib.rs - rounds (line 4)"),
+        "{:?}",
+        matrix.rows()
+    );
+    let record = cargo_mbt::record::Record::open(&project.path("target/mbt/run")).unwrap();
+    let cells = record.mutants.iter().flat_map(|mutant| &mutant.row.cells);
+    assert_eq!(cells.filter(|cell| cell.behaviour.steps == Some(FUEL)).count(), 2);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_cell_is_never_cut_short_with_its_work_half_done() {
+    let outside = tempfile::tempdir().unwrap();
+    let source = format!(
+        "pub fn work(is_big: bool) {{ if is_big {{
+            std::fs::File::create_new({lock:?}).unwrap();
+            for _ in 0..100_000 {{}}
+            std::fs::remove_file({lock:?}).unwrap();
+        }} }}
+        #[test] fn small() {{ work(false); }}",
+        lock = outside.path().join("lock")
+    );
+    for configuration in ["", "target.'cfg(all())'.runner = 'env'"] {
+        let project = Project::empty();
+        project.write("Cargo.toml", "[package]\nname = \"locks\"\nedition = \"2021\"");
+        project.write(".cargo/config.toml", configuration);
+        project.write("src/lib.rs", &source);
+        let run = project.mbt(&["mutate", "--re=condition `is_big` with `true`", "--format=json"]);
+        assert_eq!(rows(&run.json()), ["1 is_big>true survived"]);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn an_optimised_build_that_fails_changes_no_cell() {
+    use std::os::unix::fs::PermissionsExt;
+    let project = Project::copy("one_function");
+    let tools = Project::empty();
+    for unless in ["[ -e \"$0.failed\" ]", "false"] {
+        let script = format!(
+            "#!/bin/sh\ncase \"$*\" in *opt-level=2*) {unless} || {{ touch \"$0.failed\"; exit 137; }};; esac\nexec \"$@\""
+        );
+        tools.write("wrapper", script);
+        std::fs::set_permissions(tools.path("wrapper"), PermissionsExt::from_mode(0o755)).unwrap();
+        let mut command = project.arithmetic(&["--optimise=always", "--fresh"]);
+        let matrix = project.matrix_of(command.env("RUSTC_WRAPPER", tools.path("wrapper")));
+        matrix.is(&[("double", "doubles")]);
+    }
+    assert!(tools.path("wrapper.failed").exists());
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+fn a_cell_that_is_put_off_is_run_to_its_end() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"long\"\nedition = \"2021\"");
+    project.write("src/lib.rs", "pub fn rounds(n: u32) -> u32 { n + 300 }
+        pub fn spin(n: u32) -> bool { let mut last = None; for i in 0..n { last = Some(i) } last.is_some() }
+        #[test] fn short() { assert!(spin(rounds(1000))); }
+        #[test] fn long() { assert!(spin(rounds(100_000))); }");
+    let matrix = project.matrix(&[]);
+    // Only 30 million steps are beyond the fuel.
+    assert_eq!(matrix.rows(), ["rounds *: killed by long", "rounds -: survived"]);
+    matrix.warns("the long tests of 2 mutants");
+}
+
+#[test]
+fn an_optimised_build_keeps_its_checks_and_its_cells() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"checked\"\nedition = \"2021\"");
+    project.write("src/lib.rs", "pub fn sum(a: u8, b: u8) -> u8 { a + b }\npub fn half(a: u8) -> u8 { debug_assert!(cfg!(debug_assertions)); a / 2 }
+        #[test] fn runs() { std::hint::black_box(sum(1, 2)); assert_eq!(half(4), 2); }");
+    let run = |when| {
+        project
+            .mbt(&[
+                "mutate",
+                "--operators=arithmetic",
+                "--optimise",
+                when,
+                "--fresh",
+                "--format=json",
+            ])
+            .json()
+    };
+    let (optimised, plain) = (run("always"), run("never"));
+    assert_eq!(
+        rows(&optimised),
+        ["1 +>- killed", "1 +>* survived", "2 />* killed", "2 />% killed"]
+    );
+    assert_eq!(rows(&optimised), rows(&plain));
+    assert_eq!(
+        [&optimised, &plain].map(|run| run["timings"]["build_rounds"].as_u64()),
+        [Some(2), Some(1)]
+    );
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_only_for_their_cells() {
+    use crate::project::Finished;
+    let (project, others, home) = (Project::empty(), Project::empty(), Project::empty());
+    let mut manifest =
+        "[package]\nname = \"own\"\nedition = \"2021\"\n[dev-dependencies]".to_owned();
+    for name in ["busy", "idle"] {
+        let own = format!("[package]\nname = \"{name}\"\nedition = \"2021\"");
+        others.write(&format!("{name}/Cargo.toml"), own);
+        manifest += &format!("\n{name}.git = \"file://{}\"", others.path("").display());
+    }
+    others.write("idle/src/lib.rs", "pub fn two() -> u8 { 2 }");
+    others.write(
+        "busy/src/lib.rs",
+        "pub fn work() { assert!(cfg!(debug_assertions)); let start = std::time::Instant::now();
+        while start.elapsed().as_millis() < 600 { let mut n = 0; while n < 99_999 { n += 1 } } }",
+    );
+    for step in [&["init"][..], &["add", "."], &["commit", "--message=start"]] {
+        others.git(step);
+    }
+    project.write("Cargo.toml", manifest);
+    project.write(
+        "src/lib.rs",
+        "pub static ON: bool = true;\npub fn sum(n: u8) -> u8 { n * 3 + n * 4 + n * 5 + n * 6 }
+        #[test] fn long() { assert!(ON && sum(idle::two()) == 36); busy::work(); }",
+    );
+    let run = |when| {
+        let mut command = project.command(&["mutate", "--fresh", "-v", "--optimise", when]);
+        Finished::of(command.env("CARGO_HOME", home.path(""))).says("100.0%").stderr
+    };
+    let busy_in = |workshop: &str| {
+        let built = project.path(format!("target/mbt/{workshop}/target/debug/deps"));
+        let mut files = built.read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let library = files.find(|file| {
+            file.to_string_lossy().contains("libbusy") && file.extension().unwrap() == "rlib"
+        });
+        std::fs::read(library.unwrap()).unwrap()
+    };
+    let said = run("always");
+    assert!(said.contains("libbusy") && !said.contains("libidle"), "{said}");
+    let (optimised, rebuilt) = (busy_in("schema"), busy_in("counted-0"));
+    run("never");
+    assert!(optimised != rebuilt && busy_in("schema") == rebuilt);
+}
