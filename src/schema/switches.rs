@@ -88,20 +88,23 @@ impl Site<'_> {
 
     /// `match ACTIVE { OTHERS => ORIGINAL, 1 => CHANGED }`
     fn choice(&self, layer: Layer, [open, close]: [&str; 2], splices: &mut Splices) {
-        // In an arm, `unsafe { a } == b` would end at the brace.
-        let first = self.file.source.text[self.span.clone()]
-            .split(|c: char| !c.is_alphanumeric() && c != '_')
-            .next();
-        let opens_a_block = layer == Layer::Copy
-            && ["", "unsafe", "match", "if", "loop", "while", "for", "const", "async"]
-                .contains(&first.unwrap_or_default());
-        let [left, right] = if opens_a_block { ["(", ")"] } else { ["", ""] };
+        let source = &self.file.source.text;
+        let parentheses = |code: &str| match layer == Layer::Copy && may_open_a_block(code) {
+            true => ["(", ")"],
+            false => ["", ""],
+        };
+        let [left, right] = parentheses(&source[self.span.clone()]);
         let before =
             self.text(&format!("{open}match {ACTIVE}{{{}=>{left}", others(self.numbers())));
         let mut after = self.text(right);
         after.append(self.arms(|text, candidate| {
+            let mutant = self.file.mutant(candidate);
+            let [left, right] = match mutant.span.start == self.span.start && left.is_empty() {
+                true => parentheses(&mutant.replacement),
+                false => [left, right],
+            };
             text.add(left, self.span.start, Maker::Other);
-            self.copier.write(text, &self.span, self.file.mutant(candidate));
+            self.copier.write(text, &self.span, mutant);
             text.add(right, self.span.start, Maker::Other);
         }));
         after.append(self.text(&format!("}}{close}")));
@@ -253,6 +256,13 @@ impl Site<'_> {
         );
         woven
     }
+}
+
+/// In an arm, `unsafe { a } == b` would end at the brace.
+fn may_open_a_block(code: &str) -> bool {
+    let first = code.split(|c: char| !c.is_alphanumeric() && c != '_').next();
+    ["", "unsafe", "match", "if", "loop", "while", "for", "const", "async"]
+        .contains(&first.unwrap_or_default())
 }
 
 /// A pattern for every `u32` but these.

@@ -81,7 +81,9 @@ fn an_expression_that_opens_with_a_block_stays_whole() {
     let folder = tempfile::tempdir().unwrap();
     let source = "fn f() { if unsafe { a } == -1 || unsafe { b } == c { g(|| match a { _ => b } == c.min(d)) } }";
     std::fs::write(folder.path().join("a.rs"), source).unwrap();
-    assert_eq!(check_folder(folder.path()), 1);
+    let only_when_changed = "fn f() { if a == -1 || unsafe { b } == -1 || c { g() } }";
+    std::fs::write(folder.path().join("b.rs"), only_when_changed).unwrap();
+    assert_eq!(check_folder(folder.path()), 2);
 }
 
 #[test]
