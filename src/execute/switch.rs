@@ -100,15 +100,19 @@ pub(super) fn run(
 ) -> Result<Cells> {
     worker.memory.clear_seen(record.functions.len()).cannot("write to", "shared memory")?;
     let (mut doubtful, mut long, mut recurses_without_end) = (Vec::new(), Vec::new(), false);
-    let mut has_repeated = false;
+    // What a mutant does in short tests, which come first, it is likely to do in long ones.
+    let (mut has_repeated, mut has_run_on) = (false, false);
     let cells = each_cell(job, record, columns, |test| {
         let column = &columns[test.index()];
         let (whole, is_long) = (column.trial, !extent.holds(&record[test].baseline));
         let is_cut =
             extent == Extent::Short && whole.fuel > SHORT_STEPS && !whole.needs_new_process;
-        // A mutant that has gone round and round is likely to do so at once in a long test too.
         if is_long && !(has_repeated && is_cut) {
-            long.push(LongCell::unrun(job, test, record, columns));
+            let mut cell = LongCell::unrun(job, test, record, columns);
+            if has_run_on {
+                cell.seconds = micros_to_hang(&record[test].baseline, whole) / 1e6;
+            }
+            long.push(cell);
             return Ok(None);
         }
         let watched_from = if is_long { 1 } else { whole.watched_from };
@@ -121,6 +125,7 @@ pub(super) fn run(
         } else if is_cut && is_out_of_fuel {
             let seconds = micros_to_hang(&behaviour, whole) / 1e6;
             long.push(LongCell { mutant: job.mutant, test, seconds });
+            has_run_on = true;
             return Ok(None);
         }
         // Woven functions have larger frames. If more stack helps, only a plain build can tell.

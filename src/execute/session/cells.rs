@@ -235,7 +235,7 @@ impl Session<'_> {
         finished
     }
 
-    pub(super) fn keep(&mut self, rows: Vec<(MutantId, Row)>) {
+    pub(super) fn keep(&mut self, rows: impl IntoIterator<Item = (MutantId, Row)>) {
         for (mutant, row) in rows {
             self.record.mutants[mutant.index()].row = row;
         }

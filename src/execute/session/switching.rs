@@ -2,6 +2,7 @@
 //! ones will take, and so whether an optimised build pays.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 use std::time::Instant;
 
 use super::Session;
@@ -12,6 +13,9 @@ use crate::execute::switch::{self, Extent, Job, LongCell};
 use crate::execute::worker::{Worker, in_parallel};
 use crate::execute::{Event, Phase};
 use crate::record::{Outcome, State, TestId};
+
+/// No job should be longer than this part of a worker's share.
+const JOBS_OF_A_WORKER: usize = 4;
 
 impl Session<'_> {
     /// Returns the cells that turned out to need a plain build.
@@ -45,14 +49,23 @@ impl Session<'_> {
         Ok(doubtful)
     }
 
-    /// The cells of one mutant must stand together.
+    /// Long ones first. The cells of one mutant must stand together; they are parted if they would
+    /// keep one worker busy after the others.
     fn jobs_of(&self, cells: &[LongCell]) -> Vec<Job> {
-        let rows = cells.chunk_by(|a, b| a.mutant == b.mutant);
-        rows.map(|row| self.job(row[0].mutant, row.iter().map(|cell| cell.test).collect()))
-            .collect()
+        let seconds = |cells: &[LongCell]| cells.iter().map(|cell| cell.seconds).sum::<f64>();
+        let most = seconds(cells) / (JOBS_OF_A_WORKER * self.workers.len()) as f64;
+        let mut parts: Vec<&[LongCell]> = Vec::new();
+        for row in cells.chunk_by(|a, b| a.mutant == b.mutant) {
+            let is_parted = seconds(row) > most && !self.bench.settings.first_kill;
+            parts.extend(row.chunks(if is_parted { 1 } else { row.len() }));
+        }
+        parts.sort_by_cached_key(|part| Reverse((seconds(part) * 1e6) as u64));
+        let job =
+            |part: &[LongCell]| self.job(part[0].mutant, part.iter().map(|it| it.test).collect());
+        parts.into_iter().map(job).collect()
     }
 
-    /// Runs jobs, long ones first. Returns the cells that are beyond `extent`, and still due.
+    /// Runs jobs, long ones first unless they were put off. Returns the cells that are beyond `extent`, and still due.
     fn pass(
         &mut self,
         mut jobs: Vec<Job>,
@@ -68,17 +81,25 @@ impl Session<'_> {
                 .map(|baseline| baseline.micros)
                 .sum::<u64>()
         };
-        jobs.sort_by_cached_key(|job| Reverse(cost(job)));
+        let is_continued = jobs.iter().all(|job| record[job.mutant].row.state == State::Partial);
+        if !is_continued {
+            jobs.sort_by_cached_key(|job| Reverse(cost(job)));
+        }
+        // For each mutant, how many jobs are left, and the work of them all.
+        let mut due: HashMap<_, (usize, u64)> = HashMap::new();
+        for job in &jobs {
+            let (left, work) = due.entry(job.mutant).or_default();
+            (*left, *work) = (*left + 1, *work + cost(job));
+        }
         if !jobs.is_empty() {
-            let (mutants, work) = (jobs.len(), jobs.iter().map(cost).sum());
-            let is_continued =
-                jobs.iter().all(|job| record[job.mutant].row.state == State::Partial);
+            let (mutants, work) = (due.len(), jobs.iter().map(cost).sum());
             (bench.events)(Event::Phase(match is_continued {
                 true => Phase::Finishing { mutants, work },
                 false => Phase::Switching { mutants, work },
             }));
         }
-        let (mut rows, mut long, mut micros, mut cells_run) = (Vec::new(), Vec::new(), [0, 0], 0);
+        let (mut rows, mut long, mut micros, mut cells_run) =
+            (HashMap::new(), Vec::new(), [0, 0], 0);
         let finished = bench.on_stage(|stage| {
             let work = |worker: &mut Worker, job: &Job| {
                 switch::run(worker, job, extent, record, &bench.columns, stage)
@@ -93,18 +114,20 @@ impl Session<'_> {
                 let (tests, put_off) =
                     (std::mem::take(&mut cells.doubtful), std::mem::take(&mut cells.long));
                 doubtful.extend((!tests.is_empty()).then_some(Job { tests, ..*job }));
-                let row =
-                    extended(&record[job.mutant].row, cells, &self.candidates[job.mutant.index()]);
+                let earlier = rows.get(&job.mutant).unwrap_or(&record[job.mutant].row);
+                let row = extended(earlier, cells, &self.candidates[job.mutant.index()]);
                 let is_killed = is_killed(record, &row);
-                (bench.events)(Event::Advanced {
-                    work: cost(job),
-                    missed: !is_killed && put_off.is_empty(),
-                });
+                let (left, work) = due.entry(job.mutant).or_default();
+                *left -= 1;
+                if *left == 0 {
+                    let missed = !is_killed && put_off.is_empty();
+                    (bench.events)(Event::Advanced { work: *work, missed });
+                }
                 if !(is_killed && job.stops_at_first_kill) {
                     long.extend(put_off);
                 }
                 on_row(job.mutant, &row)?;
-                rows.push((job.mutant, row));
+                rows.insert(job.mutant, row);
                 Ok(())
             })
         });

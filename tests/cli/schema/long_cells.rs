@@ -78,6 +78,19 @@ fn a_cell_that_is_put_off_is_run_to_its_end() {
 }
 
 #[test]
+fn a_long_row_that_workers_share_is_whole() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"shared\"\nedition = \"2021\"");
+    let test = |(name, n)| format!("#[test] fn {name}() {{ assert!(count({n}) > 100_000); }}\n");
+    let tests = [("a", 99_999), ("b", 900_000), ("c", 99_998)].map(test).concat();
+    let count = "pub fn count(n: u32) -> u32 { let mut all = 5; for _ in 0..n { all += 1 } all }";
+    project.write("src/lib.rs", format!("{count}\n{tests}"));
+    let mut command = project.command(&["mutate", "--re=`5` with `4`|`1` with `0`|body with `0`"]);
+    let matrix = project.matrix_of(command.args(["-j2", "--format=json"]));
+    assert_eq!(matrix.rows(), ["count 0: killed by a, b, c", "count 4: survived"]);
+}
+
+#[test]
 fn an_optimised_build_keeps_its_checks_and_its_cells() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"checked\"\nedition = \"2021\"");
