@@ -29,7 +29,7 @@ mod walk;
 
 pub use mutant::{Forced, Mutant, Switch};
 pub use operators::operator_names;
-pub use outline::{Constant, Function, Module, Outline, Region, Returns, Slot};
+pub use outline::{Call, Constant, Function, Module, Outline, Region, Returns, Slot};
 pub use parse::ParseError;
 
 /// A range of bytes in a source text.

@@ -23,6 +23,8 @@ pub struct Outline {
     pub cfgs: Vec<String>,
     /// The other files that this one brings in.
     pub modules: Vec<Module>,
+    /// The calls of macros that may bring in more.
+    pub calls: Vec<Call>,
     /// Faulty skip comments: the line, and what is wrong.
     pub warnings: Vec<(u32, String)>,
 }
@@ -99,8 +101,10 @@ pub struct Constant {
 /// A `mod name;` or an `include!`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Module {
-    /// Its name; `None` for an `include!`.
+    /// Its name, which in a macro may start with `$`; `None` for an `include!`.
     pub name: Option<String>,
+    /// The `macro_rules!` that it is written in. Its folders then start where that is called.
+    pub in_macro: Option<String>,
     /// The folders of the inline modules around it, outermost first.
     pub folders: Vec<String>,
     /// The values of its `#[path]` attributes, those under `cfg_attr` too.
@@ -109,6 +113,17 @@ pub struct Module {
     pub skipped: Option<String>,
     /// The item.
     pub span: Span,
+}
+
+/// A call of a macro, where an item may stand.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Call {
+    /// The macro.
+    pub name: String,
+    /// The words among its arguments that could name a module.
+    pub words: Vec<String>,
+    /// Where it stands, as for a module without a name.
+    pub site: Module,
 }
 
 impl Outline {

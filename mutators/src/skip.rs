@@ -9,7 +9,7 @@ use crate::{Span, operator_names};
 const MARK: &str = "mbt::skip";
 
 pub(crate) fn apply_comments(found: &mut Found, source: &str, leaves: &[Span]) {
-    for (at, _) in source.match_indices(MARK) {
+    for (at, _) in source.to_ascii_lowercase().match_indices("mbt") {
         let next = leaves.partition_point(|leaf| leaf.end <= at);
         let previous_end = next.checked_sub(1).map_or(0, |previous| leaves[previous].end);
         let line = line_around(source, at);
@@ -23,7 +23,14 @@ pub(crate) fn apply_comments(found: &mut Found, source: &str, leaves: &[Span]) {
         let mut warn = |message: String| {
             found.outline.warnings.push((source[..at].matches('\n').count() as u32 + 1, message));
         };
-        let (operators, reason) = read(&source[at + MARK.len()..line.end]);
+        let comment = &source[at..line.end];
+        let Some(rest) = comment.strip_prefix(MARK) else {
+            if is_misspelt(comment) {
+                warn(format!("this comment skips nothing. Write `// {MARK}: why`"));
+            }
+            continue;
+        };
+        let (operators, reason) = read(rest);
         if reason.is_empty() {
             warn(format!("this skip gives no reason. Write `// {MARK}: why`"));
         }
@@ -46,12 +53,20 @@ pub(crate) fn apply_comments(found: &mut Found, source: &str, leaves: &[Span]) {
                 mutant.skipped = Some(reason.to_owned());
             }
         }
-        for module in &mut found.outline.modules {
+        let sites = found.outline.calls.iter_mut().map(|call| &mut call.site);
+        for module in found.outline.modules.iter_mut().chain(sites) {
             if operators.is_empty() && covered.contains(&(module.span.end - 1)) {
                 module.skipped = Some(reason.to_owned());
             }
         }
     }
+}
+
+/// `mbt:skip`, `MBT-skip` or `mbt::ignore`, but no sentence that starts with the tool's name.
+fn is_misspelt(comment: &str) -> bool {
+    let comment = comment.to_ascii_lowercase();
+    let mut words = comment.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    comment.starts_with("mbt::") || words.next() == Some("mbt") && words.next() == Some("skip")
 }
 
 fn read(comment: &str) -> (Vec<&str>, &str) {
@@ -133,6 +148,17 @@ mod tests {
         let modules = outline("a.rs", source, &Options::default()).unwrap().modules;
         let reasons: Vec<_> = modules.iter().map(|module| module.skipped.as_deref()).collect();
         assert_eq!(reasons, [Some("why"), None, Some("#[mutants::skip]")]);
+    }
+
+    #[test]
+    fn a_misspelt_mark_skips_nothing_and_is_reported() {
+        let warnings = |comment: &str| {
+            let source = format!("fn f() {{ a << b }} // {comment}");
+            assert_eq!(swaps(&source), [">>"]);
+            outline("a.rs", &source, &Options::default()).unwrap().warnings.len()
+        };
+        assert_eq!(["mbt:skip: why", "MBT skip", "mbt::ignore"].map(warnings), [1; 3]);
+        assert_eq!(["mbt found this", "mbtiles skip this", "mbt"].map(warnings), [0; 3]);
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Asks cargo what exists, walks modules, and keeps the scratch copies.
 
 mod catalog;
+mod macros;
 mod modules;
 mod packages;
 mod selection;

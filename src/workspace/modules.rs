@@ -7,6 +7,7 @@ use cargo_mbt_mutators::{Module, Options, Outline, outline};
 use cargo_metadata::{Package, TargetKind};
 use rayon::prelude::*;
 
+use super::macros::Macros;
 use super::{normalise, with_slashes};
 use crate::execute::{Event, Events};
 
@@ -55,6 +56,7 @@ pub(super) fn source_files(
     }
     let mut faults = Vec::new();
     let mut files: BTreeMap<String, Option<SourceFile>> = BTreeMap::new();
+    let (mut macros, mut callers) = (Macros::default(), Vec::new());
     while !level.is_empty() {
         let mut fresh = Vec::new();
         for visit in level.drain(..) {
@@ -75,12 +77,21 @@ pub(super) fn source_files(
         for ((path, visit), file) in fresh.into_iter().zip(read) {
             let file =
                 file.map_err(|cause| faults.push(format!("{path} is not mutated: {cause}"))).ok();
-            level.extend(
-                file.iter()
-                    .flat_map(|file| &file.outline.modules)
-                    .flat_map(|module| follow(&visit, module)),
-            );
+            if let Some(SourceFile { outline, .. }) = &file {
+                let modules = outline.modules.iter().filter(|module| module.in_macro.is_none());
+                level.extend(modules.flat_map(|module| follow(&visit, module)));
+                macros.learn(outline);
+                callers.push((visit, outline.calls.clone()));
+            }
             files.insert(path, file);
+        }
+        // A macro may be defined in any file, so calls wait until all are read.
+        if level.is_empty() {
+            for (visit, calls) in &callers {
+                let modules = macros.modules_of(calls);
+                level.extend(modules.iter().flat_map(|module| follow(visit, module)));
+            }
+            level.retain(|it| relative(root, &it.file).is_some_and(|it| !files.contains_key(&it)));
         }
     }
     (files.into_values().flatten().collect(), faults)

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use syn::ext::IdentExt;
 use syn::{ImplItem, Item, TraitItem};
 
 use super::{Context, Mode, Walker};
@@ -39,7 +38,8 @@ impl Walker<'_> {
     }
 
     fn module(&mut self, module: &syn::ItemMod) {
-        let (name, paths) = (module.ident.unraw().to_string(), attributes::paths(&module.attrs));
+        let name = self.source.of(&module.ident).trim_start_matches("r#").to_owned();
+        let paths = attributes::paths(&module.attrs);
         let Some((_, items)) = &module.content else {
             return self.bring_in(Module {
                 name: Some(name),
@@ -54,8 +54,12 @@ impl Walker<'_> {
     }
 
     pub(super) fn bring_in(&mut self, module: Module) {
-        let (folders, skipped) = (self.context.folders.clone(), self.context.skipped.clone());
-        self.found.outline.modules.push(Module { folders, skipped, ..module });
+        self.found.outline.modules.push(self.placed_here(module));
+    }
+
+    pub(super) fn placed_here(&self, module: Module) -> Module {
+        let Context { folders, skipped, macro_name: in_macro, .. } = self.context.clone();
+        Module { folders, skipped, in_macro, ..module }
     }
 
     fn impl_block(&mut self, block: &syn::ItemImpl) {
@@ -166,6 +170,7 @@ impl Walker<'_> {
         self.context = Context {
             item_path: format!("{}{own_name}::", outer.item_path),
             folders: outer.folders,
+            macro_name: outer.macro_name,
             predicates: outer.predicates,
             skipped: outer.skipped,
             masks: outer.masks,

@@ -1,5 +1,7 @@
 //! Arguments of well-known macros, `cfg_if!`, and the bodies of `macro_rules!`.
 
+use proc_macro2::{TokenStream, TokenTree};
+use syn::ext::IdentExt;
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::{Expr, Item, Stmt, Token};
@@ -8,7 +10,7 @@ use super::statements::Owner;
 use super::{Context, Walker};
 use crate::source::{last_name, span};
 use crate::transcriber::{Code, transcribers};
-use crate::{Function, Module, Returns, Slot, attributes, purity};
+use crate::{Call, Function, Module, Returns, Slot, attributes, purity};
 
 impl Walker<'_> {
     pub(super) fn macro_arguments(&mut self, call: &syn::Macro) {
@@ -81,15 +83,18 @@ impl Walker<'_> {
                     ..Module::default()
                 });
             }
-            // What such a macro does to code is unknown, but the compiler tells which files it read.
-            _ => {
-                let items =
-                    item.mac.parse_body::<syn::File>().map(|file| file.items).unwrap_or_default();
-                let is_file =
-                    |item: &&Item| matches!(item, Item::Mod(module) if module.content.is_none());
-                items.iter().filter(is_file).for_each(|item| self.item(item));
-            }
+            _ => self.unknown_macro(&item.mac),
         }
+    }
+
+    /// What it does to code is unknown, but the compiler tells later which files it read.
+    fn unknown_macro(&mut self, call: &syn::Macro) {
+        let items = call.parse_body::<syn::File>().map(|file| file.items).unwrap_or_default();
+        let is_file = |item: &&Item| matches!(item, Item::Mod(module) if module.content.is_none());
+        items.iter().filter(is_file).for_each(|item| self.item(item));
+        let site = self.placed_here(Module { span: span(call), ..Module::default() });
+        let (name, words) = (last_name(&call.path), module_names(call.tokens.clone()));
+        self.found.outline.calls.push(Call { name, words, site });
     }
 
     fn cfg_if(&mut self, call: &syn::Macro) {
@@ -118,7 +123,7 @@ impl Walker<'_> {
         let outer = std::mem::take(&mut self.context);
         self.context = Context {
             item_path: format!("{}{name}!::", outer.item_path),
-            folders: outer.folders,
+            macro_name: Some(name.to_string()),
             predicates: outer.predicates,
             skipped: outer.skipped,
             function: Some(self.found.outline.functions.len()),
@@ -162,13 +167,38 @@ impl Walker<'_> {
             _ if statements.iter().any(is_own_code) => self.statements(statements, Owner::Other),
             _ => {
                 for statement in statements {
-                    if let Stmt::Item(item) = statement {
-                        self.item(item);
+                    match statement {
+                        Stmt::Item(item) => self.item(item),
+                        Stmt::Macro(call) => {
+                            self.attributed(&call.attrs, |walker| walker.unknown_macro(&call.mac))
+                        }
+                        _ => {}
                     }
                 }
             }
         }
     }
+}
+
+/// The words in a macro's arguments, but for those in attributes and those marked as test code.
+fn module_names(arguments: TokenStream) -> Vec<String> {
+    let read = |input: ParseStream| {
+        let (mut words, mut is_test) = (Vec::new(), false);
+        while !input.is_empty() {
+            if input.peek(Token![#]) && input.fork().call(syn::Attribute::parse_outer).is_ok() {
+                is_test = attributes::is_test(&input.call(syn::Attribute::parse_outer)?);
+                continue;
+            }
+            match input.parse()? {
+                TokenTree::Punct(mark) => is_test &= !",;".contains(mark.as_char()),
+                TokenTree::Ident(word) if !is_test => words.push(word.unraw().to_string()),
+                TokenTree::Group(group) if !is_test => words.extend(module_names(group.stream())),
+                _ => {}
+            }
+        }
+        Ok(words)
+    };
+    syn::parse::Parser::parse2(read, arguments).unwrap_or_default()
 }
 
 /// Expressions between commas, or those of `vec![value; length]`.

@@ -57,6 +57,7 @@ struct Context {
     /// The modules, `impl` blocks and functions around it.
     item_path: String,
     folders: Vec<String>,
+    macro_name: Option<String>,
     self_type: Option<String>,
     trait_name: Option<String>,
     predicates: Vec<String>,

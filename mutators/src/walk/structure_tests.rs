@@ -189,6 +189,25 @@ fn predicates_skips_and_folders_reach_into_functions_and_macros() {
 }
 
 #[test]
+fn a_module_in_a_macro_is_placed_by_the_calls() {
+    let outline = outline_of(
+        "mod a { macro_rules! m { ($n:ident) => { mod b { mod $n; } other!(); } } }
+         mod c {
+             // mbt::skip: why
+             m!(d, #[cfg(test)] pub [e] f; #[cfg(unix)] (r#g));
+         }",
+    );
+    let place = |module: &crate::Module| (module.in_macro.clone(), module.folders.concat());
+    let ([module], [inner, outer]) = (&outline.modules[..], &outline.calls[..]) else { panic!() };
+    assert_eq!(module.name.as_deref(), Some("$n"));
+    assert_eq!(place(module), (Some("m".into()), "b".into()));
+    assert_eq!((&*inner.name, place(&inner.site)), ("other", (Some("m".into()), "".into())));
+    assert_eq!((&*outer.name, place(&outer.site)), ("m", (None, "c".into())));
+    assert_eq!(outer.words, ["d", "g"]);
+    assert_eq!(outer.site.skipped.as_deref(), Some("why"));
+}
+
+#[test]
 fn functions_and_macros_are_described() {
     let source = "trait T { fn a() {} } macro_rules! m { () => { fn b() {} } } fn c() {}";
     let facts: Vec<_> = outline_of(source)

@@ -2,6 +2,8 @@ pub mod inline {
     #[path = "other_name.rs"]
     pub mod named;
     pub mod nested;
+
+    declare_each!(argument);
 }
 
 #[path = "elsewhere"]

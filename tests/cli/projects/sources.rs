@@ -24,6 +24,8 @@ fn modules_are_found_where_rustc_finds_them() {
         ("nested", "in_library"),
         ("named", "in_library"),
         ("redirected", "in_library"),
+        ("declared", "in_library"),
+        ("argument", "in_library"),
         ("shared", "in_library, in_program"),
     ]);
 }
