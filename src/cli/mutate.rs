@@ -91,6 +91,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     events(Event::Phase(Phase::Done));
     let Filled { record, exit, obstacle } = finished?;
     if let Some(obstacle) = obstacle.filter(|_| !global.quiet) {
+        let obstacle = terminal::printable(&obstacle);
         output::note(&format!("no cell was reused, because {obstacle} has changed"));
     }
 

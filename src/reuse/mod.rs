@@ -134,10 +134,11 @@ impl<'a> Reuse<'a> {
     }
 
     /// What differs that counts for every cell.
-    fn difference(&self, earlier: &Record) -> Option<&str> {
-        let before = |name| earlier.inputs.as_ref()?.conditions.get(name);
-        let mut conditions = self.snapshot.inputs.conditions.iter();
-        conditions.find(|(name, now)| before(*name) != Some(now)).map(|(name, _)| name.as_str())
+    fn difference<'r>(&'r self, earlier: &'r Record) -> Option<&'r str> {
+        let now = &self.snapshot.inputs.conditions;
+        let before = earlier.inputs.iter().flat_map(|inputs| inputs.conditions.keys());
+        let then = |name| earlier.inputs.as_ref()?.conditions.get(name);
+        now.keys().chain(before).find(|name| then(*name) != now.get(*name)).map(String::as_str)
     }
 
     /// The cells that are left to run.

@@ -50,7 +50,10 @@ impl Snapshot {
             !code.texts.contains_key(&crate::workspace::with_slashes(path))
                 && !path.to_str().is_some_and(|path| code.texts.contains_key(path))
         };
-        let data = Vec::from_iter(digests.iter().filter(|(path, _)| is_data(path)));
+        let mut data: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for file in digests.iter().filter(|(path, _)| is_data(path)) {
+            data.entry(in_words(file.0)).or_default().push(file);
+        }
 
         let run = &catalog.record.run;
         let limits =
@@ -63,15 +66,16 @@ impl Snapshot {
         let conditions = [
             ("an option", Digest::of((limits, &run.cargo_args, start))),
             ("an environment variable", conditions::environment(env::vars_os(), is_named)),
-            ("a manifest, a data file or another file", Digest::of(data)),
             ("code outside function bodies", code.frame()),
             ("the toolchain or cargo-mbt", toolchain),
             (DEPENDENCIES, conditions::resolved_dependencies(workspace)),
         ];
+        let conditions = conditions.into_iter().map(|(name, digest)| (name.to_owned(), digest));
+        let data = data.into_iter().map(|(name, files)| (name, Digest::of(files)));
         let rows = Vec::from_iter(catalog.record.mutants.iter().map(|m| (&m.key, &m.row.reason)));
         let inputs = Inputs {
             exact: Digest::of((&code.exact, rows, settings.first_kill, format!("{run:?}"))),
-            conditions: conditions.map(|(name, digest)| (name.to_owned(), digest)).into(),
+            conditions: conditions.chain(data).collect(),
             bodies: code.bodies(&catalog.files),
             layouts: code.layouts.clone(),
             ..Inputs::default()
@@ -106,6 +110,16 @@ impl Snapshot {
             self.inputs.doubts_rebuilt_rows = true;
         }
         None
+    }
+}
+
+/// A file is named by the root's entry that leads to it, so that few digests are stored.
+fn in_words(path: &Path) -> String {
+    let mut names = path.iter().map(|name| name.to_string_lossy());
+    match (names.next(), names.next()) {
+        (Some(file), None) => format!("`{file}`"),
+        (Some(folder), _) if path.is_relative() => format!("a file in `{folder}`"),
+        _ => "a file outside the workspace".to_owned(),
     }
 }
 

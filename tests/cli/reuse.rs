@@ -229,5 +229,11 @@ fn a_file_included_from_above_the_workspace_is_an_input() {
     project.write("unrelated.txt", "");
     run().says("nothing has changed");
     project.write("word.txt", "a");
-    run().says("a data file or another file has changed");
+    run().says("a file outside the workspace has changed");
+    project.write("inner/data/new.txt", "");
+    run().says("a file in `data` has changed");
+    project.write("inner/new.txt", "");
+    run().says("`new.txt` has changed");
+    std::fs::remove_file(project.path("inner/new.txt")).unwrap();
+    run().says("`new.txt` has changed");
 }
