@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::mem::offset_of;
 
-use super::worker::Trial;
+use super::trial::Trial;
 use crate::runtime::memory::{MOST_SAMPLES, Shared};
 
 pub(super) struct Memory {

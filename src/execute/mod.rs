@@ -16,6 +16,7 @@ mod settings;
 mod suite;
 mod switch;
 mod transcript;
+mod trial;
 mod verify;
 mod worker;
 

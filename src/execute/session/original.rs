@@ -10,7 +10,8 @@ use crate::execute::platform::{PLACEHOLDER, Program};
 use crate::execute::rebuild::Plain;
 use crate::execute::suite::{Protocol, Start};
 use crate::execute::switch::Column;
-use crate::execute::worker::{Trial, Worker, in_parallel};
+use crate::execute::trial::Trial;
+use crate::execute::worker::{Worker, in_parallel};
 use crate::execute::{Event, Phase};
 use crate::record::{
     Behaviour, Engine, MutantId, Outcome, Probe, ProbeId, Purpose, Stability, Test, TestId,

@@ -9,7 +9,8 @@ use crate::error::IoContext;
 use crate::execute::cargo::Dependencies;
 use crate::execute::suite::{Protocol, Start};
 use crate::execute::switch::LongCell;
-use crate::execute::worker::{Trial, Worker, in_parallel};
+use crate::execute::trial::Trial;
+use crate::execute::worker::{Worker, in_parallel};
 use crate::record::TestId;
 
 const MOST_TESTS: usize = 10;
@@ -55,7 +56,8 @@ impl Session<'_> {
         Ok(found.into_keys().map(Path::to_owned).collect())
     }
 
-    /// Those of libtest that can be rewound, and so stopped midway, each with the seconds that its cells are to take.
+    /// Those of libtest that can be rewound, and so stopped midway, each with the seconds that
+    /// its cells are to take.
     fn costliest_tests(&self, cells: &[LongCell]) -> Vec<(TestId, f64)> {
         let mut seconds: BTreeMap<TestId, f64> = BTreeMap::new();
         for cell in cells {

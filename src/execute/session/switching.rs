@@ -65,7 +65,8 @@ impl Session<'_> {
         parts.into_iter().map(job).collect()
     }
 
-    /// Runs jobs, long ones first unless they were put off. Returns the cells that are beyond `extent`, and still due.
+    /// Runs jobs, long ones first unless they were put off. Returns the cells that are beyond
+    /// `extent`, and still due.
     fn pass(
         &mut self,
         mut jobs: Vec<Job>,
