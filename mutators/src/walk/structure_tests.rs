@@ -152,7 +152,7 @@ fn what_may_change_types_or_moves_reaches_further() {
 }
 
 #[test]
-fn predicates_skips_and_folders_reach_into_functions_and_macros() {
+fn predicates_and_skips_reach_into_functions_and_macros_and_folders_into_functions() {
     let source = "#[cfg(a)] #[inline(b)] #[mutants::skip] mod m {
         fn f() { #[path = \"p.rs\"] #[doc = \"d\"] mod n; #[cfg(c)] g(true); S { #[cfg(d)] e: true }; h(true) }
         macro_rules! k { () => { mod o; }; () => { g(true) } }
@@ -178,7 +178,7 @@ fn predicates_skips_and_folders_reach_into_functions_and_macros() {
         .iter()
         .map(|module| (module.folders.concat(), module.paths.concat()))
         .collect();
-    assert_eq!(modules, [("m".to_owned(), "p.rs".to_owned()), ("m".to_owned(), String::new())]);
+    assert_eq!(modules, [("m".to_owned(), "p.rs".to_owned()), Default::default()]);
     assert_eq!(
         outline_of("wrapped! { mod a { fn f() { true } } fn g() { true } } include!(\"b.rs\");")
             .modules[0]
