@@ -1,7 +1,7 @@
 //! The memory that the program under test shares with cargo-mbt.
 //!
-//! Woven code reads and writes [`S`] directly, so that a switch is one load and a probe one store,
-//! in a `const fn` too. Threads race on it, which can only lose a few steps.
+//! Woven code reads and writes [`S`] without atomics, so that it can in a `const fn` too. Threads
+//! race on it, which can only lose a few steps.
 
 #![allow(unsafe_code)]
 
@@ -72,6 +72,20 @@ pub static mut S: Shared = Shared {
     infection: [0; CAPACITY],
     samples: [0; MOST_SAMPLES],
 };
+
+/// The number of the mutant that is switched on.
+#[repr(transparent)]
+pub struct Active(pub u32);
+
+/// [`Shared::active`], for code that is not optimised.
+// SAFETY: it is written only while no test runs.
+pub static ON: &Active = unsafe { &*(&raw const S.active).cast() };
+
+/// Notes a probe as reached. As a C function it cannot unwind, which spares its callers the cleanup.
+pub const extern "C" fn see(probe: usize) {
+    // SAFETY: plain data, and no reference is made.
+    unsafe { S.seen[probe % CAPACITY] = 1 };
+}
 
 /// Notes a call of a function.
 pub const fn enter(function: usize) {

@@ -33,7 +33,7 @@ mod start;
 pub use {
     either::Either,
     infection::{LEFT, Operand, RIGHT, begin_condition, end_condition, operands},
-    memory::{S, enter, inlined, step, watched},
+    memory::{ON, S, enter, inlined, see, step, watched},
 };
 
 #[inline(always)]

@@ -245,8 +245,7 @@ impl Constants {
             let probes: BTreeSet<_> =
                 mutants.iter().filter_map(|&mutant| self.probe_of(mutant)).collect();
             // The compiler cannot make these stores, so a use that it evaluates is an error.
-            let probes: String =
-                probes.iter().map(|probe| format!("mbt_rt::S.seen[{probe}]=1;")).collect();
+            let probes: String = probes.iter().map(|&probe| file.probe(probe)).collect();
             let others = super::switches::others(mutants.iter().map(|&mutant| number(mutant)));
             for (_, span) in name.uses.iter().filter(|(own, _)| *own == index) {
                 let path = one_line(&file.source.text[span.clone()]);
@@ -254,7 +253,7 @@ impl Constants {
                     .iter()
                     .map(|&mutant| format!(",{0}=>{path}__{0}", number(mutant)))
                     .collect();
-                let before = format!("(match unsafe{{{probes}mbt_rt::S.active}}{{{others}=>");
+                let before = format!("(match {{{probes}{}}}{{{others}=>", file.active());
                 splices.wrap(
                     span,
                     Layer::Operator,

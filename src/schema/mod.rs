@@ -3,6 +3,7 @@
 //! A mutant starts on the cheapest [`Rung`] that syntax allows, and climbs when rustc objects to
 //! its switch. It is unviable only on an error that the plain edit would have too.
 
+mod access;
 mod comparison;
 mod constants;
 mod copy;
@@ -51,6 +52,8 @@ pub(crate) struct SchemaFile {
     operands: HashMap<usize, operands::Operand>,
     /// Whether the baseline is over, so that only the entries of functions are still probed.
     is_lean: bool,
+    /// Whether it is woven for an optimised build.
+    is_optimised: bool,
     /// Whether any function is left alone, for an error that could not be placed.
     is_abandoned: bool,
     /// The numbers, in the whole program, of its first function, region and `cfg` predicate.
@@ -141,6 +144,7 @@ impl Schema {
                 candidates,
                 treatments,
                 is_lean: false,
+                is_optimised: false,
                 is_abandoned: false,
                 first_function,
                 first_region,
@@ -194,8 +198,9 @@ impl Schema {
     }
 
     /// Weaves every file anew. `flavour` goes into the text, so that a change of it rebuilds.
-    pub fn weave(&mut self, flavour: &str) {
+    pub fn weave(&mut self, flavour: &str, is_optimised: bool) {
         for index in 0..self.files.len() {
+            self.files[index].is_optimised = is_optimised;
             let (file, mut splices) = (&self.files[index], weave::Splices::default());
             self.constants.splice(
                 index,

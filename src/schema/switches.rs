@@ -13,8 +13,6 @@ use super::{Candidate, Infection, Rung, SchemaFile, number};
 use crate::runtime::memory::PROBING;
 use crate::runtime::{LEFT, RIGHT};
 
-const ACTIVE: &str = "unsafe{mbt_rt::S.active}";
-
 /// The mutants that share one switch.
 pub(super) struct Site<'a> {
     pub file: &'a SchemaFile,
@@ -25,7 +23,7 @@ pub(super) struct Site<'a> {
 
 impl Site<'_> {
     pub fn splice(&self, layer: Layer, splices: &mut Splices) {
-        let first = number(self.candidates[0].id);
+        let (active, first) = (self.file.active(), number(self.candidates[0].id));
         if let Some(Switch::Binary { whole, operator, place, .. }) =
             self.file.operation(self.candidates[0])
             && (layer, whole) == (Layer::Operator, &self.span)
@@ -38,12 +36,12 @@ impl Site<'_> {
                 splices.wrap(
                     &self.span,
                     layer,
-                    self.text(&format!("if {ACTIVE}!={first}{{")),
+                    self.text(&format!("if {active}!={first}{{")),
                     self.text("}"),
                 );
             }
             (_, Some(Switch::Arm(at))) => {
-                splices.insert(*at, layer, self.text(&format!(" if {ACTIVE}!={first} ")))
+                splices.insert(*at, layer, self.text(&format!(" if {active}!={first} ")))
             }
             (_, Some(Switch::Condition { .. })) => self.condition(splices),
             (_, Some(Switch::Logical { operator, .. })) => self.logical(operator, first, splices),
@@ -64,7 +62,7 @@ impl Site<'_> {
             }
             _ => Default::default(),
         };
-        let mut text = self.text(&format!("match {ACTIVE}{{"));
+        let mut text = self.text(&format!("match {}{{", self.file.active()));
         for (depth, candidate) in self.candidates.iter().enumerate() {
             let (mutant, (open, close)) =
                 (self.file.mutant(candidate), wrappers(depth, "mbt_rt::Either::This("));
@@ -88,14 +86,14 @@ impl Site<'_> {
 
     /// `match ACTIVE { OTHERS => ORIGINAL, 1 => CHANGED }`
     fn choice(&self, layer: Layer, [open, close]: [&str; 2], splices: &mut Splices) {
-        let source = &self.file.source.text;
+        let (active, source) = (self.file.active(), &self.file.source.text);
         let parentheses = |code: &str| match layer == Layer::Copy && may_open_a_block(code) {
             true => ["(", ")"],
             false => ["", ""],
         };
         let [left, right] = parentheses(&source[self.span.clone()]);
         let before =
-            self.text(&format!("{open}match {ACTIVE}{{{}=>{left}", others(self.numbers())));
+            self.text(&format!("{open}match {active}{{{}=>{left}", others(self.numbers())));
         let mut after = self.text(right);
         after.append(self.arms(|text, candidate| {
             let mutant = self.file.mutant(candidate);
@@ -113,7 +111,8 @@ impl Site<'_> {
 
     /// `match (LEFT, RIGHT) { (l, r) => match ACTIVE { OTHERS => l + r, 1 => l - r } }`
     fn binary(&self, operator: &Span, place: usize, splices: &mut Splices) {
-        let from = one_line(&self.file.source.text[operator.clone()]);
+        let (active, from) =
+            (self.file.active(), one_line(&self.file.source.text[operator.clone()]));
         // A comparison borrows its operands.
         let (borrow, star) = if ["<", "<=", ">", ">=", "==", "!="].contains(&from.as_str()) {
             ("&", "*")
@@ -135,7 +134,7 @@ impl Site<'_> {
         let default = others(own.numbers().chain(watched.as_ref().map(|_| PROBING)));
         let mut after = self.text_for(
             place,
-            &format!(")){{(__l,__r)=>match {ACTIVE}{{{default}=>{}", apply(&from)),
+            &format!(")){{(__l,__r)=>match {active}{{{default}=>{}", apply(&from)),
         );
         if let Some(watched) = watched {
             let [left, right] =
@@ -162,8 +161,9 @@ impl Site<'_> {
 
     /// `a && b` is `if a { b } else { false }`, and `a || b` is `if !a { b } else { true }`.
     fn logical(&self, operator: &Span, mutant: u32, splices: &mut Splices) {
+        let active = self.file.active();
         let is_or = format!(
-            "({ACTIVE}{}{mutant})",
+            "({active}{}{mutant})",
             if &self.file.source.text[operator.clone()] == "&&" { "==" } else { "!=" }
         );
         splices.wrap(
@@ -184,11 +184,12 @@ impl Site<'_> {
             Some(Switch::Condition { to: Forced::To(value), .. }) => Some(value),
             _ => None,
         };
-        let (mut before, mut negation) = (format!("(match {ACTIVE}{{"), String::new());
+        let active = self.file.active();
+        let (mut before, mut negation) = (format!("(match {active}{{"), String::new());
         for candidate in &self.candidates {
             match forced(candidate) {
                 Some(value) => before += &format!("{}=>{value},", number(candidate.id)),
-                None => negation = format!("!=({ACTIVE}=={})", number(candidate.id)),
+                None => negation = format!("!=({active}=={})", number(candidate.id)),
             }
         }
         let (open, close) = match self
@@ -196,10 +197,10 @@ impl Site<'_> {
         {
             Some(watched) => (
                 format!(
-                    "match(match {ACTIVE}{{{PROBING}=>mbt_rt::begin_condition({watched}),_=>0}},"
+                    "match(match {active}{{{PROBING}=>mbt_rt::begin_condition({watched}),_=>0}},"
                 ),
                 format!(
-                    "){{(__s,__c)=>match {ACTIVE}{{{PROBING}=>mbt_rt::end_condition({watched},__s,__c),_=>__c{negation}}}}}"
+                    "){{(__s,__c)=>match {active}{{{PROBING}=>mbt_rt::end_condition({watched},__s,__c),_=>__c{negation}}}}}"
                 ),
             ),
             None => ("(".to_owned(), format!("){negation}")),

@@ -22,7 +22,7 @@ fn woven(text: &str) -> Option<Schema> {
         runs_at_build: false,
     };
     let mut schema = Schema::new(vec![source], &record, Path::new("no such folder"));
-    schema.weave("test");
+    schema.weave("test", false);
     Some(schema)
 }
 

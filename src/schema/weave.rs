@@ -150,7 +150,7 @@ pub(super) fn file(
     }
     for &region in probed.iter().filter(|_| !file.is_lean) {
         if file.probe_number(region) == Some(file.first_region + region) {
-            let probe = format!("unsafe{{mbt_rt::S.seen[{}]=1}};", file.first_region + region);
+            let probe = file.probe(file.first_region + region);
             splices.fill(&outline.regions[region].slot, Layer::Probe, &probe);
         }
     }

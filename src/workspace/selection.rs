@@ -131,6 +131,11 @@ impl Selection {
             Some(custom) => custom,
         }
     }
+
+    /// Whether the profile is one of cargo's own that optimise.
+    pub(crate) fn is_release(&self) -> bool {
+        self.profile_folder() == "release"
+    }
 }
 
 fn valued(flag: &str, values: &[String]) -> impl Iterator<Item = String> {

@@ -106,9 +106,10 @@ impl Session<'_> {
         let flavour =
             format!("{:?} {:?}", workshop.flavour, bench.tools.runtime_flags(workshop.flavour));
         let flavour = blake3::hash(flavour.as_bytes()).to_hex();
+        let is_optimised = workshop.flavour.is_optimised || bench.tools.selection.is_release();
         let mut is_filled = self.record.run.timings.build_rounds > 0;
         loop {
-            bench.schema.weave(&flavour[..16]);
+            bench.schema.weave(&flavour[..16], is_optimised);
             let mut files = bench
                 .schema
                 .files

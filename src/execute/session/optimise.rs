@@ -29,7 +29,7 @@ impl Session<'_> {
     pub(super) fn can_optimise(&self) -> bool {
         self.bench.settings.optimise != Optimise::Never
             && !self.bench.has_tried_optimising
-            && self.bench.tools.selection.profile_folder() != "release"
+            && !self.bench.tools.selection.is_release()
     }
 
     /// Takes out the cells for which an optimised build pays; none if it does not.
