@@ -222,7 +222,9 @@ fn listed(
     user_arguments: &[&str],
     list: impl Fn(&[&str]) -> Result<String>,
 ) -> Result<Vec<String>> {
-    let chosen = names_in(&list(&[user_arguments, &["--list"]].concat())?);
+    let mut chosen = names_in(&list(&[user_arguments, &["--list"]].concat())?);
+    // A function with two `#[test]`s is listed twice, and both run under its name.
+    chosen.dedup();
     if chosen.is_empty() || wants_ignored(user_arguments) {
         return Ok(chosen);
     }

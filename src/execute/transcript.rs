@@ -23,6 +23,10 @@ fn pattern(text: &str) -> Regex {
 static PANIC: LazyLock<Regex> = LazyLock::new(|| {
     pattern(r"\n?thread '[^\n]*?' (?:\([0-9]+\) )?panicked at ([^\n]+):([0-9]+):([0-9]+):\n")
 });
+static STARTED: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"running [0-9]+ tests?\ntest [^\n]*? \.\.\. "));
+static COUNTS: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"\. [0-9]+ passed; [0-9]+ failed; [0-9]+ ignored; "));
 static THREAD_ID: LazyLock<Regex> = LazyLock::new(|| pattern(r"(thread '[^\n]*?') \([0-9]+\)"));
 static RANDOM_NAME: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(\.tmp|rustdoctest)[A-Za-z0-9]{6}"));
@@ -180,18 +184,15 @@ enum Harness<'a> {
 
 /// What the test itself printed, and libtest's verdict if it got that far.
 fn without_harness(printed: &str) -> (&str, Option<Harness<'_>>) {
-    let started =
-        printed.split_once("running 1 test\ntest ").and_then(|(_, rest)| rest.split_once(" ... "));
-    let own = started.map_or(printed, |(_, own)| own);
+    let started = STARTED.find(printed).map_or(0, |found| found.end());
+    let own = &printed[started..];
     // A thread that the test left running can print between any two of libtest's writes, so only
     // the counts, which are one write, tell the verdict.
-    let last = |counts| own.rfind(counts);
-    let failed = last(". 0 passed; 1 failed; 0 ignored; ");
-    // A proc macro's mutant can take a test away, which is no failure.
-    let passed = last(". 1 passed; 0 failed; 0 ignored; ").max(last(". 0 passed; 0 failed; "));
-    let Some(end) = passed.max(failed) else { return (own, None) };
+    let Some(counts) = COUNTS.find_iter(own).last() else { return (own, None) };
+    let end = counts.start();
     let split = |verdict| own[..end].rsplit_once(verdict).unwrap_or((&own[..end], ""));
-    if passed > failed {
+    // Two tests may have one name, and a proc macro's mutant can take a test away.
+    if counts.as_str().contains("; 0 failed; ") {
         return (split("ok\n\ntest result: ").0, Some(Harness::Passed));
     }
     let (own, summary) = split("FAILED\n\nfailures:\n");

@@ -67,7 +67,7 @@ const COUNTERPARTS: [(&str, &str); 40] = [
     ("gt", "ge"),
 ];
 
-/// Pairs that take one argument and give different types.
+/// Pairs of methods that take one argument and give different types.
 const ADAPTORS: [(&str, &str); 4] = [
     ("take", "skip"),
     ("take_while", "skip_while"),
@@ -77,18 +77,18 @@ const ADAPTORS: [(&str, &str); 4] = [
 
 pub(super) fn changes(site: &Site) -> Vec<Change> {
     let (name, arguments) = match site.expression() {
-        Some(Expr::MethodCall(call)) => (&call.method, call.args.len()),
+        Some(Expr::MethodCall(call)) => (&call.method, Some(call.args.len())),
         Some(Expr::Call(call)) => match &*call.func {
             // A bare name may be anything.
             Expr::Path(function) if function.path.segments.len() > 1 => {
-                (&function.path.segments[function.path.segments.len() - 1].ident, call.args.len())
+                (&function.path.segments[function.path.segments.len() - 1].ident, None)
             }
             _ => return Vec::new(),
         },
         _ => return Vec::new(),
     };
     let alike = other_of(&OPPOSITES, name).or(other_of(&COUNTERPARTS, name));
-    let adaptor = other_of(&ADAPTORS, name).filter(|_| arguments == 1);
+    let adaptor = other_of(&ADAPTORS, name).filter(|_| arguments == Some(1));
     let swap = |other: &str| site.replace(span(name), other).reaching_further(adaptor.is_some());
     alike.or(adaptor).map(swap).into_iter().collect()
 }
@@ -115,5 +115,6 @@ mod tests {
         );
         check("method", "fn f() { «cmp::max(a, min(b, c))» }", &["cmp::min(a, min(b, c))"]);
         check("method", "fn f() { «a.take(n)».take() }", &["a.skip(n)"]);
+        check("method", "fn f() { «mem::take(a)» }", &[]);
     }
 }

@@ -31,6 +31,15 @@ fn the_tests_are_those_that_cargo_runs() {
 }
 
 #[test]
+fn a_test_that_is_listed_twice_is_one_column() {
+    let project = Project::copy("one_function");
+    let twice = "#[test] #[test] fn twice() { assert_eq!(double(3), 6) }";
+    project.write("src/lib.rs", project.read("src/lib.rs") + twice);
+    let matrix = project.matrix(&[]).is(&[("double", "doubles, twice")]);
+    assert_eq!(matrix.tests(), ["doubles", "twice"]);
+}
+
+#[test]
 fn the_plain_path_gives_the_same_verdicts() {
     let project = Project::copy("kinds_of_test");
     project
