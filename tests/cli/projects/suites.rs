@@ -33,7 +33,7 @@ fn the_tests_are_those_that_cargo_runs() {
 #[test]
 fn a_test_that_is_listed_twice_is_one_column() {
     let project = Project::copy("one_function");
-    let twice = "#[test] #[test] fn twice() { assert_eq!(double(3), 6) }";
+    let twice = "#[test] #[test] fn twice() { assert_eq!(double(2), 4) }";
     project.write("src/lib.rs", project.read("src/lib.rs") + twice);
     let matrix = project.matrix(&[]).is(&[("double", "doubles, twice")]);
     assert_eq!(matrix.tests(), ["doubles", "twice"]);
