@@ -11,6 +11,7 @@
 //! ```
 
 mod attributes;
+mod deferred;
 mod identity;
 mod locals;
 mod mutant;

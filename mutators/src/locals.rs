@@ -5,12 +5,14 @@ use syn::visit::Visit;
 use crate::operators::repair::Scopes;
 use crate::source::Source;
 use crate::tokens::{essence, mentions};
+use crate::{Span, deferred};
 
 /// The parameters and `let` bindings of one function, in source order.
 #[derive(Default)]
 pub(crate) struct Locals {
     pub all: Vec<Local>,
     pub scopes: Scopes,
+    pub first_assignments: Vec<Span>,
 }
 
 pub(crate) struct Local {
@@ -39,7 +41,11 @@ impl Locals {
             }
         }
         collector.visit_block(body);
-        Locals { all: collector.locals, scopes: Scopes::of(source, signature, body) }
+        Locals {
+            all: collector.locals,
+            scopes: Scopes::of(source, signature, body),
+            first_assignments: deferred::first_assignments(source, body),
+        }
     }
 
     /// The written type of a variable, if all of that name have the same.

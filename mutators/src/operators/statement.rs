@@ -26,7 +26,9 @@ pub(super) fn changes(site: &Site) -> Vec<Change> {
             Owner::Then(branch) => branch.else_branch.is_none() && purity::is_pure(&branch.cond),
             Owner::Other => false,
         };
-    if is_duplicate || !only_has_effects(statement) {
+    // Without its first value, a variable either does not compile or is never read.
+    let initialises = site.locals.first_assignments.contains(&span(statement));
+    if is_duplicate || initialises || !only_has_effects(statement) {
         return Vec::new();
     }
     let text = site.source.of(statement);
@@ -85,9 +87,20 @@ mod tests {
     }
 
     #[test]
+    fn a_variable_keeps_its_first_value() {
+        check("statement", "fn f() { let a; a = 1; a }", &[]);
+        check("statement", "fn f() { let a: u8; if g() { a = 1; } else { a = 2; } a }", &[]);
+        check("statement", "fn f() { let mut a; loop { a = g(); «a = h(a);» } }", &[""]);
+        check("statement", "fn f() { let mut a; { a = 1; } «a = 2;» a }", &[""]);
+        check("statement", "fn f() { let a; if let Some(mut a) = b { c; «a = 1;» } }", &[""]);
+        check("statement", "fn f(mut a: u8) { { let a; a = 1; } «a = 2;» }", &[""]);
+        check("statement", "fn f() { let a; «b = 1;» }", &[""]);
+    }
+
+    #[test]
     fn a_statement_may_give_a_value_a_type_or_a_capture() {
         for (body, reaches_further) in [
-            ("let a; a = 1;", true),
+            ("let mut a; a = 1; a = 2;", true),
             ("let mut n = 0; n += b;", true),
             ("let n = 0; g(n);", false),
             ("let h = |x| x; h(1);", true),
