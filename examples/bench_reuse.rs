@@ -15,7 +15,7 @@ use cargo_mbt::record::{Mutant, Record, State};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const TRIALS: usize = 5;
+const TRIALS: usize = 21;
 const CHANGED_LINES: usize = 10;
 
 fn main() -> Result<()> {

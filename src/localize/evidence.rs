@@ -20,7 +20,10 @@ impl Localization<'_> {
         let mut evidence = Vec::new();
         let weighed = self.weighed(line).filter(|_| method == Method::Combined);
         let nearest = weighed.and_then(|weighed| weighed.nearest).map(|index| &self.effects[index]);
-        let own = nearest.filter(|_| !line.effects.is_empty()).or(self.best_effect(line, method));
+        let fix = self.effects_on(line).filter(|effect| effect.is_fix && method.uses_mutants());
+        let own = (fix.min_by_key(|effect| self.boldness(effect)))
+            .or(nearest.filter(|_| !line.effects.is_empty()))
+            .or(self.best_effect(line, method));
         evidence.extend(own.map(|effect| self.of_mutant(effect, "here")));
         if let Some(weighed) = weighed {
             evidence.extend(self.panics(line).map(plain));

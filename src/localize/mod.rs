@@ -120,11 +120,14 @@ impl<'a> Localization<'a> {
         }
         let mut found: Vec<_> = self.effects.iter().zip(order).filter(|(e, _)| wanted(e)).collect();
         found.sort_by_cached_key(|(effect, rank)| {
-            let mutant = &self.record[effect.mutant];
-            let size = strsim::levenshtein(&mutant.original, &mutant.replacement);
-            (std::cmp::Reverse(effect.now_pass.len()), *rank, self.is_blunt(effect), size)
+            (std::cmp::Reverse(effect.now_pass.len()), *rank, self.boldness(effect))
         });
         found.into_iter().map(|(effect, _)| effect).collect()
+    }
+
+    fn boldness(&self, effect: &Effect) -> (bool, usize) {
+        let mutant = &self.record[effect.mutant];
+        (self.is_blunt(effect), strsim::levenshtein(&mutant.original, &mutant.replacement))
     }
 }
 

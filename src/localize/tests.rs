@@ -363,3 +363,13 @@ fn skipped_cells_change_neither_the_top_ten_nor_the_fixes_nor_an_exact_method() 
     }
     assert!(cells[0] < cells[1] + cells[2], "{cells:?}");
 }
+
+#[test]
+fn the_evidence_of_a_line_names_its_likeliest_fix() {
+    let mut record = record("a.", &[("11", &["..", ".."])]);
+    record.mutants[0].replacement = "a long change".to_owned();
+    let localization = read(&record);
+    let line = localization.ranking(Method::Combined)[0].line;
+    assert_eq!(localization.fixes()[0].mutant, MutantId(1));
+    assert_eq!(localization.evidence(line, Method::Combined)[0].mutant, Some(MutantId(1)));
+}

@@ -42,6 +42,12 @@ pub(super) struct Body {
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(super) struct Digest(String);
 
+impl From<Digest> for String {
+    fn from(digest: Digest) -> String {
+        digest.0
+    }
+}
+
 impl Digest {
     /// Equal for equal values within one build of this program, which is itself an input.
     pub fn of(value: impl Hash) -> Digest {

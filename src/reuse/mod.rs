@@ -20,6 +20,7 @@ use crate::record::{MutantId, Record, Row, State, Timings};
 use crate::workspace::{Catalog, Workspace};
 use code::doctests::Name;
 use donor::{Donor, Today};
+use inputs::Digest;
 use snapshot::Snapshot;
 
 /// The folder, beside the default run, of the wider run that a narrower one replaced.
@@ -40,6 +41,12 @@ impl<'a> Reuse<'a> {
     pub fn new(workspace: &'a Workspace, catalog: &Catalog, settings: &Settings) -> Result<Self> {
         let snapshot = Snapshot::take(workspace, catalog, settings)?;
         Ok(Reuse { workspace, snapshot, earlier: Vec::new(), complete: HashSet::new() })
+    }
+
+    /// One hash of all the inputs, for a run that is reused whole or not at all. Call it after the build.
+    pub(crate) fn stamp(mut self) -> String {
+        self.snapshot.note_dependencies(self.workspace);
+        Digest::of((&self.snapshot.inputs.conditions, &self.snapshot.code.exact)).into()
     }
 
     /// Reads the run in `folder`, and the workspace's own. One that is damaged is passed over.

@@ -83,11 +83,16 @@ impl Snapshot {
         Ok(Snapshot { inputs, code, files, digests })
     }
 
+    /// The build may have chosen other versions.
+    pub fn note_dependencies(&mut self, workspace: &Workspace) {
+        let resolved = conditions::resolved_dependencies(workspace);
+        self.inputs.conditions.insert(DEPENDENCIES.to_owned(), resolved);
+    }
+
     /// Adds what the build and the baseline have shown.
     pub fn complete(&mut self, workspace: &Workspace, session: &Session) {
+        self.note_dependencies(workspace);
         let Snapshot { inputs, code, .. } = self;
-        let resolved = conditions::resolved_dependencies(workspace);
-        inputs.conditions.insert(DEPENDENCIES.to_owned(), resolved);
         inputs.tests = session.record().tests.iter().map(|test| code.test(test)).collect();
         let (probed, mut first) = (session.entries_probed(), 0);
         for nest in inputs.bodies.chunk_by_mut(|one, next| one.position.0 == next.position.0) {

@@ -122,6 +122,19 @@ fn coverage_needs_no_mutant_and_a_changed_test_takes_no_old_cell() {
 }
 
 #[test]
+fn changed_data_takes_no_old_cell() {
+    let project = Project::copy("fails_all");
+    let test = r#"#[test] fn long() {
+        assert!(fails_all::perimeter(9, 9).to_string() == include_str!("../expected.json"));
+    }"#;
+    project.write("tests/more.rs", test);
+    for (expected, fixes) in [("36", 1), ("37", 0)] {
+        project.write("expected.json", expected);
+        assert_eq!(json(&project, &["--confirm=0"])["fixes"].as_array().unwrap().len(), fixes);
+    }
+}
+
+#[test]
 fn separate_causes_are_named_and_one_can_be_picked() {
     let project = Project::copy("fails_two_causes");
     (project.mbt(&["localize"]).exits(0))

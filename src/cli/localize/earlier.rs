@@ -1,44 +1,11 @@
 //! Takes the cells of the last run, if nothing has changed since.
 
 use std::collections::HashMap;
-use std::path::Path;
-
-use walkdir::{DirEntry, WalkDir};
 
 use crate::execute::Session;
 use crate::record::{Record, Test};
-use crate::workspace::Workspace;
 
 const OPTION: &str = "files";
-
-/// What people save this tool's own output as, next to their manifest.
-const SAVED_OUTPUT: [&str; 5] = ["json", "html", "patch", "diff", "log"];
-
-/// A hash of the names, sizes and times of the workspace's files: tests and their data too.
-pub fn stamp(workspace: &Workspace, run: &Path) -> String {
-    let is_input = |entry: &DirEntry| match entry.file_type().is_dir() {
-        true => {
-            entry.file_name() != ".git"
-                && entry.path() != workspace.target_folder()
-                && entry.path() != std::path::absolute(run).unwrap_or_default()
-                && !Record::is_stored_in(entry.path())
-        }
-        false => {
-            let extension = entry.path().extension().unwrap_or_default();
-            entry.depth() > 1 || !SAVED_OUTPUT.iter().any(|saved| extension == *saved)
-        }
-    };
-    let mut hash = blake3::Hasher::new();
-    let entries = WalkDir::new(workspace.root()).sort_by_file_name().into_iter();
-    for entry in entries.filter_entry(is_input).flatten() {
-        if let Some(file) = entry.path().metadata().ok().filter(|it| it.is_file()) {
-            hash.update(
-                format!("{:?}", (entry.path(), file.len(), file.modified().ok())).as_bytes(),
-            );
-        }
-    }
-    hash.finalize().to_hex()[..32].to_owned()
-}
 
 pub fn mark(record: &mut Record, stamp: String) {
     record.run.options.insert(OPTION.to_owned(), stamp);

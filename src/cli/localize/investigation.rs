@@ -11,6 +11,7 @@ use crate::cli::{Global, output};
 use crate::execute::{Event, Phase, Request, Session, Settings, catch_interrupts};
 use crate::localize::{Focus, Localization, Method};
 use crate::record::{Engine, MutantId, Purpose, Record, State, Writer};
+use crate::reuse::Reuse;
 use crate::select::{Changes, FileGlob, repository_prefix};
 use crate::space::Differentiator;
 use crate::workspace::{Catalog, Selection, Workspace};
@@ -74,7 +75,7 @@ impl<'a> Investigation<'a> {
         let mut catalog = Catalog::new(workspace, selection, Purpose::Localize, events)?;
         self.choose_files(&mut catalog.record)?;
         let mut writer = Writer::lock(folder)?;
-        let stamp = earlier::stamp(workspace, folder);
+        let inputs = Reuse::new(workspace, &catalog, &settings)?;
         let earlier = Record::open(folder).ok();
         let earlier =
             earlier.filter(|it| it.run.sources_digest == catalog.record.run.sources_digest);
@@ -97,6 +98,7 @@ impl<'a> Investigation<'a> {
         catch_interrupts();
         let started = Session::start(workspace, catalog, &settings, events);
         let mut session = started.inspect_err(|_| events(Event::Phase(Phase::Done)))?;
+        let stamp = inputs.stamp();
         earlier.into_iter().for_each(|earlier| earlier::adopt(&mut session, earlier, &stamp));
         let mut laboratory = Laboratory { record: session.record().clone(), session };
         let finished = self.fill(&mut laboratory);
