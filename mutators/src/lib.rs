@@ -15,6 +15,7 @@ mod deferred;
 mod identity;
 mod locals;
 mod mutant;
+mod needs;
 mod noise;
 mod operators;
 mod outline;

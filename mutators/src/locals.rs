@@ -2,6 +2,7 @@
 
 use syn::visit::Visit;
 
+use crate::needs::{self, Need};
 use crate::operators::repair::Scopes;
 use crate::source::Source;
 use crate::tokens::{essence, mentions};
@@ -13,18 +14,35 @@ pub(crate) struct Locals {
     pub all: Vec<Local>,
     pub scopes: Scopes,
     pub first_assignments: Vec<Span>,
+    pub needs: Vec<Need>,
 }
 
 pub(crate) struct Local {
     pub name: String,
     /// Its type, where that is written down.
     pub declared: Option<String>,
-    openness: Openness,
+    pub openness: Openness,
+    /// Where it is declared.
+    pub at: usize,
+}
+
+impl Local {
+    /// Whether it could matter who owns it.
+    pub fn may_be_dropped(&self) -> bool {
+        let is_plain = |declared: &str| {
+            declared.starts_with('&')
+                || ["bool", "char"].contains(&declared)
+                || declared
+                    .strip_prefix(['u', 'i', 'f'])
+                    .is_some_and(|width| width == "size" || width.parse::<u8>().is_ok())
+        };
+        self.openness != Openness::Number && !self.declared.as_deref().is_some_and(is_plain)
+    }
 }
 
 /// What later statements may have to give a variable.
 #[derive(Clone, Copy, PartialEq)]
-enum Openness {
+pub(crate) enum Openness {
     Settled,
     /// A type other than `i32` or `f64`.
     Number,
@@ -42,6 +60,7 @@ impl Locals {
         }
         collector.visit_block(body);
         Locals {
+            needs: needs::of(source, body, &collector.locals),
             all: collector.locals,
             scopes: Scopes::of(source, signature, body),
             first_assignments: deferred::first_assignments(source, body),
@@ -61,11 +80,7 @@ impl Locals {
 
     /// Whether `code` names a variable that it may be needed to initialise or to infer.
     pub fn may_settle(&self, code: &str) -> bool {
-        let is_assigned = |local: &Local| code.split([' ', '=']).next() == Some(&local.name);
-        let open = self.all.iter().filter(|local| {
-            local.openness == Openness::Open
-                || local.openness == Openness::Number && is_assigned(local)
-        });
+        let open = self.all.iter().filter(|local| local.openness == Openness::Open);
         mentions(code, &open.map(|local| local.name.as_str()).collect::<Vec<_>>())
     }
 }
@@ -93,6 +108,7 @@ impl<'ast> Visit<'ast> for Collector<'_> {
             name: pattern.ident.to_string(),
             declared: None,
             openness: Openness::Settled,
+            at: pattern.ident.span().byte_range().start,
         });
     }
 
@@ -105,7 +121,7 @@ impl<'ast> Visit<'ast> for Collector<'_> {
         let openness = match local.init.as_ref().map(|init| &*init.expr) {
             None => Openness::Open,
             Some(_) if is_typed => Openness::Settled,
-            Some(value) if crate::source::number(value).is_some() => Openness::Number,
+            Some(value) if is_untyped_number(value) => Openness::Number,
             Some(value) if leaves_its_type_open(self.source, value) => Openness::Open,
             Some(_) => Openness::Settled,
         };
@@ -116,6 +132,20 @@ impl<'ast> Visit<'ast> for Collector<'_> {
     }
 
     fn visit_item(&mut self, _: &'ast syn::Item) {}
+}
+
+/// Whether it is an `i32` or an `f64` unless other code says otherwise.
+pub(crate) fn is_untyped_number(expr: &syn::Expr) -> bool {
+    match expr {
+        syn::Expr::Lit(literal) => {
+            matches!(literal.lit, syn::Lit::Int(_) | syn::Lit::Float(_))
+                && literal.lit.suffix().is_empty()
+        }
+        syn::Expr::Paren(_) | syn::Expr::Unary(_) | syn::Expr::Binary(_) => {
+            crate::source::children(expr).into_iter().all(is_untyped_number)
+        }
+        _ => false,
+    }
 }
 
 fn leaves_its_type_open(source: Source, value: &syn::Expr) -> bool {

@@ -30,6 +30,9 @@ pub struct Mutant {
     /// Whether it may change types, inference or captures beyond its switch, so that only a copy
     /// of the whole function body is sure to compile and behave as the plain edit does.
     pub reaches_further: bool,
+    /// Whether it could also change a call of its function that never comes to its region: it takes
+    /// away all that gives a number its type, or that makes a closure own a value.
+    pub matters_unreached: bool,
 }
 
 impl Mutant {

@@ -117,7 +117,8 @@ impl<'a> Donor<'a> {
         if row.state == State::Unviable {
             let is_own_error = mutant.function.is_some()
                 && around.iter().all(|&function| self.inputs.bodies[function].is_sealed);
-            let holds = is_own_error || self.has_same_bodies && self.has_all_its_tests;
+            let holds = self.inputs.viability == self.today.inputs.viability
+                && (is_own_error || self.has_same_bodies && self.has_all_its_tests);
             return holds.then(|| row.clone());
         }
         let executed = match &row.executed {

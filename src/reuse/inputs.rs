@@ -17,6 +17,9 @@ pub struct Inputs {
     pub(super) conditions: BTreeMap<String, Digest>,
     /// One for each of the record's functions.
     pub(super) bodies: Vec<Body>,
+    /// Of the code beyond a mutant's function that may decide whether it compiles, and that is not
+    /// among the conditions.
+    pub(super) viability: Digest,
     /// One for each of the record's tests: its name and the test code that it can run.
     pub(super) tests: Vec<Digest>,
     /// For each Rust file.

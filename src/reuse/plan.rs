@@ -20,10 +20,7 @@ struct Stored {
 impl Reuse<'_> {
     /// Gives the catalog what still holds of the last plan.
     pub fn recall_plan(&self, catalog: &mut Catalog) {
-        // If only the unit tests are built, their own code can decide what compiles.
-        if !catalog.selection.lib {
-            catalog.plan = self.earlier_plan().unwrap_or_default();
-        }
+        catalog.plan = self.earlier_plan().unwrap_or_default();
     }
 
     /// Without the file the next run only takes longer, so a failure to write it is no error.
@@ -48,8 +45,7 @@ impl Reuse<'_> {
     /// All that can change whether a mutant compiles, but for its own function.
     fn plan_context(&self) -> Digest {
         let inputs = &self.snapshot.inputs;
-        let leaking = inputs.bodies.iter().filter(|body| !body.is_sealed).map(|body| &body.digest);
-        Digest::of((&inputs.conditions, Vec::from_iter(leaking)))
+        Digest::of((&inputs.conditions, &inputs.viability))
     }
 
     fn plan_file(&self) -> PathBuf {

@@ -73,10 +73,13 @@ impl Snapshot {
         let conditions = conditions.into_iter().map(|(name, digest)| (name.to_owned(), digest));
         let data = data.into_iter().map(|(name, files)| (name, Digest::of(files)));
         let rows = Vec::from_iter(catalog.record.mutants.iter().map(|m| (&m.key, &m.row.reason)));
+        let bodies = code.bodies(&catalog.files);
+        let leaking = bodies.iter().filter(|body| !body.is_sealed).map(|body| &body.digest);
         let inputs = Inputs {
+            viability: Digest::of((Vec::from_iter(leaking), code.implemented_by_unit_tests())),
             exact: Digest::of((&code.exact, rows, settings.first_kill, format!("{run:?}"))),
             conditions: conditions.chain(data).collect(),
-            bodies: code.bodies(&catalog.files),
+            bodies,
             layouts: code.layouts.clone(),
             ..Inputs::default()
         };

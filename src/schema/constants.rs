@@ -187,7 +187,7 @@ impl Constants {
         let docs = comments.lines().filter(|line| is_block || !is_plain_comment(line));
         let prose =
             docs.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && !"_`".contains(c)));
-        for word in prose.filter(|word| word.starts_with(char::is_uppercase)) {
+        for word in prose {
             if let Some(name) = self.names.get_mut(word) {
                 name.is_doubtful |= name.is_public;
             }

@@ -42,10 +42,13 @@ impl SchemaFile {
             (&self.source.outline.functions[index], self.rung_above_switch(mutant));
         match mutant.switch {
             Some(Switch::Return)
-                if function.returns == Returns::Opaque || function.entry.is_none() =>
+                if function.returns == Returns::Opaque
+                    || function.entry.is_none()
+                    || !function.can_be_copied =>
             {
                 Rung::Rebuild
             }
+            _ if mutant.matters_unreached => next,
             Some(_)
                 if mutant.reaches_further
                     && next == Rung::BodyCopy
@@ -93,11 +96,23 @@ impl SchemaFile {
             {
                 Infection::Certain
             }
-            Some(Switch::Binary { .. } | Switch::Condition { pure: true, .. }) if can_watch => {
+            Some(Switch::Binary { .. }) if can_watch => Infection::Watched,
+            Some(Switch::Condition { pure: true, .. })
+                if can_watch && !self.may_hide_effects(mutant) =>
+            {
                 Infection::Watched
             }
             _ => Infection::Unknown,
         }
+    }
+
+    fn may_hide_effects(&self, mutant: &Mutant) -> bool {
+        let code = &self.source.text[mutant.span.clone()];
+        let mut words = code.split(|c: char| !c.is_alphanumeric() && c != '_');
+        words.any(|word| {
+            self.hidden_effects.contains(word)
+                && (word.starts_with(char::is_uppercase) || code.contains(&format!("{word}(")))
+        })
     }
 
     /// The regions that get a probe, in order.

@@ -7,6 +7,7 @@ mod access;
 mod comparison;
 mod constants;
 mod copy;
+mod effects;
 mod evaluation;
 mod file;
 mod operands;
@@ -21,6 +22,7 @@ mod weave;
 mod woven;
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use cargo_mbt_mutators::Mutant;
 use cargo_mbt_mutators::tokens::leaves;
@@ -50,6 +52,7 @@ pub(crate) struct SchemaFile {
     candidates: Vec<Candidate>,
     treatments: Vec<Treatment>,
     operands: HashMap<usize, operands::Operand>,
+    hidden_effects: Arc<HashSet<String>>,
     /// Whether the baseline is over, so that only the entries of functions are still probed.
     is_lean: bool,
     /// Whether it is woven for an optimised build.
@@ -124,6 +127,7 @@ impl Schema {
         let (mut first_function, mut first_cfg) = (0, 0);
         let mut first_region = sources.iter().map(|source| source.outline.functions.len()).sum();
         let looping = evaluation::Looping::of(&sources);
+        let hidden_effects = Arc::new(effects::hidden_behind(&sources));
         for source in sources {
             let probes_everything = record.run.purpose == Purpose::Localize;
             let treatment = |function| {
@@ -139,6 +143,7 @@ impl Schema {
             let (woven, candidates) = (Woven::default(), Vec::new());
             let mut file = SchemaFile {
                 operands: operands::of(&source),
+                hidden_effects: Arc::clone(&hidden_effects),
                 source,
                 woven,
                 candidates,
@@ -262,6 +267,13 @@ impl Schema {
             }
             _ => file.probe_number(file.mutant(candidate).region?),
         }
+    }
+
+    /// The function, as the record numbers it, in any call of which the mutant may matter even so.
+    pub fn function_that_it_changes(&self, mutant: MutantId) -> Option<u32> {
+        let (file, candidate) = self.find(mutant)?;
+        let mutant = Some(file.mutant(candidate)).filter(|it| it.matters_unreached)?;
+        Some((file.first_function + mutant.function?) as u32)
     }
 
     /// Each probe's number, file and lines.

@@ -72,15 +72,14 @@ impl Site<'_> {
             text.append(self.text(&format!("{close},")));
         }
         text.append(self.text("_=>{}}"));
-        if function.returns == Returns::Iterator {
-            let (open, close) = wrappers(self.candidates.len(), "");
-            text.append(self.text(&format!("{open}{{")));
-            splices.insert(
-                function.body.end - 1,
-                Layer::Iterator,
-                self.text(&format!("}}{close}")),
-            );
-        }
+        // In a block of its own, the body's `use` and other items do not reach the values above.
+        let (open, close) = wrappers(self.candidates.len(), "");
+        let around = |text: &str| match function.returns {
+            Returns::Iterator => self.text(text),
+            _ => Woven::of(text, self.span.start),
+        };
+        text.append(around(&format!("{open}{{")));
+        splices.insert(function.body.end - 1, Layer::Iterator, around(&format!("}}{close}")));
         splices.insert(self.span.start, Layer::Iterator, text);
     }
 

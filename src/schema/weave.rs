@@ -63,11 +63,7 @@ impl Splices {
     }
 
     pub fn fill(&mut self, slot: &Slot, layer: Layer, statement: &str) {
-        let text = |text: &str, origin| {
-            let mut woven = Woven::default();
-            woven.add(text, origin, Maker::Other);
-            woven
-        };
+        let text = Woven::of;
         match slot {
             Slot::Before(at) => self.insert(*at, layer, text(statement, *at)),
             Slot::Around(span) => self.wrap(

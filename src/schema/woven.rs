@@ -34,6 +34,13 @@ pub(super) enum Maker {
 }
 
 impl Woven {
+    /// Added text that belongs to no switch.
+    pub(super) fn of(text: &str, origin: usize) -> Woven {
+        let mut woven = Woven::default();
+        woven.add(text, origin, Maker::Other);
+        woven
+    }
+
     pub(super) fn copy(&mut self, source: &str, span: Span) {
         let continues = self.pieces.last().is_some_and(|last| {
             last.maker == Maker::User && last.origin + (self.text.len() - last.start) == span.start

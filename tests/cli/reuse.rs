@@ -237,3 +237,44 @@ fn a_file_included_from_above_the_workspace_is_an_input() {
     std::fs::remove_file(project.path("inner/new.txt")).unwrap();
     run().says("`new.txt` has changed");
 }
+
+#[test]
+fn an_edit_that_acts_at_a_distance_leaves_nothing_stale() {
+    let default = "impl Default for Id { fn default() -> Id { Id(0) } }";
+    for (source, old, new) in [
+        (
+            "struct Id(u8); fn make(n: u8) -> Id { Id(n) }
+            #[cfg(test)] mod tests { use super::*; /**/ #[test] fn makes() { make(1); } }",
+            "/**/",
+            default,
+        ),
+        (
+            "async fn one() {}
+            async fn two() { let _held = std::rc::Rc::new(()); one().await }
+            fn both(_: impl std::future::Future + Send, _: impl std::future::Future) {}
+            fn start() { let (a, b) = (one(), two()); both(a, b) }
+            #[test] fn starts() { start() }",
+            "rc::Rc",
+            "sync::Arc",
+        ),
+        (
+            "struct Tax;
+            macro_rules! rate { ($n:expr) => { impl Tax { fn rate() -> u8 { $n } } } }
+            macro_rules! tax { ($n:expr) => { rate!($n); } }
+            fn register() { tax!(2); }
+            fn cost(base: u8) -> u8 { base + Tax::rate() }
+            #[test] fn is_cheap() { assert!(cost(5) < 20) }",
+            "tax!(2)",
+            "tax!(5)",
+        ),
+    ] {
+        let project = Project::empty();
+        project.write("Cargo.toml", "[package]\nname = \"distant\"\nedition = \"2021\"");
+        project.write("src/main.rs", format!("fn main() {{}}\n{source}"));
+        let before = mutate(&project, &[]);
+        replace(&project, "src/main.rs", old, new);
+        let after = mutate(&project, &[]);
+        assert_ne!(results(&before), results(&after), "{new}");
+        assert_equals_a_cold_run(&project, &[], &after);
+    }
+}

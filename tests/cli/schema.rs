@@ -203,3 +203,30 @@ fn a_macro_that_would_retype_its_caller_costs_no_other_mutant_its_switch() {
     let run = project.mbt(&["mutate", "--re=`false`|swap", "--format=json"]).json();
     assert_eq!(rows(&run), ["2 true>false killed", "3 $a, $b>$b, $a unviable rebuilt"]);
 }
+
+#[test]
+fn what_a_change_does_beyond_its_place_counts() {
+    let project = Project::copy("subtle_effects");
+    let run = project.mbt(&["mutate", "--format=json"]).json();
+    for (function, change, status) in [
+        ("owner", "delete the arm `0`", "killed"),
+        ("owner", "replace `5` with `6`", "unreached"),
+        ("widest", "delete the arm `0`", "killed"),
+        ("mask", "`byte == all` with `true`", "killed"),
+        ("label", "`store.is_empty()` with `true`", "killed"),
+        ("mode", "`*START > 0` with `true`", "killed"),
+        ("has_grown", "`<=` with `<`", "survived"),
+        ("has_grown", "`<=` with `==`", "killed"),
+        ("weight", "the body with `None`", "killed"),
+        ("", "`3` with `4`", "killed"),
+        ("register", "the body with `false`", "unviable"),
+        ("items", "empty()", "unviable"),
+    ] {
+        let is_it = |mutant: &&Value| {
+            mutant["function"].as_str().unwrap_or_default() == function
+                && mutant["description"].as_str().unwrap().contains(change)
+        };
+        let mutant = run["mutants"].as_array().unwrap().iter().find(is_it).expect(change);
+        assert_eq!(mutant["status"], status, "{function}: {change}");
+    }
+}

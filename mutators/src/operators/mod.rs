@@ -30,7 +30,7 @@ use crate::locals::Locals;
 use crate::source::{Source, quoted, span};
 use crate::tokens::essence;
 use crate::walk::statements::Owner;
-use crate::{Options, Span, Switch, precedence};
+use crate::{Options, Span, Switch, precedence, purity};
 
 type Family = (&'static str, fn(&Site) -> Vec<Change>);
 
@@ -199,6 +199,7 @@ impl<'a> Site<'a> {
                 {
                     change
                 }
+                _ if self.may_overwrite_its_left(binary) => change,
                 _ => change.switched(Switch::Binary { whole, operator, place, to }),
             }
         };
@@ -207,6 +208,17 @@ impl<'a> Site<'a> {
             .filter(|to| !is_pointless(&from, to, &binary.right))
             .map(swap)
             .collect()
+    }
+
+    /// A switch only borrows the left side of a comparison, where Rust copies a number. Only unsafe
+    /// code can then write to it.
+    fn may_overwrite_its_left(&self, binary: &syn::ExprBinary) -> bool {
+        let is_beyond_borrows = |c: char| c == '*' || c.is_uppercase();
+        precedence::spelling(&binary.op).trim_start_matches(['<', '>', '=', '!']).is_empty()
+            && purity::is_place(&binary.left)
+            && self.source.of(&binary.left).contains(is_beyond_borrows)
+            && !purity::is_pure(&binary.right)
+            && self.source.0.contains("unsafe")
     }
 }
 

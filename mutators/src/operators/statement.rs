@@ -102,7 +102,7 @@ mod tests {
         for (body, reaches_further) in [
             ("let mut a; a = 1; a = 2;", true),
             ("let mut n = 0; n += b;", true),
-            ("let n = 0; g(n);", false),
+            ("let n = 0; g(n); n", false),
             ("let h = |x| x; h(1);", true),
             ("let r = Ok(1); g(r);", true),
             ("let r = Err(1); g(r);", true),

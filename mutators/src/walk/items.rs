@@ -205,9 +205,12 @@ impl Walker<'_> {
         let text = self.source.of(returned);
         let is_iterator = matches!(**returned, syn::Type::ImplTrait(_))
             && mentions(text, &["Iterator", "DoubleEndedIterator", "ExactSizeIterator"]);
+        let has_opaque_items = text.strip_prefix("impl").is_some_and(|it| mentions(it, &["impl"]));
         match mentions(text, &["impl"]) {
             false => Returns::Named,
-            true if is_iterator && !mentions(body, &["return"]) => Returns::Iterator,
+            true if is_iterator && !has_opaque_items && !mentions(body, &["return"]) => {
+                Returns::Iterator
+            }
             true => Returns::Opaque,
         }
     }

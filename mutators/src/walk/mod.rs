@@ -201,6 +201,13 @@ impl Walker<'_> {
         self.found
             .identities
             .push(format!("{}\0{operator}\0{}", context.item_path, change.identity));
+        let mut lost = context
+            .locals
+            .needs
+            .iter()
+            .filter(|need| need.is_lost_by(&change.span, &change.replacement));
+        let reaches_further = change.reaches_further || lost.clone().next().is_some();
+        let matters_unreached = lost.any(|need| need.is_silent);
         self.found.outline.mutants.push(Mutant {
             id: String::new(),
             operator: if context.mode == Mode::CompileTime {
@@ -217,7 +224,8 @@ impl Walker<'_> {
             constant: context.constant,
             skipped: context.skipped.clone(),
             switch,
-            reaches_further: change.reaches_further,
+            reaches_further,
+            matters_unreached,
         });
     }
 }

@@ -248,6 +248,13 @@ impl Session<'_> {
         let reaching =
             self.record.reaching(mutant).filter(|_| self.bench.settings.engine == Engine::Schema);
         let mut tests = reaching.map_or_else(|| self.record.test_ids().collect(), <[_]>::to_vec);
+        if let Some(function) = self.bench.schema.function_that_it_changes(mutant) {
+            let enters =
+                |test: &TestId| self.bench.columns[test.index()].executed.contains(&function);
+            tests.extend(self.record.test_ids().filter(enters));
+            tests.sort_unstable();
+            tests.dedup();
+        }
         tests.retain(|&test| self.record[test].is_trusted());
         let is_plain = |test: &TestId| self.bench.columns[test.index()].needs_plain_build;
         let mark = |test: &TestId| {

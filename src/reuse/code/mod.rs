@@ -2,6 +2,7 @@
 
 pub(super) mod doctests;
 mod file;
+mod implementing;
 mod piece;
 mod survey;
 mod test_code;
@@ -114,16 +115,25 @@ impl Code {
         ))
     }
 
+    /// Where a crate is built only with its unit tests, their `impl`s can make a mutant compile.
+    pub fn implemented_by_unit_tests(&self) -> Digest {
+        let own = self.test_code.iter().filter(|((_, target), _)| !target.starts_with("test:"));
+        let pieces = own.flat_map(|(_, code)| code.acting_at_a_distance());
+        Digest::of(BTreeSet::from_iter(pieces.map(|piece| &piece.digest)))
+    }
+
     /// One for each function of `mutated`, probed as far as syntax tells.
     pub fn bodies(&self, mutated: &[SourceFile]) -> Vec<Body> {
         let (mut bodies, mut count) = (Vec::new(), 0);
+        let implementing = implementing::Macros::of(mutated);
         for file in mutated {
             for (index, nest) in nests(file).into_iter().enumerate() {
                 let (outer, piece) = (&nest[0], self.bodies.get(&file.path).map(|all| &all[index]));
                 let is_probed = outer.entry.is_some()
                     && outer.returns == Returns::Named
                     && outer.can_be_copied
-                    && !outer.in_macro;
+                    && !outer.in_macro
+                    && !implementing.are_called_in(&file.text[outer.body.clone()]);
                 let before_name = file.text[..outer.span.start].rsplit(['}', ';']).next();
                 let is_async = before_name.is_some_and(|text| text.contains("async "));
                 let is_sealed =

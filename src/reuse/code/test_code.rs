@@ -45,6 +45,11 @@ impl TestCode {
         TestCode { parts, ..code }
     }
 
+    /// The pieces that can matter to code that does not name them.
+    pub fn acting_at_a_distance(&self) -> impl Iterator<Item = &Piece> {
+        self.parts.iter().map(|part| &part.piece).filter(|piece| piece.acts_at_a_distance)
+    }
+
     /// The pieces that the test of this name can run. For one that a macro made, that is all.
     pub fn pieces_of(&self, name: &str) -> Vec<&Piece> {
         let named = |word: &str| self.tests.get(word).into_iter().flatten().copied();
