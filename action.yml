@@ -6,7 +6,9 @@ inputs:
     description: Mutate only code changed since this revision. Empty mutates everything.
     default: ${{ github.event.pull_request.base.sha || github.event.merge_group.base_sha }}
   args:
-    description: More arguments for `cargo mbt mutate`, separated by spaces or lines.
+    description: >-
+      More arguments for `cargo mbt mutate`, separated by spaces or lines. At a workspace's root every
+      member is mutated, unless packages are chosen here or in .cargo/mbt.toml.
     default: ""
   min-score:
     description: Fail if a smaller percentage of the mutants is killed.

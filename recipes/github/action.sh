@@ -22,12 +22,25 @@ install() {
     echo "$root/bin" >>"$GITHUB_PATH"
 }
 
+workspace_root() {
+    dirname "$(cargo locate-project --workspace --message-format plain)"
+}
+
+is_configured() {
+    grep -Eqs "$1\"?[[:space:]]*=" "$(workspace_root)/.cargo/mbt.toml"
+}
+
 has_threshold() {
-    local root
-    root=$(dirname "$(cargo locate-project --workspace --message-format plain)")
     [[ -n ${MBT_MIN_SCORE:-}${MBT_MAX_SURVIVORS:-}${MBT_BASELINE:-} ]] ||
         [[ ${MBT_ARGS:-} =~ --(min-score|max-survivors|baseline|threshold) ]] ||
-        grep -Eqs '^[^#]*(min-score|max-survivors|baseline)"?[[:space:]]*=' "$root/.cargo/mbt.toml"
+        is_configured '^[^#]*(min-score|max-survivors|baseline)'
+}
+
+# A change to any member is judged, unless the user has said which.
+has_packages() {
+    [[ ${MBT_ARGS:-} =~ (^|[[:space:]])(-p|--package|--workspace|--manifest-path) ]] ||
+        [[ $(cd "$(workspace_root)" && pwd -P) != "$(pwd -P)" ]] ||
+        is_configured '^[[:space:]]*"?(package|workspace)'
 }
 
 gate() {
@@ -36,6 +49,8 @@ gate() {
     if [[ -n ${MBT_SINCE:-} ]] && ! has_threshold; then
         MBT_MAX_SURVIVORS=0
     fi
+
+    has_packages || MBT_ARGS="--workspace ${MBT_ARGS:-}"
 
     # MBT_ARGS is split into words, and its globs are left for cargo-mbt to read.
     set -o noglob

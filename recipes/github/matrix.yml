@@ -24,7 +24,7 @@ jobs:
       - uses: ./tools/cargo-mbt
         with:
           install-only: true
-      - run: cargo mbt mutate --shard ${{ strategy.job-index }}/${{ strategy.job-total }} -o target/shard
+      - run: cargo mbt mutate --workspace --shard ${{ strategy.job-index }}/${{ strategy.job-total }} -o target/shard
       - uses: actions/upload-artifact@v4
         with:
           name: shard-${{ matrix.shard }}

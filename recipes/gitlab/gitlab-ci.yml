@@ -21,7 +21,7 @@ mutate-changes:
     # The merge base must be there.
     GIT_DEPTH: "0"
   script:
-    - cargo mbt mutate --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA"
+    - cargo mbt mutate --workspace --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA"
     - cargo mbt report --file target/mutants.html
     - cargo mbt gate --max-survivors 0
   artifacts:
@@ -36,7 +36,7 @@ mutate-shard:
   parallel: 4
   retry: 1
   script:
-    - cargo mbt mutate --shard auto -o "target/shards/$CI_NODE_INDEX"
+    - cargo mbt mutate --workspace --shard auto -o "target/shards/$CI_NODE_INDEX"
   artifacts:
     paths: [target/shards]
     expire_in: 1 week

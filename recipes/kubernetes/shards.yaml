@@ -35,7 +35,7 @@ spec:
           workingDir: /workspace
           command: [sh, -c]
           args:
-            - exec cargo mbt mutate --shard auto/4 -j 4 -o "/runs/shards/$JOB_COMPLETION_INDEX"
+            - exec cargo mbt mutate --workspace --shard auto/4 -j 4 -o "/runs/shards/$JOB_COMPLETION_INDEX"
           resources:
             requests: { cpu: "4", memory: 8Gi }
             limits: { memory: 8Gi }

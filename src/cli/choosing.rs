@@ -10,6 +10,7 @@ use crate::error::IoContext;
 use crate::record::{Record, Shard};
 use crate::select::{Changes, FileGlob, Listed, NameFilter, Selection, parse_shard};
 use crate::space::SubsumptionGraph;
+use crate::workspace::{self, Workspace};
 use crate::{Error, Result};
 
 #[derive(clap::Args, Clone, Debug, Default)]
@@ -58,7 +59,13 @@ impl Choosing {
     }
 
     /// Drops the mutants that are not chosen, and says in `record.run` how the rest were.
-    pub fn apply(&self, record: &mut Record, workspace_root: &Path) -> Result<()> {
+    pub fn apply(
+        &self,
+        record: &mut Record,
+        workspace: &Workspace,
+        packages: &workspace::Selection,
+    ) -> Result<()> {
+        let workspace_root = workspace.root();
         let files: BTreeSet<&str> = record.mutants.iter().map(|m| m.file.as_str()).collect();
         let matches_any = |glob: &FileGlob| files.iter().any(|file| glob.matches(file));
         let from_root = |glob: &FileGlob| {
@@ -84,6 +91,15 @@ impl Choosing {
         selection.apply(record, workspace_root)?;
         for glob in idle {
             output::warning(&format!("`--file {glob}` matches no file that has mutants"));
+        }
+        if let Some(changes) = &selection.changes {
+            let passed_over = workspace.left_out_by_default(packages, changes.files())?;
+            if !passed_over.is_empty() {
+                output::warning(&format!(
+                    "the changes to `{}` are not judged, as `cargo test` leaves that out here. Add `--workspace`",
+                    passed_over.join("`, `")
+                ));
+            }
         }
         record.run.partial = match &self.minimal_of {
             Some(_) => Some("the minimal mutants of an earlier run".to_owned()),

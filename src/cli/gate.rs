@@ -9,6 +9,7 @@ use crate::gate::{Baseline, LoneShard};
 use crate::record::{Purpose, Record};
 use crate::space::Verdicts;
 use crate::text::{count, decode};
+use crate::workspace::Workspace;
 use crate::{Error, Exit, Result};
 
 /// Judge a stored run against thresholds
@@ -35,7 +36,11 @@ Examples:
                                                    Hold one package to more";
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
-    let (record, folder) = stored::open(args.run.as_deref(), global)?;
+    let (record, folder) = match args.judging.has_rules() {
+        true => stored::open_up_to_date(args.run.as_deref(), global)?,
+        false => stored::open(args.run.as_deref(), global)?,
+    };
+    args.judging.warn_if_baseline_is(&folder);
     if record.run.purpose == Purpose::Localize {
         return Err(Error::usage(format!(
             "the run in {} is one of `localize`, whose tests fail. Judge a run of `cargo mbt mutate`",
@@ -46,7 +51,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let verdicts = args.comparing.verdicts(&record)?;
     match &args.save_baseline {
         Some(file) => check_can_save(&record, file)?,
-        None if judge.has_rules() => {}
+        None if args.judging.has_rules() => {}
         None => output::warning(
             "no threshold is set, so only a whole and finished run is asked for. Give \
              `--min-score`, `--max-survivors` or `--baseline`",
@@ -56,7 +61,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let stream = if saves_to_stdout { Stream::Stderr } else { Stream::Stdout };
     let exit = judge.announce(&record, &verdicts, LoneShard::Fails, stream)?;
     match &args.save_baseline {
-        Some(file) if exit == Exit::Success => save(&record, &verdicts, file)?,
+        Some(file) if exit == Exit::Success => save(&record, &verdicts, file, global)?,
         Some(_) => output::note("the baseline was not saved, since the gate fails"),
         None => {}
     }
@@ -80,12 +85,14 @@ fn check_can_save(record: &Record, file: &Path) -> Result<()> {
     Ok(())
 }
 
-fn save(record: &Record, verdicts: &Verdicts, file: &Path) -> Result<()> {
-    let earlier = std::fs::read(file).ok().filter(|_| record.run.is_filtered);
-    let text = Baseline::renewed_text(&decode(&earlier.unwrap_or_default()), record, verdicts);
+fn save(record: &Record, verdicts: &Verdicts, file: &Path, global: &Global) -> Result<()> {
+    let earlier = decode(&std::fs::read(file).unwrap_or_default());
+    let workspace = Workspace::find(global.manifest_path.as_deref()).ok();
+    let exists = |path: &str| workspace.as_ref().is_none_or(|it| it.root().join(path).is_file());
+    let text = Baseline::renewed_text(&earlier, record, verdicts, exists);
     output::document(&text, Some(file))?;
-    if record.run.is_filtered {
-        output::note("filters chose this run's mutants, so the file's other entries are kept");
+    if text != Baseline::file_text(record, verdicts) {
+        output::note("the entries that the run's filters, packages or features left out are kept");
     }
     let (survivors, file) = (count(verdicts.tally().missed(), "survivor"), file.display());
     output::note(&format!(

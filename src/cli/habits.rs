@@ -2,8 +2,10 @@
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
-const TIPS: [(&[&str], &str); 6] = [
+const TIPS: [(&[&str], &str); 8] = [
     (&["--list", "--list-files"], "`cargo mbt list` shows the mutants without running them"),
+    (&["--iterate"], "leave it out: what an earlier run has shown is reused where it still holds"),
+    (&["-t"], "give `--timeout SECONDS`"),
     (&["--json"], "give `--format json`"),
     (&["-d", "--dir"], "give `--manifest-path DIR/Cargo.toml`"),
     (

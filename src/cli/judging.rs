@@ -57,6 +57,25 @@ pub enum Stream {
 }
 
 impl Judging {
+    pub fn has_rules(&self) -> bool {
+        let Judging { min_score, max_survivors, accepting, threshold } = self;
+        min_score.is_some()
+            || max_survivors.is_some()
+            || accepting.baseline.is_some()
+            || !threshold.is_empty()
+    }
+
+    /// `run` is the folder of the run that is judged.
+    pub fn warn_if_baseline_is(&self, run: &Path) {
+        let baseline = self.accepting.baseline.as_ref().and_then(|it| it.canonicalize().ok());
+        if baseline.is_some() && baseline == run.canonicalize().ok() {
+            output::warning(
+                "the baseline is the folder of this very run, so it accepts every survivor once \
+                 that is stored. Keep one apart with `cargo mbt gate --save-baseline FILE`",
+            );
+        }
+    }
+
     /// Checks the thresholds and loads the baseline. Call it before a run, which may overwrite that.
     pub fn prepare(&self, comparing: &Comparing, global: &Global) -> Result<Judge> {
         self.prepare_for(None, comparing, global)
@@ -107,17 +126,24 @@ fn check_exists(scope: &Scope, record: Option<&Record>, global: &Global) -> Resu
         return refuse(format!("the workspace has no such package.{meant}"));
     }
     let Some(glob) = &scope.path else { return Ok(()) };
+    let package_folder = scope.package.as_ref().and_then(|name| workspace.package_folder(name));
+    let owner = if package_folder.is_some() { "package" } else { "workspace" };
     let is_source = |entry: &DirEntry| {
         entry.depth() != 1 || !matches!(entry.file_name().to_str(), Some("target" | ".git"))
     };
-    let mut entries = WalkDir::new(workspace.root()).into_iter().filter_entry(is_source).flatten();
+    let mut entries = WalkDir::new(package_folder.as_deref().unwrap_or(workspace.root()))
+        .into_iter()
+        .filter_entry(is_source)
+        .flatten();
     let is_match = |entry: DirEntry| {
         let path = entry.path().strip_prefix(workspace.root()).unwrap_or(entry.path());
         glob.matches(&path.to_string_lossy().replace('\\', "/"))
     };
     match entries.any(is_match) {
         true => Ok(()),
-        false => refuse("the workspace has no such file. Paths start at its root".to_owned()),
+        false => {
+            refuse(format!("the {owner} has no such file. Paths start at the workspace's root"))
+        }
     }
 }
 
@@ -132,7 +158,13 @@ fn load(path: &Path, comparing: &Comparing) -> Result<Baseline> {
     let refuse =
         |why| Error::usage(format!("cannot use the baseline {}: {why}. {cure}", path.display()));
     if !path.exists() {
-        return Err(refuse("it does not exist".to_owned()));
+        // cargo-mutants has a flag of this name for something else.
+        let habit = if path == Path::new("skip") {
+            ", and the tests always run on the original first"
+        } else {
+            ""
+        };
+        return Err(refuse(format!("it does not exist{habit}")));
     }
     if !path.is_dir() {
         let bytes = std::fs::read(path).cannot("read the baseline", path)?;
@@ -147,10 +179,6 @@ fn load(path: &Path, comparing: &Comparing) -> Result<Baseline> {
 }
 
 impl Judge {
-    pub fn has_rules(&self) -> bool {
-        self.gate.has_rules()
-    }
-
     /// Judges the run that `mutate` has just made, and says why. Without thresholds it is silent.
     pub fn judge(&self, record: &Record, verdicts: &Verdicts, stream: Stream) -> Result<Exit> {
         if !self.gate.has_rules() {

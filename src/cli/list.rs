@@ -41,7 +41,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         progress.handle(event)
     })?
     .record;
-    args.choosing.apply(&mut record, workspace.root())?;
+    args.choosing.apply(&mut record, &workspace, &args.selection)?;
     match args.format {
         Format::Text => output::styled(&terminal::list(&record))?,
         Format::Json => output::document(&json::list(&record), None)?,

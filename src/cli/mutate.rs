@@ -66,13 +66,14 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let progress = Progress::new(global);
     let events = &|event| progress.handle(event);
     let mut catalog = Catalog::new(&workspace, &args.selection, Purpose::Mutate, events)?;
-    args.choosing.apply(&mut catalog.record, workspace.root())?;
+    args.choosing.apply(&mut catalog.record, &workspace, &args.selection)?;
 
     let elsewhere = args
         .output
         .clone()
         .or(args.choosing.is_quick_look().then(|| workspace.own_folder().join("quick")));
     let folder = elsewhere.clone().unwrap_or(workspace.own_folder().join("run"));
+    args.judging.warn_if_baseline_is(&folder);
     let writer = Writer::lock(&folder)?;
     let mut reuse = Reuse::new(&workspace, &catalog, &args.settings)?;
     if !args.fresh {

@@ -56,7 +56,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let progress = Progress::new(global);
     let events = &|event| progress.handle(event);
     let mut catalog = Catalog::new(&workspace, &args.selection, Purpose::Mutate, events)?;
-    args.choosing.apply(&mut catalog.record, workspace.root())?;
+    args.choosing.apply(&mut catalog.record, &workspace, &args.selection)?;
     catch_interrupts();
     let mut session = Session::start(&workspace, catalog, &args.settings, events)?;
     let record = session.record();

@@ -189,7 +189,10 @@ fn of_binary(
         match (finished.succeeded, user_arguments.is_empty()) {
             (true, _) => Ok(finished.stdout),
             (false, true) => Err(Error::in_crate(refused())),
-            (false, false) => Err(Error::usage(refused())),
+            (false, false) => Err(Error::usage(format!(
+                "{}. What follows `--` is for the tests; flags for cargo go before it",
+                refused()
+            ))),
         }
     };
     let is_here = |test: &&Test| test.package == package.name.as_str() && test.target == target;

@@ -21,6 +21,8 @@ use crate::record::{Behaviour, Failure, Outcome};
 use crate::runtime::memory::PROBING;
 use crate::workspace::Workspace;
 
+const HANG: &str = "it does not finish within the limits of `--fuel` and `--timeout`";
+
 /// More output than this, and than 20 times the original's, is endless.
 const MOST_OUTPUT: u64 = 64 << 20;
 
@@ -185,10 +187,7 @@ impl Worker {
                     .then(|| shared(&stage.commons.outputs, transcript.output.into()));
                 (transcript.outcome, transcript.failure)
             }
-            None => (
-                Outcome::Hang,
-                Some(Failure { message: "it does not finish".to_owned(), place: None }),
-            ),
+            None => (Outcome::Hang, Some(Failure { message: HANG.to_owned(), place: None })),
         };
         behaviour.outcome = outcome;
         behaviour.failure =

@@ -1,6 +1,6 @@
 //! The survivors that a project has accepted for now.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use serde::Deserialize;
@@ -38,12 +38,27 @@ impl Baseline {
         text
     }
 
-    /// The same, followed by the entries of an earlier file of which the run says nothing.
-    pub fn renewed_text(earlier: &str, record: &Record, verdicts: &Verdicts) -> String {
-        let known: HashSet<_> = record.mutants.iter().map(|mutant| mutant.key.as_str()).collect();
+    /// The same, followed by the entries of an earlier file of which the run says nothing: those of
+    /// inactive mutants, of other files that still `exist`, and any that filters may have left out.
+    pub fn renewed_text(
+        earlier: &str,
+        record: &Record,
+        verdicts: &Verdicts,
+        exists: impl Fn(&str) -> bool,
+    ) -> String {
+        let statuses: HashMap<_, _> =
+            record.mutant_ids().map(|id| (record[id].key.as_str(), verdicts.status(id))).collect();
         let is_other = |line: &&str| {
-            let key = line.split_whitespace().next();
-            key.is_some_and(|key| !key.starts_with('#') && !known.contains(key))
+            let (key, about) =
+                line.trim().split_once(char::is_whitespace).unwrap_or((line.trim(), ""));
+            let file = about.split_inclusive(".rs").next().unwrap_or_default();
+            match statuses.get(key) {
+                Some(status) => *status == Status::Inactive,
+                None if key.is_empty() || key.starts_with('#') => false,
+                None => {
+                    record.run.is_filtered || !record.sources.contains_key(file) && exists(file)
+                }
+            }
         };
         let others = earlier.lines().filter(is_other).map(|line| format!("{line}\n"));
         Baseline::file_text(record, verdicts) + &others.collect::<String>()

@@ -82,9 +82,21 @@ impl Gate {
                 .notes
                 .push("this judges only the mutants that the run's filters chose".into());
         }
+        if record.run.chosen_by_diff && tally.inactive > 0 {
+            let mutants = count(tally.inactive, "mutant");
+            judgement
+                .notes
+                .push(format!("`cfg` leaves out changed code with {mutants}. Check `--features`"));
+        }
         if tally.scored() == 0 {
             let what = if shard.is_some() { "this shard" } else { "the diff" };
-            let message = format!("no mutants to judge: {what} has nothing to mutate");
+            let message = match record.mutants.len() {
+                0 => format!("no mutants to judge: {what} has nothing to mutate"),
+                _ => format!(
+                    "no mutants to judge: none of {what} can be tested ({})",
+                    untested(&tally)
+                ),
+            };
             judgement.findings.push(Finding { holds: true, message, to_kill: Vec::new() });
             return judgement;
         }
@@ -178,12 +190,12 @@ fn unfit(record: &Record, tally: &Tally, shard: Option<Shard>, lone: LoneShard) 
         ));
     }
     (tally.scored() == 0 && !record.run.chosen_by_diff && shard.is_none()).then(|| {
-        format!(
-            "no mutants were tested ({} unviable, {} inactive, {} skipped). Check the filters and \
-             the features",
-            tally.unviable, tally.inactive, tally.skipped
-        )
+        format!("no mutants were tested ({}). Check the filters and the features", untested(tally))
     })
+}
+
+fn untested(Tally { unviable, inactive, skipped, .. }: &Tally) -> String {
+    format!("{unviable} unviable, {inactive} inactive, {skipped} skipped")
 }
 
 #[cfg(test)]

@@ -69,7 +69,9 @@ pub fn render(record: &Record, verdicts: &Verdicts, baseline: Option<&Baseline>)
 fn outcome(record: &Record, tally: &Tally) -> String {
     match tally.scored() {
         _ if tally.pending > 0 => "not finished".to_owned(),
-        0 if record.run.chosen_by_diff => "the changed code has nothing to mutate".to_owned(),
+        0 if record.run.chosen_by_diff && record.mutants.is_empty() => {
+            "the changed code has nothing to mutate".to_owned()
+        }
         0 => "no mutants were tested".to_owned(),
         scored => format!("{} killed", Percent::rounded_down(tally.killed, scored)),
     }

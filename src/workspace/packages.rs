@@ -1,6 +1,7 @@
 //! The members of a workspace, and which of them a selection means.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
 
 use cargo_metadata::{DependencyKind, Package};
 
@@ -26,6 +27,34 @@ impl Workspace {
         chosen.sort_by_key(|package| &package.manifest_path);
         chosen.dedup_by_key(|package| &package.id);
         Ok(chosen)
+    }
+
+    /// The members that hold one of the Rust `files`, which have no links in their paths, and that
+    /// are not tested though the user chose no packages.
+    pub(crate) fn left_out_by_default<'a>(
+        &self,
+        selection: &Selection,
+        files: impl Iterator<Item = &'a Path>,
+    ) -> Result<Vec<&str>> {
+        if selection.workspace || !selection.package.is_empty() {
+            return Ok(Vec::new());
+        }
+        let folder = |member| Some((folder_of(member).canonicalize().ok()?, member));
+        let folders: Vec<_> = self.members().iter().filter_map(folder).collect();
+        let owner = |file: &Path| {
+            let around = folders.iter().filter(|(folder, _)| file.starts_with(folder));
+            Some(around.max_by_key(|(folder, _)| folder)?.1)
+        };
+        let selected = self.selected(selection)?;
+        let owners =
+            files.filter(|file| file.extension().is_some_and(|it| it == "rs")).filter_map(owner);
+        let others = owners.filter(|owner| selected.iter().all(|it| it.id != owner.id));
+        Ok(Vec::from_iter(BTreeSet::from_iter(others.map(|owner| owner.name.as_str()))))
+    }
+
+    /// The folder of the member with this name.
+    pub(crate) fn package_folder(&self, name: &str) -> Option<PathBuf> {
+        self.members().iter().find(|member| member.name == name).map(folder_of)
     }
 
     fn named(&self, spec: &str) -> Result<Vec<&Package>> {
@@ -84,6 +113,10 @@ impl Workspace {
         }
         found
     }
+}
+
+fn folder_of(package: &Package) -> PathBuf {
+    package.manifest_path.with_file_name("").into()
 }
 
 /// Whether a name, a `name@version`, a glob or a package id means this package.

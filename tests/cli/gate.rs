@@ -5,7 +5,7 @@ mod reports;
 use std::path::Path;
 
 use cargo_mbt::record::import::Matrix;
-use cargo_mbt::record::{Mutant, Probe, ProbeId, Record, Row, Shard, TestId};
+use cargo_mbt::record::{Mutant, Probe, ProbeId, Record, Row, Shard, State, TestId};
 use cargo_mbt::select::Selection;
 use cargo_mbt::text::LineColumn;
 
@@ -84,6 +84,38 @@ fn a_filtered_run_says_so_and_keeps_the_rest_of_the_baseline() {
 }
 
 #[test]
+fn a_baseline_keeps_other_packages_and_inactive_code_and_loses_what_is_gone() {
+    let project = stored(&record());
+    let save = |record: &Record| {
+        record.save(&project.path("run")).unwrap();
+        project.mbt(&["gate", "run", "--save-baseline", "accepted"]).exits(0);
+        ["33333333", "55555555"].map(|key| project.read("accepted").contains(key))
+    };
+    assert_eq!(save(&record()), [true, true]);
+    let mut core = record();
+    core.mutants.truncate(3);
+    core.sources.remove("cli/src/lib.rs");
+    core.mutants[2].row = Row::new(State::Inactive);
+    assert_eq!(save(&core), [true, true]);
+    core.mutants.pop();
+    assert_eq!(save(&core), [false, true]);
+    project.write("Cargo.toml", "[workspace]");
+    assert_eq!(save(&core), [false, false]);
+}
+
+#[test]
+fn changes_to_a_member_that_cargo_leaves_out_are_not_passed_in_silence() {
+    let project = Project::copy("virtual_workspace");
+    let file = "second/src/lib.rs";
+    project.write("change", format!("--- a/{file}\n+++ b/{file}\n@@ -4 +4 @@\n-n\n+n * 2\n"));
+    let list = |flag| project.mbt(&["list", "--in-diff=change", flag]).exits(0);
+    list("--lib").says("the changes to `second` are not judged").says("--workspace");
+    assert!(["--workspace", "-pfirst"].map(list).iter().all(|it| !it.stderr.contains("judged")));
+    let threshold = "--threshold=package='first', path='second', min-score=1";
+    project.mbt(&["mutate", threshold]).exits(1).says("the package has no such file");
+}
+
+#[test]
 fn a_saved_baseline_keeps_the_cells_and_an_edit_is_warned_of() {
     let project = Project::copy("one_function");
     project.mbt(&["mutate"]).exits(0);
@@ -92,8 +124,11 @@ fn a_saved_baseline_keeps_the_cells_and_an_edit_is_warned_of() {
     project.mbt(&["mutate"]).says("nothing has changed");
     project.write("src/lib.rs", format!("\n{}", project.read("src/lib.rs")));
     for command in ["gate", "report", "analyze"] {
-        project.mbt(&[command]).says("src/lib.rs has changed since this run");
+        project.mbt(&[command]).exits(0).says("src/lib.rs has changed since this run");
     }
+    project.mbt(&["gate", "--min-score=0"]).exits(1).says("src/lib.rs has changed");
+    let run = "target/mbt/run";
+    project.mbt(&["gate", run, "--baseline", run]).exits(0).says("this very run");
 }
 
 #[test]
@@ -132,6 +167,9 @@ fn an_unfinished_run_fails_and_an_empty_diff_passes() {
     stored(&empty).mbt(&["gate", "run", "--max-survivors=0"]).exits(2).says("no mutants");
     empty.run.chosen_by_diff = true;
     stored(&empty).mbt(&["gate", "run", "--min-score=100"]).exits(0).says("nothing to mutate");
+    empty.mutants.push(Mutant { row: Row::new(State::Inactive), ..Mutant::default() });
+    let judged = stored(&empty).mbt(&["gate", "run", "--min-score=100"]);
+    judged.exits(0).says("1 inactive").says("--features");
 }
 
 #[test]

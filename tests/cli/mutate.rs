@@ -70,7 +70,8 @@ fn arguments_that_cargo_or_the_harness_refuse() {
     mutate(&project, &["--features", "absent"]).exits(1).says("absent");
     mutate(&project, &["--test", "absent"]).exits(1).says("no test target named `absent`");
     mutate(&project, &["--profile", "absent"]).exits(1).says("`absent` is not defined");
-    mutate(&project, &["--", "--absent"]).exits(1).says("Unrecognized option");
+    mutate(&project, &["--", "--absent"]).exits(1).says("Unrecognized option").says("before it");
+    mutate(&project, &["--iterate"]).exits(1).says("is reused");
     mutate(&project, &["--", "absent"]).exits(4).says("Check the filter");
 }
 

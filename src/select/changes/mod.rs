@@ -48,7 +48,8 @@ impl Changes {
         let repository = git::Repository::around(workspace_root)?;
         let mut changes = Changes::default();
         let diff = repository.diff(&repository.merge_base(revision)?)?;
-        for patch in patch::parse(&diff).map_err(|why| Error::bug(format!("git's diff {why}")))? {
+        let patches = patch::parse(&diff).map_err(|why| Error::bug(format!("git's diff {why}")))?;
+        for patch in patches.into_iter().filter(|patch| !patch.is_deletion()) {
             let path = patch.path.strip_prefix("b/").unwrap_or(&patch.path);
             changes.add(&repository.root.join(path), patch.changes);
         }
@@ -67,7 +68,21 @@ impl Changes {
             ))
         };
         let mut changes = Changes::default();
-        for patch in patch::parse(bytes).map_err(refuse)? {
+        for mut patch in patch::parse(bytes).map_err(refuse)? {
+            // The new side of a diff that only deletes may match a tree that it does not lead to.
+            if let Some(reverse) = patch.reverse.take()
+                && let Ok(file) = locate(&reverse, workspace_root)
+            {
+                if !patch.new_lines.is_empty() && patch.path.ends_with(".rs") {
+                    let path = &patch.path;
+                    return Err(refuse(format!("seems reversed: {path} has what it deletes")));
+                }
+                // Without context, it may as well have deleted a twin.
+                changes.add(&file, reverse.changes);
+            }
+            if patch.is_deletion() {
+                continue;
+            }
             match locate(&patch, workspace_root) {
                 Ok(file) => changes.add(&file, patch.changes),
                 // Other files may be left out of a checkout, or be rewritten by CI.
@@ -81,6 +96,11 @@ impl Changes {
     /// The changes to a file, if it has any.
     pub fn of(&self, file: &Path) -> Option<&FileChanges> {
         self.files.get(&file.canonicalize().ok()?)
+    }
+
+    /// Every file that has changes, without links in its path.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.keys().map(PathBuf::as_path)
     }
 
     fn add(&mut self, file: &Path, changes: FileChanges) {

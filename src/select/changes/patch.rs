@@ -3,7 +3,7 @@
 use super::FileChanges;
 use crate::text::decode;
 
-/// What a diff does to one file that is still there afterwards.
+/// What a diff does to one file.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct FilePatch {
     /// As the diff has it, unquoted.
@@ -13,6 +13,15 @@ pub struct FilePatch {
     pub changes: FileChanges,
     /// The lines that the diff shows of the new file, by number.
     pub new_lines: Vec<(u32, String)>,
+    /// If it only deletes lines, the patch that would write them.
+    pub reverse: Option<Box<FilePatch>>,
+}
+
+impl FilePatch {
+    /// `diff -N` gives a deleted file its old name and no lines.
+    pub fn is_deletion(&self) -> bool {
+        self.path == NO_FILE || self.new_lines.is_empty() && self.changes.cut_after.iter().eq(&[0])
+    }
 }
 
 const NO_FILE: &str = "/dev/null";
@@ -42,21 +51,30 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<FilePatch>, String> {
             is_diff = true;
             let path = unquote(&new["+++ ".len()..]);
             let mut patch = FilePatch { path, has_prefix: has_prefix.take(), ..Default::default() };
+            let path = unquote(&line["--- ".len()..]);
+            let mut reverse =
+                FilePatch { path, has_prefix: patch.has_prefix, ..Default::default() };
             if !lines.peek().is_some_and(|(next, _)| next.starts_with("@@ ")) {
                 return Err(format!("is cut short after its line {}", number + 1));
             }
             while let Some((header, number)) = lines.next_if(|(next, _)| next.starts_with("@@ ")) {
-                read_hunk(header, &mut lines.by_ref().map(|(line, _)| line), &mut patch)
-                    .ok_or_else(|| {
-                        format!("is cut short or damaged in the hunk on its line {number}")
-                    })?;
+                read_hunk(
+                    header,
+                    &mut lines.by_ref().map(|(line, _)| line),
+                    &mut patch,
+                    &mut reverse,
+                )
+                .ok_or_else(|| {
+                    format!("is cut short or damaged in the hunk on its line {number}")
+                })?;
                 lines.next_if(|(next, _)| next.starts_with('\\'));
             }
-            // `diff -N` gives a deleted file its old name and no lines.
-            let is_emptied = patch.new_lines.is_empty() && patch.changes.cut_after.iter().eq(&[0]);
-            if patch.path != NO_FILE && !is_emptied {
-                patches.push(patch);
-            }
+            let is_telling = |(number, text): &(u32, String)| {
+                reverse.changes.written.contains(number) && !text.trim().is_empty()
+            };
+            let only_deletes =
+                patch.changes.written.is_empty() && reverse.new_lines.iter().any(is_telling);
+            patches.push(FilePatch { reverse: only_deletes.then(|| reverse.into()), ..patch });
         }
     }
     if !is_diff {
@@ -104,7 +122,7 @@ fn hidden_source(paths: &str, has_prefix: Option<bool>) -> Option<FilePatch> {
     let part = if paths.starts_with(NO_FILE) { 0 } else { parts.len() / 2 };
     let path = unquote(&paths[*parts.get(part)?..]);
     let changes = FileChanges { is_whole: true, ..FileChanges::default() };
-    path.ends_with(".rs").then_some(FilePatch { path, has_prefix, changes, new_lines: Vec::new() })
+    path.ends_with(".rs").then_some(FilePatch { path, has_prefix, changes, ..Default::default() })
 }
 
 /// Takes as many lines as the header counts, since a line of code can look like any header.
@@ -112,6 +130,7 @@ fn read_hunk<'a>(
     header: &str,
     lines: &mut impl Iterator<Item = &'a str>,
     patch: &mut FilePatch,
+    reverse: &mut FilePatch,
 ) -> Option<()> {
     let mut ranges = header.split(' ').skip(1);
     let mut range = |sign: char| {
@@ -119,7 +138,7 @@ fn read_hunk<'a>(
         let (start, length) = range.split_once(',').unwrap_or((range, "1"));
         Some((start.parse::<u32>().ok()?, length.parse::<u32>().ok()?))
     };
-    let ((_, mut old_left), (start, mut new_left)) = (range('-')?, range('+')?);
+    let ((mut old_number, mut old_left), (start, mut new_left)) = (range('-')?, range('+')?);
     // An empty range names the line before it.
     let mut last = if new_left == 0 { start } else { start.checked_sub(1)? };
     while old_left > 0 || new_left > 0 {
@@ -131,6 +150,11 @@ fn read_hunk<'a>(
             ' ' | '-' => old_left = old_left.checked_sub(1)?,
             '+' => {}
             _ => return None,
+        }
+        if sign != '+' {
+            reverse.new_lines.push((old_number.max(1), characters.as_str().to_owned()));
+            reverse.changes.written.extend((sign == '-').then_some(old_number));
+            old_number = old_number.checked_add(1)?;
         }
         if sign == '-' {
             patch.changes.cut_after.insert(last);

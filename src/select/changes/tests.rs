@@ -216,3 +216,30 @@ fn a_base_that_is_not_there_is_an_error_with_the_cure() {
     assert!(refusal("--output=x", &tree.path("")).contains("knows no commit"));
     assert!(refusal("main", &Tree::new().path("")).contains("needs a git repository"));
 }
+
+#[test]
+fn a_reversed_diff_never_hides_new_lines() {
+    let tree = Tree::repository();
+    tree.write("a.rs", numbered("a"));
+    tree.commit();
+    tree.write("a.rs", numbered("a") + "last();\n");
+    let error = tree.read(tree.git("diff -R"), "").unwrap_err();
+    assert!(error.message.contains("seems reversed"), "{}", error.message);
+
+    tree.write("a.rs", numbered("a").replace("let a3 ", "third();\nlet a3 "));
+    tree.write("b.rs", "first();\n");
+    tree.git("add b.rs");
+    let changes = tree.read(tree.git("diff -R -U0 HEAD"), "").unwrap();
+    assert_eq!([tree.lines(&changes, "a.rs"), tree.lines(&changes, "b.rs")], [[3], [1]]);
+}
+
+#[test]
+fn deleting_one_of_many_equal_lines_is_not_reversed() {
+    let tree = Tree::repository();
+    for end in ["", "end();\n"] {
+        tree.write("a.rs", "same();\n".repeat(12) + end);
+        tree.commit();
+        tree.write("a.rs", "same();\n".repeat(11) + end);
+        assert_eq!(tree.lines(&tree.read(tree.git("diff"), "").unwrap(), "a.rs"), [0; 0]);
+    }
+}
