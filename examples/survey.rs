@@ -39,7 +39,8 @@ fn survey(folder: &Path) -> Result<(bool, String), String> {
     let result: Value = serde_json::from_slice(&verified.stdout)
         .map_err(|_| format!("`verify` ends with {}", verified.status))?;
     let tests = result["tests"].as_array().into_iter().flatten();
-    let mut ours: Vec<&str> = tests.filter_map(|test| test["name"].as_str()).collect();
+    let mut ours: Vec<&str> =
+        tests.filter_map(|test| test["name"].as_str()?.split(" #").next()).collect();
     let printed = String::from_utf8_lossy(&tested.stdout);
     let mut theirs: Vec<&str> = printed.lines().filter_map(name_of_passed_test).collect();
     ours.sort_unstable();

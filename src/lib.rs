@@ -4,6 +4,7 @@
 //! Everything else is a pure function of that record and a [`space::Differentiator`].
 
 pub mod cli;
+mod doctest;
 pub mod error;
 pub mod execute;
 pub mod gate;

@@ -4,7 +4,7 @@ use syn::visit::Visit;
 
 use crate::needs::{self, Need};
 use crate::operators::repair::Scopes;
-use crate::source::Source;
+use crate::source::{Source, span};
 use crate::tokens::{essence, mentions};
 use crate::{Span, deferred};
 
@@ -54,8 +54,17 @@ impl Locals {
     pub fn of(source: Source, signature: &syn::Signature, body: &syn::Block) -> Locals {
         let mut collector = Collector { source, locals: Vec::new() };
         for input in &signature.inputs {
-            if let syn::FnArg::Typed(parameter) = input {
-                collector.bind(&parameter.pat, Some(&parameter.ty), Openness::Settled);
+            match input {
+                syn::FnArg::Typed(parameter) => {
+                    collector.bind(&parameter.pat, Some(&parameter.ty), Openness::Settled);
+                }
+                syn::FnArg::Receiver(_) if source.of(input).contains('&') => {}
+                syn::FnArg::Receiver(_) => collector.locals.push(Local {
+                    name: "self".to_owned(),
+                    declared: None,
+                    openness: Openness::Settled,
+                    at: span(input).start,
+                }),
             }
         }
         collector.visit_block(body);
@@ -80,9 +89,13 @@ impl Locals {
 
     /// Whether `code` names a variable that it may be needed to initialise or to infer.
     pub fn may_settle(&self, code: &str) -> bool {
-        let open = self.all.iter().filter(|local| local.openness == Openness::Open);
-        mentions(code, &open.map(|local| local.name.as_str()).collect::<Vec<_>>())
+        names_an_open_one(&self.all, code)
     }
+}
+
+fn names_an_open_one(locals: &[Local], code: &str) -> bool {
+    let open = locals.iter().filter(|local| local.openness == Openness::Open);
+    mentions(code, &open.map(|local| local.name.as_str()).collect::<Vec<_>>())
 }
 
 struct Collector<'a> {
@@ -91,6 +104,13 @@ struct Collector<'a> {
 }
 
 impl Collector<'_> {
+    /// Whether a value is a handle, through which an open variable may get its type.
+    fn leads_to_an_open_one(&self, value: &syn::Expr) -> bool {
+        let text = self.source.of(value);
+        [".clone()", ".entry(", "_mut(", "&mut "].iter().any(|way| text.contains(way))
+            && names_an_open_one(&self.locals, text)
+    }
+
     fn bind(&mut self, pattern: &syn::Pat, declared: Option<&syn::Type>, openness: Openness) {
         let first = self.locals.len();
         self.visit_pat(pattern);
@@ -123,6 +143,7 @@ impl<'ast> Visit<'ast> for Collector<'_> {
             Some(_) if is_typed => Openness::Settled,
             Some(value) if is_untyped_number(value) => Openness::Number,
             Some(value) if leaves_its_type_open(self.source, value) => Openness::Open,
+            Some(value) if self.leads_to_an_open_one(value) => Openness::Open,
             Some(_) => Openness::Settled,
         };
         self.bind(pattern, declared, openness);

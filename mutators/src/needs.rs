@@ -1,6 +1,8 @@
 //! Code that the rest of its function depends on without running it: the only use that gives a
 //! variable its type, or that makes a closure own it. A switch cannot take such code away.
 
+use std::cell::LazyCell;
+
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr};
 
@@ -96,10 +98,16 @@ impl Finder<'_> {
         }
     }
 
-    fn captures(&mut self, closure: Span) {
+    /// Without `move`, only `drop` is sure to take a value.
+    fn captures(&mut self, closure: Span, moves: bool) {
         let text = self.source.at(closure.clone());
-        let words = leaves(text).unwrap_or_default();
-        for local in self.locals.iter().filter(|it| it.at < closure.start && it.may_be_dropped()) {
+        let is_owned = |local: &&Local| {
+            local.at < closure.start
+                && local.may_be_dropped()
+                && (moves || text.contains(&format!("drop({})", local.name)))
+        };
+        let words = LazyCell::new(|| leaves(text).unwrap_or_default());
+        for local in self.locals.iter().filter(is_owned) {
             let in_format = format!("{{{}", local.name);
             let own = words.iter().filter(|&word| {
                 text[word.clone()] == local.name || text[word.clone()].contains(&in_format)
@@ -128,10 +136,10 @@ impl<'ast> Visit<'ast> for Finder<'_> {
                 self.visit_where(Tells::Nothing, &it.receiver)
             }
             _ => {
-                if let Expr::Closure(syn::ExprClosure { capture: Some(_), .. })
-                | Expr::Async(syn::ExprAsync { capture: Some(_), .. }) = expr
+                if let Expr::Closure(syn::ExprClosure { capture, .. })
+                | Expr::Async(syn::ExprAsync { capture, .. }) = expr
                 {
-                    self.captures(span(expr));
+                    self.captures(span(expr), capture.is_some());
                 }
                 let outer = std::mem::replace(&mut self.tells, Tells::Type);
                 visit::visit_expr(self, expr);
@@ -211,6 +219,9 @@ mod tests {
             ("let a = b; async move { println!(\"{a}\"); h(); }", "!+"),
             ("let a = b; move || { g(a); h(a); }", "++"),
             ("let a = b; || { g(a); h(); }", "++"),
+            ("let a = b; || { drop(a); h(); }", "!+"),
+            ("impl A { fn g(self) { move || { self.a(); h(); } } }", "!+"),
+            ("impl A { fn g(&self) { move || { self.a(); h(); } } }", "++"),
             ("let a: &A = b; move || { g(a); h(); }", "++"),
             ("let a: u8 = b; move || { g(a); h(); }", "++"),
             ("move |a| { g(a); h(); }", "++"),

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::code::doctests::Name;
 use super::inputs::{Body, Inputs};
+use crate::doctest::Name;
 use crate::record::{
     Behaviour, Cell, Failure, Mutant, Place, Record, Row, Stability, State, Test, TestId,
 };

@@ -18,7 +18,6 @@ use crate::Result;
 use crate::execute::{Request, Session, Settings};
 use crate::record::{MutantId, Record, Row, State, Timings};
 use crate::workspace::{Catalog, Workspace};
-use code::doctests::Name;
 use donor::{Donor, Today};
 use inputs::Digest;
 use snapshot::Snapshot;
@@ -113,8 +112,7 @@ impl<'a> Reuse<'a> {
 
     fn rows(&self, session: &Session) -> (Vec<(MutantId, Row)>, Option<String>) {
         let (record, Snapshot { inputs, code, .. }) = (session.record(), &self.snapshot);
-        let fence = |name| Name::parse(name).and_then(|name| code.fence(name.file, name.line));
-        let fences: Vec<_> = record.tests.iter().map(|test| fence(&test.name)).collect();
+        let fences: Vec<_> = record.tests.iter().map(|test| code.fence(&test.name)).collect();
         let today =
             Today { record, inputs, executed: &session.executed_by_tests(), fences: &fences };
         let (mut donors, mut obstacles) = (Vec::new(), Vec::new());

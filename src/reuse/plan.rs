@@ -1,5 +1,6 @@
 //! Keeps the schema's plan between runs, so that a rerun builds once.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -14,6 +15,7 @@ use crate::workspace::Catalog;
 struct Stored {
     context: Digest,
     bodies: Vec<Digest>,
+    tests: BTreeSet<Digest>,
     plan: Plan,
 }
 
@@ -28,14 +30,21 @@ impl Reuse<'_> {
         let mut plan = self.earlier_plan().unwrap_or_default();
         session.add_to_plan(&mut plan);
         let bodies = self.snapshot.inputs.bodies.iter().map(|body| body.digest.clone()).collect();
-        let stored = serde_json::to_vec(&Stored { context: self.plan_context(), bodies, plan });
+        let (context, tests) = (self.plan_context(), self.snapshot.code.test_pieces());
+        let stored = serde_json::to_vec(&Stored { context, bodies, tests, plan });
         let _ = std::fs::write(self.plan_file(), stored.unwrap_or_default());
     }
 
     fn earlier_plan(&self) -> Option<Plan> {
-        let Stored { context, bodies, mut plan } =
+        let Stored { context, bodies, tests, mut plan } =
             serde_json::from_slice(&std::fs::read(self.plan_file()).ok()?).ok()?;
         let now = &self.snapshot.inputs.bodies;
+        // A new test can only add errors, which the build shows.
+        if !(now.iter().map(|body| &body.digest).eq(&bodies)
+            && tests.is_subset(&self.snapshot.code.test_pieces()))
+        {
+            plan.forget_errors_at_uses();
+        }
         plan.retain(|function| {
             now.get(function).is_some_and(|body| Some(&body.digest) == bodies.get(function))
         });

@@ -177,7 +177,7 @@ impl Constants {
         }
     }
 
-    /// Doctests and format strings can use a constant without a token of its name.
+    /// Doctests, which may be made of strings, and format strings can use a constant without a token of its name.
     fn doubt_hidden_mentions(&mut self, comments: &str, token: &str) {
         let is_plain_comment = |line: &&str| {
             line.trim_start().strip_prefix("//").is_some_and(|rest| !rest.starts_with(['/', '!']))
@@ -192,10 +192,11 @@ impl Constants {
                 name.is_doubtful |= name.is_public;
             }
         }
-        if token.ends_with(['"', '#']) && token.contains('{') {
+        if token.ends_with(['"', '#']) {
             for word in token.split(|c: char| !c.is_alphanumeric() && c != '_') {
                 if let Some(name) = self.names.get_mut(word) {
-                    name.is_doubtful = true;
+                    let may_be_code = token.contains("```") || token.contains(&format!("::{word}"));
+                    name.is_doubtful |= name.is_public && may_be_code || token.contains('{');
                 }
             }
         }
@@ -281,7 +282,7 @@ impl Constants {
             .concat(),
             None => source[span.clone()].to_owned(),
         };
-        let mut text = one_line(&(text + "\n"));
+        let mut text = without_documentation(one_line(&(text + "\n")));
         let leaves = leaves(&text).unwrap_or_default();
         for (at, leaf) in leaves.iter().enumerate().rev() {
             let is_of_a_primitive = at >= 3
@@ -293,6 +294,19 @@ impl Constants {
         }
         text
     }
+}
+
+/// An item on one line, whose `#[doc = …]` would give each copy of it the same doctests.
+fn without_documentation(mut item: String) -> String {
+    let Ok(parsed) = syn::parse_str::<syn::ItemConst>(&item) else { return item };
+    let spans =
+        parsed.attrs.iter().map(|attribute| syn::spanned::Spanned::span(attribute).byte_range());
+    for span in spans.rev() {
+        if item[span.clone()].replace(' ', "").contains("doc=") {
+            item.replace_range(span, "");
+        }
+    }
+    item
 }
 
 fn is_word(token: &str) -> bool {

@@ -1,6 +1,6 @@
 //! What rustc's errors have taught a schema, so that the next one need not learn it again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -12,9 +12,16 @@ pub(crate) struct Plan {
     /// By the mutant's key, with its function.
     rungs: BTreeMap<String, (Option<usize>, Rung)>,
     treatments: BTreeMap<usize, Treatment>,
+    /// The keys of the unviable mutants of constants and macros, whose errors may lie at any use.
+    unviable_in_use: BTreeSet<String>,
 }
 
 impl Plan {
+    /// Forgets the errors that other code than the mutant's own may have caused.
+    pub fn forget_errors_at_uses(&mut self) {
+        std::mem::take(&mut self.unviable_in_use).iter().for_each(|key| _ = self.rungs.remove(key));
+    }
+
     /// Forgets what it knows of functions that have changed.
     pub fn retain(&mut self, is_unchanged: impl Fn(usize) -> bool) {
         self.rungs.retain(|_, (function, _)| function.is_none_or(&is_unchanged));
@@ -49,6 +56,12 @@ impl Schema {
             for candidate in &file.candidates {
                 let mutant = file.mutant(candidate);
                 let function = mutant.function.map(|function| file.first_function + function);
+                let is_in_a_body = mutant
+                    .function
+                    .is_some_and(|it| file.source.outline.functions[it].entry.is_some());
+                if matches!(candidate.rung, Rung::Unviable(_)) && !is_in_a_body {
+                    plan.unviable_in_use.insert(mutant.id.clone());
+                }
                 plan.rungs.insert(mutant.id.clone(), (function, candidate.rung.clone()));
             }
             plan.treatments.extend((file.first_function..).zip(file.treatments.iter().copied()));

@@ -267,6 +267,13 @@ fn an_edit_that_acts_at_a_distance_leaves_nothing_stale() {
             "tax!(2)",
             "tax!(5)",
         ),
+        (
+            "macro_rules! add { ($a:expr, $b:expr) => { $a + $b } }
+            fn shout(word: String) -> String { add!(word, \"!\") }
+            #[test] fn adds() { assert_eq!(add!(2, 3), 5) }",
+            "add!(word, \"!\")",
+            "word",
+        ),
     ] {
         let project = Project::empty();
         project.write("Cargo.toml", "[package]\nname = \"distant\"\nedition = \"2021\"");

@@ -1,5 +1,6 @@
 //! How mutants get into the one build, and that it changes no verdict.
 
+mod doctests;
 mod long_cells;
 
 use serde_json::Value;
@@ -168,26 +169,6 @@ fn a_predicate_that_only_holds_in_its_place_breaks_no_build() {
 }
 
 #[test]
-fn a_doctest_from_an_included_file_has_the_name_of_its_edition() {
-    for (edition, name) in
-        [("2021", "src/lib.rs - yes (line 3)"), ("2024", "src/../README.md - yes (line 3)")]
-    {
-        let project = Project::empty();
-        project.write("Cargo.toml", format!("[package]\nname = \"read\"\nedition = \"{edition}\""));
-        project.write("README.md", "Text.\n\n```\nassert!(read::yes());\n```\n");
-        project.write(
-            "src/lib.rs",
-            "#[doc = include_str!(\"../README.md\")]\npub fn yes() -> bool { true }",
-        );
-        let run = project.mbt(&["mutate", "--format=json"]).json();
-        assert_eq!(
-            (rows(&run), run["tests"][0]["name"].as_str()),
-            (vec!["2 true>false killed".to_owned()], Some(name))
-        );
-    }
-}
-
-#[test]
 fn a_macro_that_would_retype_its_caller_costs_no_other_mutant_its_switch() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"paired\"\nedition = \"2021\"");
@@ -219,6 +200,7 @@ fn what_a_change_does_beyond_its_place_counts() {
         ("has_grown", "`<=` with `==`", "killed"),
         ("weight", "the body with `None`", "killed"),
         ("", "`3` with `4`", "killed"),
+        ("read", "`false` with `true`", "killed"),
         ("register", "the body with `false`", "unviable"),
         ("items", "empty()", "unviable"),
     ] {

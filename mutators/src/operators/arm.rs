@@ -28,11 +28,11 @@ pub(super) fn changes(site: &Site) -> Vec<Change> {
         return Vec::new();
     }
     let change = site.replace(span(arm), "").switched(Switch::Arm(span(&arm.pat).end));
-    // It may be the only arm that gives the match a type.
+    // It may be the only arm that gives the match, or a variable, a type.
     vec![
         change
             .described(format!("delete the arm {}", quoted(site.source.of(&arm.pat))))
-            .reaching_further(arms.len() == 2),
+            .reaching_further(arms.len() == 2 || site.locals.may_settle(site.source.of(&arm.body))),
     ]
 }
 
@@ -64,6 +64,14 @@ mod tests {
             (mutant.description.as_str(), mutant.reaches_further),
             ("delete the arm `1 | 2`", true)
         );
+    }
+
+    #[test]
+    fn an_arm_may_settle_a_variable() {
+        let body =
+            "let mut v = Vec::new(); match a { 1 => v.push(b), 2 => g(), _ => {} } v.join(c)";
+        let further = mutants_in("arm", body).into_iter().map(|mutant| mutant.reaches_further);
+        assert_eq!(Vec::from_iter(further), [true, false]);
     }
 
     #[test]

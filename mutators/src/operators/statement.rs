@@ -112,6 +112,8 @@ mod tests {
             ("let mut v: Vec<u8> = Vec::new(); v.push(1);", false),
             ("let mut s = String::new(); s.push('a');", false),
             ("let a = b.len(); g(a);", false),
+            ("let mut m = Map::new(); let e = m.entry(k); e.push(1);", true),
+            ("let mut m: Map<K, V> = Map::new(); let e = m.entry(k); e.push(1);", false),
             ("move || { drop(a); }", true),
             ("let a = b; exit(1);", true),
         ] {

@@ -36,10 +36,28 @@ impl Walker<'_> {
                 walker.enter_region(Slot::Before(whole.start), whole);
                 if !noise::is_noise(statement) {
                     walker.offer(Target::Statement { statements, index, owner });
-                    walker.statement(statement);
+                    match statement {
+                        Stmt::Expr(tail, None)
+                            if walker.may_outlive_variables(tail, &statements[..index]) =>
+                        {
+                            walker.expression(tail, None)
+                        }
+                        _ => walker.statement(statement),
+                    }
                 }
             });
         }
+    }
+
+    /// Before edition 2024, a guard in a block's last expression is dropped after the block's
+    /// variables. In a switch it would be dropped before them.
+    fn may_outlive_variables(&self, tail: &Expr, before: &[Stmt]) -> bool {
+        let text = self.source.of(tail);
+        before.iter().any(|statement| matches!(statement, Stmt::Local(_)))
+            && !text.starts_with('#')
+            && ["lock()", "borrow()", "borrow_mut()", ".read()", ".write()"]
+                .iter()
+                .any(|guard| text.contains(guard))
     }
 
     fn statement(&mut self, statement: &Stmt) {

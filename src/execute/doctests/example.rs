@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use crate::doctest::Name;
+
 /// Words by which a doctest could tell that it is not a crate of its own, or disturb the others.
 const NEEDS_ITS_OWN_CRATE: [&str; 18] = [
     "#![",
@@ -50,11 +52,9 @@ impl Example {
         place_of(name, folder).and_then(read).unwrap_or(Reading::Special)
     }
 
-    /// Whether the line that a name gives opens a code block in a doc comment.
-    pub fn is_fenced_at(name: &str, folder: &Path) -> bool {
-        place_of(name, folder).is_some_and(|(_, line, source)| {
-            source.lines().nth(line.wrapping_sub(1)).is_some_and(|text| text.contains("```"))
-        })
+    /// Whether it is sure that a name gives the place of its doctest.
+    pub fn is_in_place(name: &str, folder: &Path) -> bool {
+        place_of(name, folder).is_some()
     }
 
     fn parse(name: &str, file: &str, line: usize, source: &str) -> Option<Reading> {
@@ -111,11 +111,11 @@ impl Example {
     }
 }
 
-/// The file and the line in a doctest's name, and the file's text.
+/// The file and the line of a doctest, where its name is sure to give them, and the file's text.
 fn place_of<'a>(name: &'a str, folder: &Path) -> Option<(&'a str, usize, String)> {
-    let (rest, line) = name.strip_suffix(')')?.rsplit_once("(line ")?;
-    let file = rest.split_once(" - ")?.0;
-    Some((file, line.parse().ok()?, std::fs::read_to_string(folder.join(file)).ok()?))
+    let name = Name::parse(name).filter(|_| name.ends_with(')'))?;
+    let text = std::fs::read_to_string(folder.join(name.file)).ok()?;
+    name.fence(&text).map(|_| (name.file, name.line as usize, text))
 }
 
 /// A line as it is compiled: `# ` hides it from readers only, and `##` stands for `#`.

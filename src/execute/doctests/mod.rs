@@ -55,7 +55,8 @@ impl Doctests {
             !wants_ignored(&inspection.tools.selection.test_args) && rustdoc.adds_only_lints();
         let (mut plain, mut others) = (Vec::new(), Vec::new());
         for name in &names {
-            match reads_them.then(|| Example::read(name, &call.folder)) {
+            let is_repeated = names.contains(&format!("{name} #2"));
+            match (reads_them && !is_repeated).then(|| Example::read(name, &call.folder)) {
                 Some(Reading::Ignored) => {}
                 Some(Reading::Plain(example)) if way == Way::Together => plain.push(example),
                 _ => others.push(name.clone()),

@@ -26,16 +26,17 @@ impl Rustdoc<'_> {
         let arguments =
             [&self.inspection.tools.selection.test_args[..], &["--list".to_owned()]].concat();
         let mut program = self.with_test_arguments(&arguments);
-        // From edition 2024 on, rustdoc compiles doctests even to list them.
-        if let Some(edition) =
-            program.arguments.iter_mut().find(|argument| *argument == "--edition=2024")
+        // From edition 2024 on, rustdoc compiles doctests even to list them. Filters need its names.
+        if arguments.len() == 1
+            && let Some(edition) =
+                program.arguments.iter_mut().find(|argument| *argument == "--edition=2024")
         {
             *edition = "--edition=2021".into();
         }
         let is_relabelled = program.arguments != self.with_test_arguments(&arguments).arguments;
         let mut finished = self.run(program)?;
         // The editions name a doctest differently if it comes from an included file.
-        let is_in_place = |name: &String| Example::is_fenced_at(name, &self.call.folder);
+        let is_in_place = |name: &String| Example::is_in_place(name, &self.call.folder);
         if is_relabelled
             && !(finished.succeeded && names_in(&finished.stdout).iter().all(is_in_place))
         {
@@ -53,9 +54,8 @@ impl Rustdoc<'_> {
         }
         let mut names = names_in(&finished.stdout);
         names.sort();
-        // A macro can repeat a doctest under one name.
-        names.dedup();
-        Ok(names)
+        let mut repeats = Repeats::default();
+        Ok(names.iter().map(|name| repeats.tell_apart(name)).collect())
     }
 
     /// Has rustdoc compile these doctests, and keeps their programs instead of running them.
@@ -64,8 +64,10 @@ impl Rustdoc<'_> {
             return Ok(Default::default());
         }
         // rustdoc splits filters at spaces. Others that end in the same number do no harm.
-        let mut arguments: Vec<String> =
-            names.iter().filter_map(|name| Some(name.rsplit(' ').next()?.to_owned())).collect();
+        let mut arguments: Vec<String> = names
+            .iter()
+            .filter_map(|name| Some(as_rustdoc_has_it(name).rsplit(' ').next()?.to_owned()))
+            .collect();
         arguments.sort();
         arguments.dedup();
         // One at a time, each name is printed before its program is run.
@@ -87,25 +89,29 @@ impl Rustdoc<'_> {
             .filter_map(|line| serde_json::from_str::<Capture>(line).ok())
             .map(|capture| (capture.printed as usize, capture))
             .collect();
-        let (mut starts, mut offset) = (HashMap::new(), 0);
+        let (mut starts, mut offset, mut repeats) = (HashMap::new(), 0, Repeats::default());
         for line in printed.split_inclusive('\n') {
             if let Some((title, verdict)) =
                 line.strip_prefix("test ").and_then(|rest| rest.rsplit_once(" ... "))
             {
-                let name = title[..title.rfind(')').map_or(0, |at| at + 1)].to_owned();
+                let name = repeats.tell_apart(as_rustdoc_has_it(title));
                 let start = self.start(
                     captures.get(&(offset + line.len() - verdict.len())),
                     verdict.trim(),
-                    &name,
+                    as_rustdoc_has_it(title),
                     &printed,
                 );
                 starts.extend(start.filter(|_| names.contains(&name)).map(|start| (name, start)));
             }
             offset += line.len();
         }
+        // A mutant takes away the doctests inside the body that it replaces.
+        let may_lack_some =
+            self.inspection.built.limit.is_some() && printed.contains("test result:");
+        let is_lost = |name: &&String| !may_lack_some && !printed.contains(as_rustdoc_has_it(name));
         if was_stopped {
             self.go_past_hang(names, &printed, &mut starts)?;
-        } else if let Some(lost) = names.iter().find(|name| !printed.contains(*name)) {
+        } else if let Some(lost) = names.iter().find(is_lost) {
             // It would pass for ignored, or for a doctest that every mutant survives.
             return Err(Error::bug(format!(
                 "rustdoc did not run the doctest `{lost}`. `--tests` leaves doctests out\n{stderr}"
@@ -271,4 +277,21 @@ impl Rustdoc<'_> {
             since.elapsed() < time
         })
     }
+}
+
+/// Macros and included files can give several doctests one name. The second is then `NAME #2`.
+#[derive(Default)]
+struct Repeats(HashMap<String, usize>);
+
+impl Repeats {
+    fn tell_apart(&mut self, name: &str) -> String {
+        let count = self.0.entry(name.to_owned()).or_default();
+        *count += 1;
+        if *count == 1 { name.to_owned() } else { format!("{name} #{count}") }
+    }
+}
+
+/// A name without what follows its line.
+fn as_rustdoc_has_it(name: &str) -> &str {
+    &name[..name.rfind(')').map_or(0, |at| at + 1)]
 }

@@ -108,12 +108,12 @@ impl Session<'_> {
             }
             let what = match test.stability {
                 Stability::Flaky => {
-                    "passes only after other tests, or only at times, so its column is not trusted"
+                    "passes only after other tests, without arguments, or at times, so its column is not trusted"
                         .to_owned()
                 }
                 _ => format!(
-                    "passes only without switches, so every mutant is rebuilt for it. To leave it out, add `-- --skip {}`",
-                    test.name
+                    "passes only without switches, so every mutant is rebuilt for it. To leave it out, add `{}`",
+                    if test.target == "doc" { "--tests".to_owned() } else { format!("-- --skip {}", test.name) }
                 ),
             };
             (self.bench.events)(Event::Warning(format!("test `{}` {what}", test.qualified_name())));

@@ -8,7 +8,6 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Attribute, Item, Meta};
 
-use super::doctests;
 use super::piece::{Piece, Token, flatten};
 use super::survey::{Survey, arguments};
 use super::test_code::Part;
@@ -68,7 +67,8 @@ pub(super) fn split(text: &str, module: &Module, bodies: &[Span]) -> Option<Spli
     holes.sort_by_key(|hole| hole.start);
     split.frame = module.test_module.is_none().then(|| Piece::new(&tokens, 0..code.len(), &holes));
     split.bodies = bodies.iter().map(|body| Piece::new(&tokens, body.clone(), &[])).collect();
-    split.layout = Layout::new(text, survey.stretches.into_iter().chain(doctests::fences(text)));
+    split.layout =
+        Layout::new(text, survey.stretches.into_iter().chain(crate::doctest::fences(text)));
     split.upward_paths = upward_paths(&tokens);
     Some(split)
 }

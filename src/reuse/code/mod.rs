@@ -1,6 +1,5 @@
 //! The workspace's Rust code, cut into the pieces that cells depend on.
 
-pub(super) mod doctests;
 mod file;
 mod implementing;
 mod piece;
@@ -18,6 +17,7 @@ use rayon::prelude::*;
 
 use super::inputs::{Body, Digest};
 use super::layout::Layout;
+use crate::doctest::{self, Name};
 use crate::record::Test;
 use crate::workspace::{SourceFile, with_slashes};
 use file::{Module, Split};
@@ -115,10 +115,15 @@ impl Code {
         ))
     }
 
+    /// One for each test, and for the other code of each test module.
+    pub fn test_pieces(&self) -> BTreeSet<Digest> {
+        self.test_code.values().flat_map(TestCode::pieces).map(|it| it.digest.clone()).collect()
+    }
+
     /// Where a crate is built only with its unit tests, their `impl`s can make a mutant compile.
     pub fn implemented_by_unit_tests(&self) -> Digest {
         let own = self.test_code.iter().filter(|((_, target), _)| !target.starts_with("test:"));
-        let pieces = own.flat_map(|(_, code)| code.acting_at_a_distance());
+        let pieces = own.flat_map(|(_, code)| code.pieces()).filter(|it| it.acts_at_a_distance);
         Digest::of(BTreeSet::from_iter(pieces.map(|piece| &piece.digest)))
     }
 
@@ -168,19 +173,20 @@ impl Code {
     }
 
     fn doctest(&self, name: &str) -> Option<Digest> {
-        let doctests::Name { file, item, line } = doctests::Name::parse(name)?;
-        let (_, last) = self.fence(file, line)?;
+        let Name { file, item, line } = Name::parse(name)?;
+        let (_, last) = self.fence(name)?;
         let lines = self.texts[file].lines().take(last as usize).skip(line as usize - 1);
-        let lines: Vec<_> = lines.filter_map(doctests::content).collect();
+        let lines: Vec<_> = lines.filter_map(doctest::content).collect();
         let (code, mut tokens) = (lines[1..lines.len() - 1].join("\n"), Vec::new());
         piece::flatten(code.parse().ok()?, &code, &mut tokens);
         let piece = Piece::new(&tokens, 0..code.len(), &[]);
         Some(Digest::of((file, item, lines, self.digest(&piece))))
     }
 
-    /// The first and last line of the doctest that starts at `line`.
-    pub fn fence(&self, file: &str, line: u32) -> Option<(u32, u32)> {
-        doctests::fences(self.texts.get(file)?).into_iter().find(|(first, _)| *first == line)
+    /// The first and last line of the doctest of this name, if that is sure.
+    pub fn fence(&self, name: &str) -> Option<(u32, u32)> {
+        let name = Name::parse(name)?;
+        name.fence(self.texts.get(name.file)?)
     }
 
     /// Code that may look at the sources changes with every byte of them.

@@ -45,9 +45,8 @@ impl TestCode {
         TestCode { parts, ..code }
     }
 
-    /// The pieces that can matter to code that does not name them.
-    pub fn acting_at_a_distance(&self) -> impl Iterator<Item = &Piece> {
-        self.parts.iter().map(|part| &part.piece).filter(|piece| piece.acts_at_a_distance)
+    pub fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.parts.iter().map(|part| &part.piece)
     }
 
     /// The pieces that the test of this name can run. For one that a macro made, that is all.
@@ -57,7 +56,7 @@ impl TestCode {
             .filter(|&index| self.parts[index].test.as_deref() == Some(name))
             .collect();
         if waiting.is_empty() {
-            return self.parts.iter().map(|part| &part.piece).collect();
+            return self.pieces().collect();
         }
         let modules = waiting.iter().map(|&index| &self.parts[index].module).chain([&None]);
         let shared: Vec<_> = modules.filter_map(|module| self.shared.get(module)).collect();

@@ -135,3 +135,23 @@ pub fn rate() -> u8 {
 pub fn items(all: &[u8]) -> impl Iterator<Item = impl std::fmt::Debug + '_> {
     all.iter()
 }
+
+struct Reset<'a>(&'a std::sync::Mutex<u8>, bool);
+
+impl Drop for Reset<'_> {
+    fn drop(&mut self) {
+        if self.1 {
+            *self.0.try_lock().unwrap() = 0;
+        }
+    }
+}
+
+pub fn read(number: &std::sync::Mutex<u8>, more: u8) -> u8 {
+    let _reset = Reset(number, false);
+    number.lock().unwrap().saturating_add(more)
+}
+
+#[test]
+fn a_last_lock_outlives_the_variables() {
+    assert_eq!(read(&1.into(), 1), 2);
+}

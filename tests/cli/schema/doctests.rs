@@ -1,0 +1,86 @@
+//! Doctests whose names do not tell where they are.
+
+use super::rows;
+use crate::project::Project;
+
+fn project(edition: &str, library: &str) -> Project {
+    let project = Project::empty();
+    project.write("Cargo.toml", format!("[package]\nname = \"read\"\nedition = \"{edition}\""));
+    project.write("README.md", "Text.\n\n```\nassert!(read::yes());\n```\n");
+    project.write("src/lib.rs", library);
+    project
+}
+
+/// The names of the tests, which must kill every mutant.
+#[track_caller]
+fn killers(project: &Project, arguments: &[&str]) -> Vec<String> {
+    let run = project.mbt(&[&["mutate", "--format=json"], arguments].concat()).json();
+    assert!(rows(&run).iter().all(|row| row.contains(" killed")), "{:?}", rows(&run));
+    let tests = run["tests"].as_array().unwrap().iter();
+    tests.map(|test| test["name"].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn one_from_an_included_file_is_not_taken_for_another_on_its_line() {
+    let library = "#![doc = include_str!(\"../README.md\")]
+        pub fn yes() -> bool { true }
+        /// ```
+        /// assert!(!read::no());
+        /// ```
+        pub fn no() -> bool { false }";
+    let own = "src/lib.rs - no (line 3)";
+    assert_eq!(killers(&project("2021", library), &[]), ["src/lib.rs - (line 3)", own]);
+    let (project, included) = (project("2024", library), "src/../README.md - (line 3)");
+    assert_eq!(killers(&project, &[]), [included, own]);
+    assert_eq!(killers(&project, &["--re=with `false`", "--", "README"]), [included]);
+}
+
+#[test]
+fn documentation_in_pieces_loses_no_doctest() {
+    let library = "/// Text.
+        #[inline]
+        #[must_use]
+        /// ```
+        /// read::yes();
+        /// ```
+        ///
+        /// ```
+        /// assert!(read::yes());
+        /// ```
+        pub fn yes() -> bool { true }";
+    assert_eq!(killers(&project("2021", library), &[]).len(), 2);
+}
+
+#[test]
+fn two_of_one_name_both_run() {
+    let library = "#[doc = include_str!(\"../README.md\")] extern \"C\" {}
+        #[doc = \"Text.\\n```\\nassert!(!read::no());\\n```\"] extern \"C\" {}
+        pub fn yes() -> bool { true }
+        pub fn no() -> bool { false }";
+    let names = killers(&project("2021", library), &[]);
+    assert_eq!(names, ["src/lib.rs - (line 3)", "src/lib.rs - (line 3) #2"]);
+}
+
+#[test]
+fn a_constant_is_switched_without_its_doctests_and_seen_in_those_made_of_strings() {
+    let library = "#[doc = \"```\\nassert!(read::yes());\\n```\"]
+        const YES: bool = true;
+        pub fn yes() -> bool { YES }
+        #[doc = concat!(\"```\\n\", \"assert!(!read::NO);\", \"\\n```\")]
+        pub const NO: bool = false;";
+    assert_eq!(killers(&project("2021", library), &["--operators=constant"]).len(), 2);
+}
+
+#[test]
+fn a_mutant_may_take_a_doctest_away() {
+    let library = "pub fn yes() -> bool {
+        /// ```
+        /// read::yes();
+        /// ```
+        struct Inside;
+        true
+    }
+    #[test] fn is_true() { assert!(yes()) }";
+    let arguments = ["--engine=rebuild", "--re=body with `false`"];
+    assert_eq!(killers(&project("2021", library), &arguments).len(), 2);
+}
