@@ -26,21 +26,21 @@ workspace_root() {
     dirname "$(cargo locate-project --workspace --message-format plain)"
 }
 
-is_configured() {
-    grep -Eqs "$1\"?[[:space:]]*=" "$(workspace_root)/.cargo/mbt.toml"
+configuration() {
+    cat "$(workspace_root)/.cargo/mbt.toml" 2>/dev/null || true
 }
 
 has_threshold() {
     [[ -n ${MBT_MIN_SCORE:-}${MBT_MAX_SURVIVORS:-}${MBT_BASELINE:-} ]] ||
         [[ ${MBT_ARGS:-} =~ --(min-score|max-survivors|baseline|threshold) ]] ||
-        is_configured '^[^#]*(min-score|max-survivors|baseline)'
+        grep -Eq '^[^#]*(min-score|max-survivors|baseline)"?[[:space:]]*=' <(configuration)
 }
 
 # A change to any member is judged, unless the user has said which.
 has_packages() {
     [[ ${MBT_ARGS:-} =~ (^|[[:space:]])(-p|--package|--workspace|--manifest-path) ]] ||
         [[ $(cd "$(workspace_root)" && pwd -P) != "$(pwd -P)" ]] ||
-        is_configured '^[[:space:]]*"?(package|workspace)'
+        grep -Eq '^[[:space:]]*"?(package|workspace)"?[[:space:]]*=' <(configuration | sed '/^\[/q')
 }
 
 gate() {

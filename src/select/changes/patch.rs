@@ -90,7 +90,8 @@ fn lines_of(bytes: &[u8]) -> Vec<String> {
     let bytes = narrowed.as_ref().map_or(bytes, |text| text.as_bytes());
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let is_coloured = bytes.split(|&byte| byte == b'\n').any(|line| line.starts_with(b"\x1b["));
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n').map(|line| {
+    let ending = if bytes.trim_ascii_end().contains(&b'\n') { b'\n' } else { b'\r' };
+    let lines = bytes.split_inclusive(|&byte| byte == ending).map(|line| {
         let mut line = match std::str::from_utf8(line) {
             Ok(line) => line.to_owned(),
             Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(line).0.into_owned(),

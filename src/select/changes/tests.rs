@@ -243,3 +243,11 @@ fn deleting_one_of_many_equal_lines_is_not_reversed() {
         assert_eq!(tree.lines(&tree.read(tree.git("diff"), "").unwrap(), "a.rs"), [0; 0]);
     }
 }
+
+#[test]
+fn lines_may_end_in_a_carriage_return_alone() {
+    let tree = Tree::new();
+    tree.write("a.rs", "new();\n");
+    let diff = "diff --git a/a.rs b/a.rs\r--- a/a.rs\r+++ b/a.rs\r@@ -1 +1 @@\r-old();\r+new();\r";
+    assert_eq!(tree.lines(&tree.read(diff, "").unwrap(), "a.rs"), [1]);
+}
