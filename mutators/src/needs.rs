@@ -190,6 +190,9 @@ mod tests {
             ("let mut m = 0; let n = 0; m = n; g(m);", "!!"),
             ("let mut m = 0; let n = 0; m = n; g(m); g(n);", ".!!"),
             ("let n = 0u8; g(n);", "."),
+            ("let n = b + 1; g(n);", "."),
+            ("let n = 0; let x = h(n); g(n);", "."),
+            ("let n = 0; g(a as u8, n);", "!"),
             ("g(n); let n = 0; g(n);", ".!"),
             ("g({ let n = 0; n }); a", "."),
         ] {
@@ -223,10 +226,14 @@ mod tests {
             ("impl A { fn g(self) { move || { self.a(); h(); } } }", "!+"),
             ("impl A { fn g(&self) { move || { self.a(); h(); } } }", "++"),
             ("let a: &A = b; move || { g(a); h(); }", "++"),
-            ("let a: u8 = b; move || { g(a); h(); }", "++"),
             ("move |a| { g(a); h(); }", "++"),
         ] {
             assert_eq!(marks("statement", body), expected, "{body}");
+        }
+        for declared in ["u8", "isize", "f64", "bool", "char", "A", "uuid"] {
+            let expected = if ["A", "uuid"].contains(&declared) { "!+" } else { "++" };
+            let body = format!("let a: {declared} = b; move || {{ g(a); h(); }}");
+            assert_eq!(marks("statement", &body), expected, "{body}");
         }
         assert_eq!(marks("arm", "let a = b; move || match k { 0 => a.c(), 1 => 5, _ => 9 }"), "!.");
     }

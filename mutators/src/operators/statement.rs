@@ -113,6 +113,7 @@ mod tests {
             ("let mut s = String::new(); s.push('a');", false),
             ("let a = b.len(); g(a);", false),
             ("let mut m = Map::new(); let e = m.entry(k); e.push(1);", true),
+            ("let v = Vec::new(); let n = v.len(); g(n);", false),
             ("let mut m: Map<K, V> = Map::new(); let e = m.entry(k); e.push(1);", false),
             ("move || { drop(a); }", true),
             ("let a = b; exit(1);", true),

@@ -1,5 +1,6 @@
 //! Where probes and switches go, and what is known of the code around a mutant.
 
+use crate::operators::mutants_in;
 use crate::{Mutant, Options, Outline, Returns, Slot, Switch, outline};
 
 fn outline_of(source: &str) -> Outline {
@@ -283,4 +284,36 @@ fn ids_do_not_depend_on_other_items_or_expressions() {
     let last = |body: &str| outline_of(&format!("fn f() {{ {body} }}")).mutants.pop().unwrap().id;
     assert_eq!(last("a << b; c << d"), last("c << d"));
     assert_eq!(last("S { a, b, ..c }"), last("S { b, ..c }"));
+}
+
+#[test]
+fn an_iterator_of_opaque_items_is_opaque() {
+    let outline = outline_of("fn f() -> impl Iterator<Item = impl Debug> { a }");
+    assert_eq!(outline.functions[0].returns, Returns::Opaque);
+}
+
+#[test]
+fn a_comparison_is_copied_if_unsafe_code_may_overwrite_its_left_side() {
+    let is_copied = |operator, body: &str| {
+        matches!(mutants_in(operator, body)[0].switch, Some(Switch::Copy(_)))
+    };
+    for code in ["N <= g()", "*p > g()", "(*p).a != g()"] {
+        assert!(is_copied("comparison", &format!("unsafe {{ {code} }}")), "{code}");
+        assert!(!is_copied("comparison", code), "{code}");
+    }
+    for code in ["n <= g()", "N <= m", "N.a() <= g()"] {
+        assert!(!is_copied("comparison", &format!("unsafe {{ {code} }}")), "{code}");
+    }
+    assert!(!is_copied("arithmetic", "unsafe { N + g() }"));
+}
+
+#[test]
+fn a_guard_in_a_last_expression_is_not_switched_before_the_variables_are_dropped() {
+    let has_switch = |body: &str| mutants_in("method", body)[0].switch.is_some();
+    for guard in ["lock", "borrow", "borrow_mut", "read", "write"] {
+        let tail = format!("m.{guard}().min(b)");
+        assert!(!has_switch(&format!("g(); let a = c; {tail}")), "{guard}");
+        assert!(has_switch(&format!("g(); {tail}")) && has_switch(&format!("let a = c; {tail};")));
+    }
+    assert!(has_switch("let a = c; m.get().min(b)"));
 }
