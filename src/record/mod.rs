@@ -7,6 +7,7 @@ pub mod import;
 pub mod merge;
 mod mutant;
 mod run;
+mod stop;
 mod store;
 mod test;
 
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 pub use behaviour::{Behaviour, Failure, Outcome, Place};
 pub use mutant::{Cell, Mutant, MutantId, Row, State};
 pub use run::{Engine, Purpose, Run, Shard, Timings};
+pub use stop::{Limit, Stop};
 pub use store::{FORMAT_VERSION, Writer};
 pub use test::{Stability, Test, TestId};
 

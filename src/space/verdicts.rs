@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Differentiator, Position, ProgramSpace};
-use crate::record::{MutantId, Record, State, TestId};
+use crate::record::{Limit, MutantId, Record, State, Stop, TestId};
 
 /// What became of a mutant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -38,6 +38,7 @@ pub struct Verdicts {
     caveats: Vec<String>,
     statuses: Vec<Status>,
     killers: Vec<Position>,
+    limits: Vec<Option<Limit>>,
 }
 
 impl Verdicts {
@@ -61,8 +62,14 @@ impl Verdicts {
             });
             killers.push(tests);
         }
-        let caveats = differentiator.caveats(record);
-        Verdicts { differentiator: differentiator.name().to_owned(), caveats, statuses, killers }
+        let limits = record.mutant_ids().zip(&killers);
+        Verdicts {
+            differentiator: differentiator.name().to_owned(),
+            caveats: differentiator.caveats(record),
+            limits: limits.map(|(mutant, tests)| only_limit(record, mutant, tests)).collect(),
+            statuses,
+            killers,
+        }
     }
 
     /// The name of the differentiator that judged.
@@ -73,6 +80,11 @@ impl Verdicts {
     /// What became of a mutant.
     pub fn status(&self, mutant: MutantId) -> Status {
         self.statuses[mutant.index()]
+    }
+
+    /// The limit that killed a mutant, if nothing else did. A hang that is proved is no limit.
+    pub fn limit(&self, mutant: MutantId) -> Option<Limit> {
+        self.limits[mutant.index()]
     }
 
     /// The tests that kill a mutant, ascending.
@@ -94,6 +106,16 @@ impl Verdicts {
     pub fn tally(&self) -> Tally {
         self.statuses.iter().copied().collect()
     }
+}
+
+/// Of several limits the first in their order, so that a presumed hang gives way to a confirmed one.
+fn only_limit(record: &Record, mutant: MutantId, killers: &Position) -> Option<Limit> {
+    let limit = |&test: &TestId| match record.behaviour(mutant, test).stop()? {
+        Stop::Limit(limit) => Some(limit),
+        Stop::Presumed => Some(Limit::Steps),
+        Stop::Proved => None,
+    };
+    killers.tests().iter().map(limit).min().flatten()
 }
 
 /// How many mutants have each status.
