@@ -65,7 +65,8 @@ macro_rules! primitives {
     )*};
 }
 
-primitives!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize char; n => Value::Integer(n as i128, This::MIN as i128, This::MAX as i128));
+primitives!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize; n => Value::Integer(n as i128, This::MIN as i128, This::MAX as i128));
+primitives!(char; n => Value::Integer(n as i128, 0, char::MAX as i128));
 primitives!(i128; n => Value::Integer(n, i128::MIN, i128::MAX));
 primitives!(u128; n => i128::try_from(n).map_or(Value::Opaque, |n| Value::Integer(n, 0, i128::MAX)));
 primitives!(bool; n => Value::Integer(n.into(), 0, 1));

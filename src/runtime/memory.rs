@@ -1,11 +1,25 @@
 //! The memory that the program under test shares with cargo-mbt.
 //!
-//! Woven code reads and writes [`S`] without atomics, so that it can in a `const fn` too. Threads
-//! race on it, which can only lose a few steps.
+//! Woven code reads and writes [`S`] without atomics, which a `const fn` cannot use. The threads of a
+//! test therefore race on `steps` and `seen`. No caller could prevent that, so the functions here are
+//! safe ones, and keep the race harmless instead:
+//!
+//! - Each access is one aligned integer, by value. No reference to those fields is ever made.
+//! - No value that is read becomes an index or a pointer. A race loses steps, or sets a mark twice.
 
 #![allow(unsafe_code)]
 
 use std::sync::atomic::AtomicU32;
+
+/// Makes a function `const` where the compiler lets such a function name a static.
+macro_rules! const_if_possible {
+    ($(#[$attribute:meta])* $visibility:vis const $($function:tt)*) => {
+        #[cfg(not(mbt_without_const))]
+        $(#[$attribute])* $visibility const $($function)*
+        #[cfg(mbt_without_const)]
+        $(#[$attribute])* $visibility $($function)*
+    };
+}
 
 /// The value of `active` that runs the original and watches for infection.
 pub const PROBING: u32 = 0;
@@ -78,23 +92,29 @@ pub static mut S: Shared = Shared {
 pub struct Active(pub u32);
 
 /// [`Shared::active`], for code that is not optimised.
-// SAFETY: it is written only while no test runs.
+// SAFETY: `Active` has the layout of the field, which cargo-mbt writes only while no test runs.
 pub static ON: &Active = unsafe { &*(&raw const S.active).cast() };
 
-/// Notes a probe as reached. As a C function it cannot unwind, which spares its callers the cleanup.
-pub const extern "C" fn see(probe: usize) {
-    // SAFETY: plain data, and no reference is made.
-    unsafe { S.seen[probe % CAPACITY] = 1 };
+const_if_possible! {
+    /// Notes a probe as reached. As a C function it cannot unwind, which spares its callers the cleanup.
+    pub const extern "C" fn see(probe: usize) {
+        // SAFETY: one integer, by value, as the module's rules ask.
+        unsafe { S.seen[probe % CAPACITY] = 1 };
+    }
 }
 
-/// Notes a call of a function.
-pub const fn enter(function: usize) {
-    inlined::enter(function);
+const_if_possible! {
+    /// Notes a call of a function.
+    pub const fn enter(function: usize) {
+        inlined::enter(function);
+    }
 }
 
-/// Counts a step, and ends the process at the last one.
-pub const fn step() {
-    inlined::step();
+const_if_possible! {
+    /// Counts a step, and ends the process at the last one.
+    pub const fn step() {
+        inlined::step();
+    }
 }
 
 /// The same for code that the compiler never evaluates, which can also be watched.
@@ -115,7 +135,7 @@ pub mod watched {
 
     #[inline(always)]
     fn watch() {
-        // SAFETY: plain data, and no reference is made.
+        // SAFETY: single integers, by value, as the module's rules ask.
         if unsafe { S.watched_from.wrapping_sub(1) < S.steps } {
             super::super::look_for_repetition();
         }
@@ -126,43 +146,50 @@ pub mod watched {
 pub mod inlined {
     use super::{CAPACITY, S, out_of_fuel};
 
-    /// See [`super::enter`].
-    #[inline(always)]
-    pub const fn enter(function: usize) {
-        step();
-        // SAFETY: plain data, and no reference is made.
-        unsafe { S.seen[function % CAPACITY] = 1 };
+    const_if_possible! {
+        /// See [`super::enter`].
+        #[inline(always)]
+        pub const fn enter(function: usize) {
+            step();
+            // SAFETY: one integer, by value, as the module's rules ask.
+            unsafe { S.seen[function % CAPACITY] = 1 };
+        }
     }
 
-    /// See [`super::step`].
-    #[inline(always)]
-    pub const fn step() {
-        // SAFETY: plain data, and no reference is made.
-        unsafe {
-            let steps = S.steps.wrapping_add(1);
-            S.steps = steps;
-            if steps == S.fuel {
-                out_of_fuel();
+    const_if_possible! {
+        /// See [`super::step`].
+        #[inline(always)]
+        pub const fn step() {
+            // SAFETY: single integers, by value, as the module's rules ask.
+            unsafe {
+                let steps = S.steps.wrapping_add(1);
+                S.steps = steps;
+                if steps == S.fuel {
+                    out_of_fuel();
+                }
             }
         }
     }
 }
 
-/// A `const fn` cannot exit, but it can panic. The panic hook then exits; and if the program has
-/// replaced the hook, the panic cannot unwind out of `extern "C"` and aborts.
-#[cold]
-const extern "C" fn out_of_fuel() -> ! {
-    // SAFETY: plain data, and no reference is made.
-    unsafe { S.hung = 1 };
-    panic!("out of fuel")
+const_if_possible! {
+    /// A `const fn` cannot exit, but it can panic. The panic hook then exits; and if the program has
+    /// replaced the hook, the panic cannot unwind out of `extern "C"` and aborts.
+    #[cold]
+    const extern "C" fn out_of_fuel() -> ! {
+        // SAFETY: one integer, by value, as the module's rules ask.
+        unsafe { S.hung = 1 };
+        panic!("out of fuel")
+    }
 }
 
 pub(super) fn steps() -> u64 {
-    // SAFETY: plain data, and no reference is made.
+    // SAFETY: one integer, by value, as the module's rules ask.
     unsafe { S.steps }
 }
 
 pub(super) fn infection(mutant: u32) -> &'static AtomicU32 {
-    // SAFETY: the element is only ever used through shared references.
+    // SAFETY: the index is in bounds, `AtomicU32` has the layout of `u32`, and while a test runs
+    // the element is only written through such a reference.
     unsafe { &*(&raw mut S.infection).cast::<AtomicU32>().add(mutant as usize % CAPACITY) }
 }

@@ -12,5 +12,9 @@ pub const FLAGS: [&str; 8] = [
     "--cap-lints=allow",
 ];
 
+/// Added for Rust 1.82, whose `const fn` cannot name a static.
+#[allow(dead_code, reason = "the build script has a newer compiler")]
+pub const WITHOUT_CONST: &str = "--cfg=mbt_without_const";
+
 /// The file that it makes.
 pub const LIBRARY: &str = "libmbt_rt.rlib";

@@ -20,11 +20,16 @@ unsafe extern "C" {
     fn setitimer(which: c_int, new: *const [c_long; 4], old: *mut [c_long; 4]) -> c_int;
 }
 
-/// Must come before libtest runs, in a process that is not rewound.
-pub fn begin_if_wanted() {
+/// Starts the timer, if cargo-mbt has asked for samples. It asks only a process that is not rewound.
+///
+/// # Safety
+///
+/// The program must not have begun: this takes `SIGALRM` and the real-time timer for itself.
+pub unsafe fn begin_if_wanted() {
     let handler = note as *const () as usize;
     let action = Action { handler, flags: SA_SIGINFO | SA_RESTART, ..Action::default() };
-    // SAFETY: plain data, and each call gets what it asks for.
+    // SAFETY: `S` is read by value. `note` has the signature that `SA_SIGINFO` asks for, both
+    // structures outlive their calls, and the caller vouches that the signal is free.
     unsafe {
         if S.is_sampled != 0 && sigaction(SIGALRM, &action, null_mut()) == 0 {
             setitimer(ITIMER_REAL, &[0, INTERVAL_MICROS, 0, INTERVAL_MICROS], null_mut());
@@ -32,8 +37,12 @@ pub fn begin_if_wanted() {
     }
 }
 
-extern "C" fn note(_: c_int, _: *mut c_void, context: *mut Context) {
-    // SAFETY: the kernel passes a context, and the rest is plain data.
+/// # Safety
+///
+/// Only the kernel may call it, as a handler with `SA_SIGINFO`.
+unsafe extern "C" fn note(_: c_int, _: *mut c_void, context: *mut Context) {
+    // SAFETY: the kernel passes a context that is ours until we return. `S` is used by value, with
+    // a checked index, and the calls are safe in a signal handler.
     unsafe {
         let taken = S.samples_taken as usize;
         if taken >= MOST_SAMPLES {

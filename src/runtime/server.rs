@@ -50,83 +50,146 @@ static RUNNING: AtomicI32 = AtomicI32::new(0);
 static mut NAME: [u8; LONGEST_NAME + 1] = [0; LONGEST_NAME + 1];
 
 /// The word that this process was started with, if it is to be a server.
-pub fn wanted() -> Option<&'static str> {
-    let value = variable(VARIABLE)?;
+///
+/// # Safety
+///
+/// No other thread may change the environment meanwhile.
+pub(super) unsafe fn wanted() -> Option<&'static str> {
+    // SAFETY: the caller vouches for the environment, and the value is not kept.
+    let value = unsafe { variable(VARIABLE) }?;
     [FORKS, REWINDS, REWINDS_LIBTEST].into_iter().find(|word| word.as_bytes() == value.to_bytes())
 }
 
-/// An environment variable, to be looked at before the program runs.
-pub(super) fn variable(name: &CStr) -> Option<&'static CStr> {
-    // SAFETY: the name and any value are C strings, and no other thread runs yet.
+/// An environment variable, read without allocating.
+///
+/// # Safety
+///
+/// Nothing may change the environment during the call, or while the value is in use.
+pub(super) unsafe fn variable<'a>(name: &CStr) -> Option<&'a CStr> {
+    // SAFETY: the name is a C string, as is any value, which the caller keeps from being changed.
     unsafe { getenv(name.as_ptr()).as_ref().map(|value| CStr::from_ptr(value)) }
 }
 
-/// Serves until the socket closes. It returns only in each fork, with the name that was asked for.
-/// The process must have no other thread.
-pub fn serve() -> &'static CStr {
-    begin();
-    loop {
-        let memory = receive_request();
-        match fork_and_wait() {
-            Some(waited) => answer(waited),
-            None => {
-                // SAFETY: the fork has no use for it.
-                unsafe { close(DESCRIPTOR) };
-                limit_memory(memory);
-                return name();
+/// Turns cargo-mbt itself into a server, for a program without the runtime. It returns only in each
+/// fork, with the name that was asked for. A process with other threads exits instead.
+#[cfg(not(mbt_runtime))]
+pub fn serve() -> std::ffi::CString {
+    let status = std::fs::read("/proc/self/stat").unwrap_or_default();
+    if threads_in(&status).is_some_and(|threads| threads > 1) {
+        std::process::exit(1);
+    }
+    // SAFETY: cargo-mbt starts this process for nothing else, with the socket in place, and the
+    // kernel knows of no other thread. The name is copied, so nothing of this server stays in use.
+    unsafe { Server::begin() }.fork_for_each_request().to_owned()
+}
+
+/// Reads `/proc/self/stat`, whose second field is a name in brackets that may hold anything.
+#[cfg(not(mbt_runtime))]
+fn threads_in(status: &[u8]) -> Option<u32> {
+    let after_the_name = status.rsplit(|&byte| byte == b')').next()?;
+    std::str::from_utf8(after_the_name).ok()?.split_ascii_whitespace().nth(17)?.parse().ok()
+}
+
+/// The right to this process's socket, its children and the name of the test to run.
+pub(super) struct Server(());
+
+impl Server {
+    /// Makes this process a server.
+    ///
+    /// # Safety
+    ///
+    /// - No other thread may use the environment meanwhile, or rely on a child of this process later.
+    /// - Nothing else may own [`DESCRIPTOR`].
+    /// - No other server, or name that one has returned, may still be in use.
+    pub unsafe fn begin() -> Server {
+        // SAFETY: the caller vouches for the environment. `stop` is safe as a signal handler, and the
+        // array is a `struct rlimit`.
+        unsafe {
+            unsetenv(VARIABLE.as_ptr());
+            prctl(PR_SET_CHILD_SUBREAPER, 1 as c_ulong);
+            signal(SIGTERM, stop as *const () as usize);
+            // Unlike 0, a limit of 1 also keeps cores from a piped handler.
+            setrlimit(RLIMIT_CORE, &[1, 1]);
+        }
+        Server(())
+    }
+
+    /// Serves until the socket closes. It returns only in each fork, with the name that was asked for.
+    pub fn fork_for_each_request(mut self) -> &'static CStr {
+        loop {
+            let memory = self.receive_request();
+            match self.fork_and_wait() {
+                Some(waited) => self.answer(waited),
+                None => {
+                    // SAFETY: the descriptor is this server's, which ends here.
+                    unsafe { close(DESCRIPTOR) };
+                    limit_memory(memory);
+                    // SAFETY: with the server gone, no other request can be received.
+                    return unsafe { name() };
+                }
             }
         }
     }
-}
 
-pub(super) fn begin() {
-    // SAFETY: each call gets what it asks for, and there is one thread.
-    unsafe {
-        unsetenv(VARIABLE.as_ptr());
-        prctl(PR_SET_CHILD_SUBREAPER, 1 as c_ulong);
-        signal(SIGTERM, stop as *const () as usize);
-        // Unlike 0, a limit of 1 also keeps cores from a piped handler.
-        setrlimit(RLIMIT_CORE, &[1, 1]);
+    /// Waits for a request, keeps its [`name`], and returns its memory limit.
+    pub fn receive_request(&mut self) -> u64 {
+        let mut request = [[0; 8]; 2];
+        self.receive(request.as_flattened_mut());
+        let [memory, length] = request.map(u64::from_ne_bytes);
+        let length = (length as usize).min(LONGEST_NAME);
+        // SAFETY: it has room for the name and a 0. Only the one server writes to it, and the
+        // callers of `name` are done with the last.
+        let name = unsafe { std::slice::from_raw_parts_mut((&raw mut NAME).cast(), length + 1) };
+        self.receive(&mut name[..length]);
+        name[length] = 0;
+        memory
+    }
+
+    fn receive(&mut self, mut buffer: &mut [u8]) {
+        while !buffer.is_empty() {
+            // SAFETY: the descriptor is this server's, and the buffer has that length.
+            match unsafe { read(DESCRIPTOR, buffer.as_mut_ptr().cast(), buffer.len()) } {
+                got @ 1.. => buffer = &mut buffer[got as usize..],
+                _ => stop(0),
+            }
+        }
+    }
+
+    /// `None` in the fork. In the server, once the fork has ended, the answer for it.
+    pub fn fork_and_wait(&mut self) -> Option<[c_int; 2]> {
+        let (mut status, mut usage) = (0, [0; 18]);
+        // SAFETY: children are this server's to make and reap, and `usage` is a `struct rusage`.
+        unsafe {
+            let child = fork();
+            if child == 0 {
+                setpgid(0, 0);
+                signal(SIGTERM, 0);
+                return None;
+            }
+            if child < 0 {
+                _exit(1);
+            }
+            RUNNING.store(child, SeqCst);
+            wait4(child, &mut status, 0, &mut usage);
+        }
+        sweep();
+        Some([status, usage[4] as c_int])
+    }
+
+    pub fn answer(&mut self, answer: [c_int; 2]) {
+        // SAFETY: the descriptor is this server's, and the buffer has that length.
+        unsafe { write(DESCRIPTOR, answer.as_ptr().cast(), size_of_val(&answer)) };
     }
 }
 
-/// Waits for a request, keeps its [`name`], and returns its memory limit.
-pub(super) fn receive_request() -> u64 {
-    let (mut request, name) = ([0u64; 2], (&raw mut NAME).cast::<u8>());
-    // SAFETY: both buffers have the room, and there is one thread.
-    unsafe {
-        receive(request.as_mut_ptr().cast(), size_of_val(&request));
-        let length = (request[1] as usize).min(LONGEST_NAME);
-        receive(name, length);
-        *name.add(length) = 0;
-    }
-    request[0]
-}
-
-pub(super) fn name() -> &'static CStr {
-    // SAFETY: it ends in a 0, and changes only between tests.
+/// The name in the last request.
+///
+/// # Safety
+///
+/// It must not be used once the server waits for the next request.
+pub(super) unsafe fn name() -> &'static CStr {
+    // SAFETY: it always ends in a 0, and the caller is done with it before it changes.
     unsafe { CStr::from_ptr((&raw const NAME).cast()) }
-}
-
-/// `None` in the fork. In the server, once the fork has ended, the answer for it.
-pub(super) fn fork_and_wait() -> Option<[c_int; 2]> {
-    let (mut status, mut usage) = (0, [0; 18]);
-    // SAFETY: each call gets what it asks for, and there is one thread.
-    unsafe {
-        let child = fork();
-        if child == 0 {
-            setpgid(0, 0);
-            signal(SIGTERM, 0);
-            return None;
-        }
-        if child < 0 {
-            _exit(1);
-        }
-        RUNNING.store(child, SeqCst);
-        wait4(child, &mut status, 0, &mut usage);
-    }
-    sweep();
-    Some([status, usage[4] as c_int])
 }
 
 pub(super) fn limit_memory(bytes: u64) {
@@ -136,25 +199,10 @@ pub(super) fn limit_memory(bytes: u64) {
     }
 }
 
-pub(super) fn answer(answer: [c_int; 2]) {
-    // SAFETY: the buffer has that length.
-    unsafe { write(DESCRIPTOR, answer.as_ptr().cast(), size_of_val(&answer)) };
-}
-
-unsafe fn receive(buffer: *mut u8, length: usize) {
-    let mut filled = 0;
-    while filled < length {
-        // SAFETY: the caller's buffer holds `length` bytes.
-        match unsafe { read(DESCRIPTOR, buffer.add(filled).cast(), length - filled) } {
-            got @ 1.. => filled += got as usize,
-            _ => stop(0),
-        }
-    }
-}
-
+/// Ends this process and all its descendants.
 pub(super) extern "C" fn stop(_: c_int) -> ! {
     sweep();
-    // SAFETY: always safe.
+    // SAFETY: it takes no pointer, and runs no more of this process's code.
     unsafe { _exit(0) }
 }
 
@@ -185,5 +233,18 @@ fn sweep() {
             }
             wait4(-1, &mut status, if length > 0 { 0 } else { WNOHANG }, &mut usage);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::threads_in;
+
+    #[test]
+    fn threads_are_counted_whatever_the_program_is_called() {
+        let status = b"7 (a) \xe9 (b) S 1 7 7 0 -1 4194304 80 0 0 0 0 0 0 0 20 0 3 0 5512 8192";
+        assert_eq!(threads_in(status), Some(3));
+        assert!(threads_in(&std::fs::read("/proc/self/stat").unwrap()).is_some_and(|n| n > 0));
+        assert_eq!(threads_in(b""), None);
     }
 }

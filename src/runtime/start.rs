@@ -19,7 +19,7 @@ use super::memory::{PATH_VARIABLE, S, Shared};
 #[cfg_attr(windows, unsafe(link_section = ".CRT$XCU"))]
 // After std has noted the arguments, and before the program's own constructors.
 #[cfg_attr(not(any(windows, target_vendor = "apple")), unsafe(link_section = ".init_array.00101"))]
-static START: extern "C" fn(c_int, *mut *const c_char) = start;
+static START: unsafe extern "C" fn(c_int, *mut *const c_char) = start;
 
 /// Tells cargo-mbt that a binary can be a fork server. Only glibc gives constructors the arguments.
 #[cfg(all(mbt_runtime, target_os = "linux", target_env = "gnu"))]
@@ -40,27 +40,36 @@ unsafe extern "C" {
     fn _exit(code: c_int) -> !;
 }
 
+/// # Safety
+///
+/// Only the loader may call it, once, before any code of the program's. With glibc, the arguments
+/// must be those of `main`.
 #[allow(unused_variables, reason = "only Linux uses the arguments")]
-extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
+unsafe extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
     #[cfg(target_os = "linux")]
-    let is_shared = linux::map_inherited();
+    // SAFETY: no woven code has run yet.
+    let is_shared = unsafe { linux::map_inherited() };
     #[cfg(not(target_os = "linux"))]
     let is_shared = false;
-    if !is_shared && copy_in().is_none() {
+    // SAFETY: no woven code has run yet.
+    if !is_shared && unsafe { copy_in() }.is_none() {
         return;
     }
     DEFAULT_HOOK.get_or_init(panic::take_hook);
     panic::set_hook(Box::new(on_panic));
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if let Some(way) = super::server::wanted() {
-        IS_TERSE.store(super::server::variable(c"RUST_BACKTRACE") == Some(c"0"), Relaxed);
-        // SAFETY: glibc passes the program's own arguments.
-        unsafe { linux::serve(way, count, arguments) };
+    // SAFETY: the program has not begun, so it neither changes its environment nor has a server,
+    // and glibc passes its own arguments.
+    unsafe {
+        if let Some(way) = super::server::wanted() {
+            IS_TERSE.store(super::server::variable(c"RUST_BACKTRACE") == Some(c"0"), Relaxed);
+            linux::serve(way, count, arguments);
+        }
     }
 }
 
 fn on_panic(panic: &PanicHookInfo) {
-    // SAFETY: plain data, and no reference is made.
+    // SAFETY: one integer of `S`, by value; and `_exit` takes no pointer.
     unsafe {
         if S.hung != 0 {
             S.hung =
@@ -90,9 +99,14 @@ fn print_without_backtrace(panic: &PanicHookInfo) {
 }
 
 /// Without shared memory, the file's start is read now, and the results are merged into it later.
-fn copy_in() -> Option<()> {
+///
+/// # Safety
+///
+/// No woven code may run meanwhile.
+unsafe fn copy_in() -> Option<()> {
     let mut file = File::options().read(true).write(true).open(path_of_memory()?).ok()?;
-    // SAFETY: the fields before `seen` are plain numbers, and no other thread runs yet.
+    // SAFETY: the fields before `seen` are integers without padding, and the caller vouches that
+    // nothing else uses them.
     unsafe {
         file.read_exact(std::slice::from_raw_parts_mut(
             (&raw mut S).cast(),
@@ -119,13 +133,13 @@ fn path_of_memory() -> Option<std::ffi::OsString> {
 extern "C" fn copy_out() {
     let Some(mut file) = COPIED_FROM.get() else { return };
     let (hung, steps) = (offset_of!(Shared, hung), offset_of!(Shared, steps));
-    let mut chunk = [0u8; 4096];
+    let (mut chunk, mut copy) = ([0u8; 4096], [0u8; 4096]);
     for start in (0..size_of::<Shared>()).step_by(chunk.len()) {
         let chunk = &mut chunk[..(size_of::<Shared>() - start).min(4096)];
-        // SAFETY: inside the static, and a racing write only sets a mark.
-        let own = unsafe {
-            std::slice::from_raw_parts((&raw const S).cast::<u8>().add(start), chunk.len())
-        };
+        let own = &mut copy[..chunk.len()];
+        // SAFETY: the bytes are inside `S`. They are copied, as other threads may still set marks.
+        unsafe { (&raw const S).cast::<u8>().add(start).copy_to(own.as_mut_ptr(), own.len()) };
+        let own = &*own;
         let place = std::io::SeekFrom::Start(start as u64);
         if own == &[0; 4096][..own.len()]
             || file.seek(place).and_then(|_| file.read_exact(chunk)).is_err()
@@ -141,7 +155,8 @@ extern "C" fn copy_out() {
         }
         let _ = file.seek(place).and_then(|_| file.write_all(chunk));
     }
-    // SAFETY: plain data. These steps are in the file now.
+    // These steps are in the file now.
+    // SAFETY: one integer of `S`, by value.
     unsafe { S.steps = 0 };
 }
 
@@ -150,7 +165,7 @@ mod linux {
     use std::ffi::{CStr, c_char, c_int, c_long, c_void};
 
     use super::super::memory::{DESCRIPTOR, PLACEHOLDER, S, Shared};
-    use super::super::server;
+    use super::super::server::{self, Server};
 
     unsafe extern "C" {
         fn lseek(descriptor: c_int, offset: c_long, from: c_int) -> c_long;
@@ -169,9 +184,14 @@ mod linux {
     const SHARED_AND_FIXED: c_int = 0x1 | 0x10;
 
     /// Maps the inherited file over the static, if it is there.
-    pub fn map_inherited() -> bool {
+    ///
+    /// # Safety
+    ///
+    /// No woven code may have run.
+    pub unsafe fn map_inherited() -> bool {
         let (at, length) = ((&raw mut S).cast(), size_of::<Shared>());
-        // SAFETY: the static is whole pages of its own, and nothing has used it yet.
+        // SAFETY: the static is whole pages of its own, the file is as long, any bytes are valid
+        // for it, and the caller vouches that nothing has used it.
         unsafe {
             lseek(DESCRIPTOR, 0, SEEK_END) == length as c_long
                 && mmap(at, length, READ_AND_WRITE, SHARED_AND_FIXED, DESCRIPTOR, 0) == at
@@ -179,20 +199,34 @@ mod linux {
     }
 
     /// Returns for each test, with the test's name among the arguments.
+    ///
+    /// # Safety
+    ///
+    /// It may be called once, on the main thread, before the program begins, in a process that
+    /// cargo-mbt has started as a server. `arguments` must be `count` C strings, in an array that
+    /// can be written to.
     pub unsafe fn serve(way: &str, count: c_int, arguments: *mut *const c_char) {
+        // SAFETY: the socket is cargo-mbt's, this is the only server, and the program, which has
+        // not begun, has neither threads nor children.
+        let server = unsafe { Server::begin() };
         let name = match way {
             #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_env = "gnu"))]
             server::REWINDS | server::REWINDS_LIBTEST if super::COPIED_FROM.get().is_none() => {
-                super::super::rewind::serve(way == server::REWINDS_LIBTEST)
+                // SAFETY: this is the main thread, and the program has not begun.
+                unsafe { super::super::rewind::serve(server, way == server::REWINDS_LIBTEST) }
             }
-            server::FORKS => server::serve(),
+            server::FORKS => server.fork_for_each_request(),
             // It is then started again, to fork.
             _ => server::stop(0),
         };
         #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_env = "gnu"))]
-        super::super::sampling::begin_if_wanted();
-        // SAFETY: the caller vouches for the array and its strings.
+        // SAFETY: the program has not begun.
+        unsafe {
+            super::super::sampling::begin_if_wanted();
+        }
+        // SAFETY: the caller vouches for the array.
         for argument in unsafe { std::slice::from_raw_parts_mut(arguments, count as usize) } {
+            // SAFETY: the caller vouches for its strings.
             if unsafe { CStr::from_ptr(*argument) }.to_bytes() == PLACEHOLDER.as_bytes() {
                 *argument = name.as_ptr();
             }

@@ -22,6 +22,10 @@ const PRLIMIT64: u32 = 302;
 const EXIT_GROUP: u32 = 231;
 const SECCOMP: c_long = 317;
 const CLONE3: u32 = 435;
+/// No kernel has this call. It is made once, to see that traps work.
+const CHECK: u32 = 0x6d62;
+/// What the handler of traps makes that call return.
+pub const CHECKED: usize = 0x6d62_7402;
 
 /// `SIGBUS`, `SIGSEGV` and `SIGPIPE`, whose actions std sets before `main`.
 pub const SIGNALS: [u32; 3] = [7, 11, 13];
@@ -34,6 +38,7 @@ const OWN_CALL: u32 = 0x6d62_7401;
 const FORBIDDEN: u32 = 0x100;
 const MAIN_BEGINS: u32 = 0x101;
 const THREAD_IS_NAMED: u32 = 0x102;
+const IS_CHECKED: u32 = 0x103;
 
 /// Why a call was stopped.
 pub enum Trap {
@@ -43,6 +48,8 @@ pub enum Trap {
     MainBegins,
     /// As std does first in each thread. The call is yet to be made.
     ThreadIsNamed,
+    /// [`install`] wants to see [`CHECKED`].
+    Check,
 }
 
 impl Trap {
@@ -51,6 +58,7 @@ impl Trap {
             FORBIDDEN => Trap::Forbidden,
             MAIN_BEGINS => Trap::MainBegins,
             THREAD_IS_NAMED => Trap::ThreadIsNamed,
+            IS_CHECKED => Trap::Check,
             _ => Trap::Exit(reason),
         }
     }
@@ -153,8 +161,13 @@ struct Instruction(u16, u8, u8, u32);
 #[repr(C)]
 struct Program(u16, *const Instruction);
 
-/// Puts this process under the filter, for good.
-pub fn install(process: Process) -> Option<()> {
+/// Puts this process under the filter, for good. `None` unless the kernel is then seen to stop a call,
+/// to pass on the reason, to take the handler's result, and to let our own calls through.
+///
+/// # Safety
+///
+/// The process must have one thread, and a handler of `SIGSYS` that deals with every [`Trap`].
+pub unsafe fn install(process: Process) -> Option<()> {
     const X86_64: u32 = 0xc000_003e;
     const TRAP: u32 = 0x0003_0000;
     const NO_SUCH_CALL: u32 = 0x0005_0000 | ENOSYS as u32;
@@ -214,19 +227,29 @@ pub fn install(process: Process) -> Option<()> {
     }
     // A filter cannot read its flags. glibc then falls back on `clone`.
     add(&[equals(CLONE3, 0, 1), give(NO_SUCH_CALL)]);
+    add(&[equals(CHECK, 0, 1), give(TRAP | IS_CHECKED)]);
     let [lowest_byte, as_trap, give_it] =
         [(0x54, 0xff), (0x44, TRAP), (0x16, 0)].map(|(code, value)| Instruction(code, 0, 0, value));
     add(&[equals(EXIT_GROUP, 1, 0), forbid, argument(0), equals(REAL_EXIT, 0, 1), allow]);
     add(&[lowest_byte, as_trap, give_it]);
     let program = Program(length as u16, code.as_ptr());
-    // SAFETY: the program outlives the call.
+    // SAFETY: the program outlives the call. `CHECK` does nothing but raise a signal, which the
+    // caller handles.
     unsafe {
         prctl(PR_SET_NO_NEW_PRIVS, 1 as c_ulong, 0usize, 0usize, 0usize);
-        (syscall(SECCOMP, SET_MODE_FILTER, FLAG_SPEC_ALLOW, &program) == 0).then_some(())
+        let works = syscall(SECCOMP, SET_MODE_FILTER, FLAG_SPEC_ALLOW, &program) == 0
+            && own_call(CHECK, [0; 5]) == -ENOSYS as isize
+            && syscall(CHECK.into(), 0usize, 0usize, 0usize, 0usize, 0usize, 0usize)
+                == CHECKED as c_long;
+        works.then_some(())
     }
 }
 
 /// Makes a call past the filter, and returns what the kernel does.
+///
+/// # Safety
+///
+/// The arguments must be what that call asks for, and what it does must be sound for this process.
 pub unsafe fn own_call(number: u32, [first, second, third, fourth, fifth]: [usize; 5]) -> isize {
     let result;
     // SAFETY: the caller vouches for the call. The mark is wiped, so that no later one has it.
@@ -244,7 +267,7 @@ pub unsafe fn own_call(number: u32, [first, second, third, fourth, fifth]: [usiz
 
 /// Ends the process, past the filter.
 pub fn exit() -> ! {
-    // SAFETY: always safe.
+    // SAFETY: it takes no pointer, and runs no more of this process's code.
     unsafe { _exit(REAL_EXIT as c_int) }
 }
 

@@ -15,12 +15,12 @@ mod snapshot;
 mod status;
 mod terminal;
 
-use std::ffi::{CStr, c_int, c_void};
+use std::ffi::{CStr, c_int};
 use std::ops::Range;
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicI32, AtomicPtr, Ordering::SeqCst};
 
-use super::server::{self, GIVEN_UP};
+use super::server::{self, GIVEN_UP, Server};
 use filter::Trap;
 use glibc::*;
 use snapshot::Snapshot;
@@ -42,6 +42,8 @@ struct Keeper {
     own: Context,
     stack: [u8; 1 << 17],
     snapshot: Snapshot,
+    server: Server,
+    report: &'static ExitReport,
     process: filter::Process,
     exit_code: c_int,
     /// The process before any test.
@@ -49,9 +51,9 @@ struct Keeper {
     watch: repetition::Watch,
 }
 
-/// What a process that is not rewound tells its parent, the server.
+/// What the process that runs tests tells its parent, the server. All zeros are a valid one.
 #[repr(C)]
-struct Farewell {
+struct ExitReport {
     stage: AtomicI32,
     status: AtomicI32,
     peak_kib: AtomicI32,
@@ -64,125 +66,141 @@ const ANSWERED: i32 = 3;
 /// A hang is being proved. Any other end is no end of the test's.
 const PROVING: i32 = 4;
 
+/// Null, or mapped for good.
 static KEEPER: AtomicPtr<Keeper> = AtomicPtr::new(null_mut());
-static FAREWELL: AtomicPtr<Farewell> = AtomicPtr::new(null_mut());
 
-/// Serves until the socket closes, and returns once for each request, with its name. If this
-/// process cannot be rewound, it exits. It must have no other thread.
-pub fn serve(runs_libtest: bool) -> &'static CStr {
-    server::begin();
-    // SAFETY: the mappings are zeroed, which is valid for both types, and there is one thread.
+/// Serves until the socket closes, and returns once for each request, with its name. If this process
+/// cannot be rewound, or libc or the kernel is not as assumed, it exits, and cargo-mbt then forks.
+///
+/// # Safety
+///
+/// It must be called on the main thread, before the program begins. At each return, all private
+/// memory is as it was at the call, so the caller may hold nothing that lives elsewhere.
+pub(super) unsafe fn serve(server: Server, runs_libtest: bool) -> &'static CStr {
+    // SAFETY: the caller vouches for the thread and the time.
+    let Some(keeper) = (unsafe { prepare(server, runs_libtest) }) else { server::stop(0) };
+    KEEPER.store(keeper, SeqCst);
+    // SAFETY: the keeper is mapped for good, so its contexts and its stack stay in place. The name
+    // changes only once the program has ended and its memory has been put back.
     unsafe {
-        let map = |length, flags| match mmap(null_mut(), length, READ_AND_WRITE, flags, -1, 0) {
-            failed if failed as isize == -1 => server::stop(0),
-            start => start,
-        };
-        let keeper = map(size_of::<Keeper>(), MAP_PRIVATE_ANONYMOUS).cast::<Keeper>();
-        KEEPER.store(keeper, SeqCst);
-        FAREWELL.store(map(size_of::<Farewell>(), MAP_SHARED_ANONYMOUS).cast(), SeqCst);
-        let here = (&raw const keeper) as usize;
-        let stack = if runs_libtest { prepare_for_a_thread() } else { here - MAIN_STACK..here };
-        (*keeper).process = filter::Process {
-            first_free_descriptor: fill_gaps_in_descriptors(),
-            test_thread: if runs_libtest { stack.end } else { 0 },
-            main_stack: here - (64 << 10),
-        };
-        (*keeper).watch.stack = stack;
-        make_a_heap(null_mut());
-        terminal::find();
         getcontext(&raw mut (*keeper).own);
         let stack = &raw mut (*keeper).stack;
         (*keeper).own.stack = Stack { start: stack.cast(), flags: 0, size: size_of_val(&*stack) };
         makecontext(&raw mut (*keeper).own, keep, 0);
         swapcontext(&raw mut (*keeper).program, &raw const (*keeper).own);
+        server::name()
     }
-    server::name()
+}
+
+/// Checks what can be checked before a fork, and makes the keeper.
+///
+/// # Safety
+///
+/// As for [`serve`].
+unsafe fn prepare(server: Server, runs_libtest: bool) -> Option<*mut Keeper> {
+    (glibc::is_as_assumed() && snapshot::pages_can_be_emptied()).then_some(())?;
+    (!is_open(status::DESCRIPTOR)).then_some(())?;
+    let first_free_descriptor = fill_gaps_in_descriptors();
+    // SAFETY: the descriptor has just been seen to be free.
+    unsafe { status::open() }?;
+    // A library may have started a thread, whose memory would be put back under it.
+    (Status::now()?.threads == 1).then_some(())?;
+    let keeper = map(size_of::<Keeper>(), MAP_PRIVATE_ANONYMOUS)?.cast::<Keeper>();
+    let report = map(size_of::<ExitReport>(), MAP_SHARED_ANONYMOUS)?.cast::<ExitReport>();
+    let here = (&raw const keeper) as usize;
+    // SAFETY: there is one thread, and the value is not kept.
+    let asked = unsafe { server::variable(c"RUST_MIN_STACK") };
+    let size = asked.and_then(|size| size.to_str().ok()?.parse().ok()).unwrap_or(THREAD_STACK);
+    let stack = if runs_libtest { prepare_for_a_thread(size)? } else { here - MAIN_STACK..here };
+    make_a_heap();
+    // SAFETY: both mappings are new and last for good, zeros are valid for all their other fields,
+    // and this is the main thread, alone.
+    unsafe {
+        (&raw mut (*keeper).server).write(server);
+        (&raw mut (*keeper).report).write(&*report);
+        (*keeper).process = filter::Process {
+            first_free_descriptor,
+            test_thread: if runs_libtest { stack.end } else { 0 },
+            main_stack: here - (64 << 10),
+        };
+        (*keeper).watch.stack = stack;
+        terminal::find();
+    }
+    Some(keeper)
+}
+
+fn is_open(descriptor: c_int) -> bool {
+    // SAFETY: it takes no pointer, and changes nothing.
+    unsafe { fcntl(descriptor, F_GETFD) >= 0 }
 }
 
 /// Returns the first free one. All from there on are then a test's, and can be closed after it.
 fn fill_gaps_in_descriptors() -> c_int {
-    // SAFETY: the first call changes nothing, and the second takes a number that is not in use.
-    let is_open = |descriptor: &c_int| unsafe { fcntl(*descriptor, F_GETFD) } >= 0;
-    let last = (0..super::memory::DESCRIPTOR).rev().find(is_open).unwrap_or(0);
-    for gap in (0..last).filter(|descriptor| !is_open(descriptor)) {
-        // SAFETY: as above.
+    let last = (0..super::memory::DESCRIPTOR).rev().find(|&it| is_open(it)).unwrap_or(0);
+    for gap in (0..last).filter(|&it| !is_open(it)) {
+        // SAFETY: it takes no pointer, and only a number that is not in use.
         unsafe { fcntl(0, F_DUPFD, gap) };
     }
     last + 1
-}
-
-/// A test that had to map one would leave a process that is not used again.
-extern "C" fn make_a_heap(nothing: *mut c_void) -> *mut c_void {
-    // SAFETY: the block is malloc's.
-    unsafe { free(std::hint::black_box(malloc(1))) };
-    nothing
-}
-
-/// glibc keeps an ended thread's stack and heap for the next, which will be the test's. Returns
-/// that stack, at whose end glibc has the thread.
-unsafe fn prepare_for_a_thread() -> Range<usize> {
-    let asked =
-        server::variable(c"RUST_MIN_STACK").and_then(|size| size.to_str().ok()?.parse().ok());
-    let (mut attributes, mut thread, size) = ([0; 8], 0, asked.unwrap_or(THREAD_STACK));
-    // SAFETY: the attributes have room for a `pthread_attr_t`.
-    unsafe {
-        pthread_attr_init(&mut attributes);
-        pthread_attr_setstacksize(&mut attributes, size);
-        if pthread_create(&mut thread, &attributes, make_a_heap, null_mut()) == 0 {
-            pthread_join(thread, null_mut());
-        }
-    }
-    (thread as usize).saturating_sub(size)..thread as usize
 }
 
 fn memory_of(keeper: *mut Keeper) -> Range<usize> {
     keeper as usize..keeper as usize + size_of::<Keeper>()
 }
 
-fn farewell() -> &'static Farewell {
-    // SAFETY: `serve` has mapped it, for good.
-    unsafe { &*FAREWELL.load(SeqCst) }
-}
-
-/// Runs on the keeper's stack: forks a process to run tests, and another whenever that has ended.
-extern "C" fn keep() -> ! {
+/// Forks a process to run tests, and another whenever that has ended.
+///
+/// # Safety
+///
+/// Only [`serve`] may start it, on the keeper's stack.
+unsafe extern "C" fn keep() -> ! {
     let keeper = KEEPER.load(SeqCst);
-    // SAFETY: nothing else uses the keeper. Pages read here need no fault in any fork.
-    if unsafe { (*keeper).snapshot.take(&[memory_of(keeper)]) }.is_none() {
-        server::stop(0);
-    }
-    loop {
-        farewell().stage.store(STARTING, SeqCst);
-        let Some(waited) = server::fork_and_wait() else {
-            // SAFETY: this is the fork's only thread.
-            unsafe { run_tests(keeper) };
-            filter::exit();
-        };
-        match farewell().stage.load(SeqCst) {
-            STARTING => server::stop(0),
-            TESTING if waited[0] & 0x7f == SIGSYS => server::answer([GIVEN_UP, 0]),
-            PROVING => server::answer([GIVEN_UP, 0]),
-            TESTING => server::answer(waited),
-            ENDED => {
-                server::answer([&farewell().status, &farewell().peak_kib].map(|n| n.load(SeqCst)))
-            }
-            _ => {}
+    // SAFETY: `serve` has made the keeper and waits, so this is all that runs, and its stack is left
+    // out of the snapshot. The same then holds in each fork.
+    unsafe {
+        // Pages read here need no fault in any fork.
+        if (*keeper).snapshot.take(&[memory_of(keeper)]).is_none() {
+            server::stop(0);
+        }
+        let report = (*keeper).report;
+        loop {
+            report.stage.store(STARTING, SeqCst);
+            let Some(waited) = (*keeper).server.fork_and_wait() else {
+                run_tests(keeper);
+                filter::exit();
+            };
+            (*keeper).server.answer(match report.stage.load(SeqCst) {
+                STARTING => server::stop(0),
+                TESTING if waited[0] & 0x7f == SIGSYS => [GIVEN_UP, 0],
+                PROVING => [GIVEN_UP, 0],
+                TESTING => waited,
+                ENDED => [&report.status, &report.peak_kib].map(|n| n.load(SeqCst)),
+                _ => continue,
+            });
         }
     }
 }
 
 /// Returns when the process cannot be used again.
+///
+/// # Safety
+///
+/// It must run on the stack of `keeper`, which is [`KEEPER`], as the only thread of a new fork.
 unsafe fn run_tests(keeper: *mut Keeper) -> Option<()> {
     let mut actions = [Action::default(); filter::SIGNALS.len()];
-    // SAFETY: the program runs only inside `swapcontext`, and each call gets what it asks for.
+    // SAFETY: the program runs only inside `swapcontext`, so the keeper is ours at all other times.
+    // `on_trap` is in place before the filter, and the status's descriptor is the one that `prepare`
+    // took. Memory is put back only after the kernel has shown one thread and mappings of the same
+    // sizes, and nothing here lives outside the keeper.
     unsafe {
+        let report = (*keeper).report;
         let trap =
             Action { handler: on_trap as *const () as usize, flags: SA_SIGINFO, ..actions[0] };
         sigaction(SIGSYS, &trap, null_mut());
         for (signal, action) in filter::SIGNALS.into_iter().zip(&mut actions) {
             sigaction(signal as c_int, null(), action);
         }
-        server::limit_memory(server::receive_request());
+        server::limit_memory((*keeper).server.receive_request());
         status::open()?;
         // A fork has another thread id, which glibc keeps in memory.
         (*keeper).snapshot.take(&[memory_of(keeper)])?;
@@ -194,7 +212,7 @@ unsafe fn run_tests(keeper: *mut Keeper) -> Option<()> {
         (*keeper).start = Status::now()?;
         loop {
             (*keeper).watch.reset();
-            farewell().stage.store(TESTING, SeqCst);
+            report.stage.store(TESTING, SeqCst);
             swapcontext(&raw mut (*keeper).own, &raw const (*keeper).program);
             let (start, mut end) = ((*keeper).start, Status::now());
             for _ in 0..LOOKS_AT_THREADS {
@@ -203,14 +221,14 @@ unsafe fn run_tests(keeper: *mut Keeper) -> Option<()> {
                     end = Status::now();
                 }
             }
-            let answer = note_end((*keeper).exit_code << 8, &start, end, ENDED);
+            let answer = report.note_end((*keeper).exit_code << 8, &start, end, ENDED);
             let end = end?;
             let has_grown = end.peak_beyond_files() > start.peak_beyond_files() + MOST_GROWTH_KIB;
             if end.threads > 1 || end.mapped != start.mapped || has_grown {
                 return None;
             }
-            farewell().stage.store(ANSWERED, SeqCst);
-            server::answer(answer);
+            report.stage.store(ANSWERED, SeqCst);
+            (*keeper).server.answer(answer);
             for [first, last] in
                 [[first_free, super::memory::DESCRIPTOR - 1], [status::DESCRIPTOR + 1, c_int::MAX]]
             {
@@ -221,30 +239,47 @@ unsafe fn run_tests(keeper: *mut Keeper) -> Option<()> {
             }
             sigaltstack(&Stack { start: null_mut(), flags: SS_DISABLE, size: 0 }, null_mut());
             (*keeper).snapshot.restore();
-            server::receive_request();
+            (*keeper).server.receive_request();
         }
     }
 }
 
-/// Leaves the answer for the server, in case this process ends without giving it.
-fn note_end(status: c_int, start: &Status, end: Option<Status>, stage: i32) -> [c_int; 2] {
-    // Code that earlier tests have paged in is no part of this one's memory.
-    let peak_kib = end.map_or(0, |end| end.peak_beyond_files() + start.files_kib) as c_int;
-    farewell().status.store(status, SeqCst);
-    farewell().peak_kib.store(peak_kib, SeqCst);
-    farewell().stage.store(stage, SeqCst);
-    [status, peak_kib]
+impl ExitReport {
+    /// Leaves the answer for the server, in case this process ends without giving it.
+    fn note_end(
+        &self,
+        status: c_int,
+        start: &Status,
+        end: Option<Status>,
+        stage: i32,
+    ) -> [c_int; 2] {
+        // Code that earlier tests have paged in is no part of this one's memory.
+        let peak_kib = end.map_or(0, |end| end.peak_beyond_files() + start.files_kib) as c_int;
+        self.status.store(status, SeqCst);
+        self.peak_kib.store(peak_kib, SeqCst);
+        self.stage.store(stage, SeqCst);
+        [status, peak_kib]
+    }
 }
 
 /// The filter has stopped a call. `siginfo_t` holds its reason second.
-extern "C" fn on_trap(_: c_int, information: *const [c_int; 2], context: *mut Context) {
+///
+/// # Safety
+///
+/// Only the kernel may call it, as the handler of `SIGSYS` that [`run_tests`] has set.
+unsafe extern "C" fn on_trap(_: c_int, information: *const [c_int; 2], context: *mut Context) {
     let keeper = KEEPER.load(SeqCst);
-    // SAFETY: the kernel passes a `siginfo_t` and a context, and the keeper waits in `swapcontext`.
+    // SAFETY: the kernel passes a `siginfo_t` and a context. During a test the keeper waits in
+    // `swapcontext`, on the main thread, which alone goes back to it. `TERM` is changed when there is
+    // one thread, and when libtest's own waits for the test's. The call that is made for the program
+    // has the program's arguments.
     unsafe {
+        let report = (*keeper).report;
         (&raw mut (*keeper).watch.bars_calls).write_volatile(false);
         let (start, registers) = ((*keeper).start, &raw mut (*context).registers);
         match Trap::of((*information)[1]) {
-            _ if farewell().stage.load(SeqCst) != TESTING => {}
+            Trap::Check => return (*registers)[RAX] = filter::CHECKED,
+            _ if report.stage.load(SeqCst) != TESTING => {}
             Trap::MainBegins => {
                 terminal::hide(true);
                 return (*registers)[RAX] = -ENOSYS as usize;
@@ -254,14 +289,14 @@ extern "C" fn on_trap(_: c_int, information: *const [c_int; 2], context: *mut Co
                 let arguments = [(*registers)[RDI], (*registers)[RSI], 0, 0, 0];
                 return (*registers)[RAX] = filter::own_call(filter::PRCTL, arguments) as usize;
             }
-            Trap::Forbidden => _ = note_end(GIVEN_UP, &start, None, ENDED),
+            Trap::Forbidden => _ = report.note_end(GIVEN_UP, &start, None, ENDED),
             Trap::Exit(code)
                 if syscall(filter::GETTID.into()) == syscall(filter::GETPID.into()) =>
             {
                 (*keeper).exit_code = code;
                 setcontext(&raw const (*keeper).own);
             }
-            Trap::Exit(code) => _ = note_end(code << 8, &start, Status::now(), ENDED),
+            Trap::Exit(code) => _ = report.note_end(code << 8, &start, Status::now(), ENDED),
         }
     }
     filter::exit()

@@ -9,10 +9,10 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use super::super::memory::S;
 use super::filter::{self, MPROTECT, PRCTL, SCHED_YIELD, own_call};
-use super::glibc::READ_AND_WRITE;
+use super::glibc::{READ_AND_WRITE, has_vdso};
 use super::snapshot::{Mapping, PAGE, Snapshot};
 use super::status::{self, Status};
-use super::{ENDED, KEEPER, Keeper, LOOKS_AT_THREADS, PROVING, farewell, memory_of, note_end};
+use super::{ENDED, KEEPER, Keeper, LOOKS_AT_THREADS, PROVING, memory_of};
 
 /// In steps.
 const LONGEST_ROUND: u32 = 2048;
@@ -36,15 +36,18 @@ pub struct Watch {
 /// Is called at each step that is watched.
 #[inline(always)]
 pub fn look() {
-    // SAFETY: it changes a free register. Frames are padded with it, and it may hold the step's number.
+    // Frames are padded with this register, and it may hold the step's number.
+    // SAFETY: it changes only what it declares.
     unsafe { std::arch::asm!("xor eax, eax", out("eax") _, options(nostack)) };
     look_at_registers_too();
 }
 
 #[inline(never)]
 fn look_at_registers_too() {
-    // SAFETY: it calls a C function, with the stack as that needs it. Of the caller's registers
-    // only these outlive a call, and on the stack they are compared with all else.
+    // Of the caller's registers only these outlive a call, and on the stack they are compared with
+    // all else.
+    // SAFETY: it calls a C function, with the stack aligned and its top as the argument, and leaves
+    // the stack as it was.
     unsafe {
         std::arch::asm!(
             "push rbx", "push rbp", "push r12", "push r13", "push r14", "push r15",
@@ -57,9 +60,13 @@ fn look_at_registers_too() {
     }
 }
 
-extern "C" fn look_from(top: usize) {
+/// # Safety
+///
+/// `top` must be the top of the calling thread's stack.
+unsafe extern "C" fn look_from(top: usize) {
     let keeper = KEEPER.load(SeqCst);
-    // SAFETY: the keeper waits, and only the one thread whose stack this is gets to change it.
+    // SAFETY: a keeper is mapped for good, and waits while woven code runs. Only the one thread
+    // whose stack it names gets to change it.
     unsafe {
         if keeper.is_null() {
             S.watched_from = 0;
@@ -69,15 +76,20 @@ extern "C" fn look_from(top: usize) {
     }
 }
 
+/// # Safety
+///
+/// `keeper` must be [`KEEPER`], waiting for a test, and `top` the top of that test's stack, on which
+/// this runs.
 unsafe fn step(keeper: *mut Keeper, top: usize) {
-    // SAFETY: the caller vouches for the keeper, and for the stack.
+    // SAFETY: the caller vouches for the keeper, and for the stack. During a proof no system call is
+    // made, so the mappings stay, and any other thread sleeps.
     unsafe {
         let watch = &mut (*keeper).watch;
         watch.looks += 1;
         if watch.proved_at == watch.looks {
             if watch.is_as_saved(top) && (*keeper).snapshot.is_unchanged() {
                 (S.hung, S.repeats) = (1, 1);
-                farewell().stage.store(ENDED, SeqCst);
+                (*keeper).report.stage.store(ENDED, SeqCst);
             }
             (&raw mut watch.bars_calls).write_volatile(false);
             filter::exit();
@@ -95,14 +107,21 @@ unsafe fn step(keeper: *mut Keeper, top: usize) {
     }
 }
 
+/// Bars system calls and clocks, and takes the snapshot that the next round is compared with.
+///
+/// # Safety
+///
+/// As for [`step`]. The first snapshot is lost, so the process must end without being rewound.
 unsafe fn begin_proof(keeper: *mut Keeper, top: usize) -> Option<()> {
     const SET_TSC: [usize; 2] = [26, 2];
     const SET_SYSCALL_USER_DISPATCH: [usize; 2] = [59, 1];
-    // SAFETY: the caller vouches for the keeper. A process that is stopped by any of this is given up.
+    // SAFETY: the caller vouches for the keeper. The snapshot leaves out the stack in use, and is
+    // taken once the other thread sleeps. The kernel keeps the address of `bars_calls`, which is mapped
+    // for good. Code that uses what is barred gets a signal, and the test is then given up.
     unsafe {
         let call = |number, arguments| (own_call(number, arguments) == 0).then_some(());
-        let Keeper { watch, snapshot, start, .. } = &mut *keeper;
-        note_end(1 << 8, start, Status::now(), PROVING);
+        let Keeper { watch, snapshot, start, report, .. } = &mut *keeper;
+        report.note_end(1 << 8, start, Status::now(), PROVING);
         // libtest's own thread must be waiting, or the test could be waiting for it.
         (0..LOOKS_AT_THREADS).find(|_| {
             Status::now().is_some_and(|now| now.threads == 1 || now.is_asleep) || {
@@ -111,10 +130,13 @@ unsafe fn begin_proof(keeper: *mut Keeper, top: usize) -> Option<()> {
             }
         })?;
         let maps = status::maps(&mut watch.saved)?.split(|&byte| byte == b'\n');
+        let mut has_clock = has_vdso();
         for clock in maps.filter(|line| line.ends_with(b"[vvar]")) {
             let range = Mapping::parse(clock)?.range;
             call(MPROTECT, [range.start, range.len(), 0, 0, 0])?;
+            has_clock = false;
         }
+        (!has_clock).then_some(())?;
         call(PRCTL, [SET_TSC[0], SET_TSC[1], 0, 0, 0])?;
         let place = (&raw mut *snapshot) as usize;
         call(MPROTECT, [place, size_of::<Snapshot>(), READ_AND_WRITE as usize, 0, 0])?;
@@ -135,21 +157,31 @@ impl Watch {
     }
 
     /// The stack from its top on, and at least to the end of that page.
-    unsafe fn stack_from(&self, top: usize) -> &'static [u8] {
+    ///
+    /// # Safety
+    ///
+    /// `top` must be in [`Watch::stack`], and the frames from there on must wait while the bytes are in use.
+    unsafe fn stack_from<'a>(&self, top: usize) -> &'a [u8] {
         let length = (self.stack.end.next_multiple_of(PAGE) - top).min(MOST_OF_THE_STACK);
-        // SAFETY: the caller's `top` is that of this stack.
+        // SAFETY: the bytes end with the stack's last page, and the caller vouches for the rest.
         unsafe { std::slice::from_raw_parts(top as *const u8, length) }
     }
 
+    /// # Safety
+    ///
+    /// As for [`Watch::stack_from`], during the call.
     unsafe fn save(&mut self, top: usize) {
-        // SAFETY: as above.
+        // SAFETY: the caller vouches for `top`.
         let stack = unsafe { self.stack_from(top) };
         self.saved[..stack.len()].copy_from_slice(stack);
         self.saved_from = top;
     }
 
+    /// # Safety
+    ///
+    /// As for [`Watch::stack_from`], during the call.
     unsafe fn is_as_saved(&self, top: usize) -> bool {
-        // SAFETY: as above.
+        // SAFETY: the caller vouches for `top`.
         top == self.saved_from && self.saved.starts_with(unsafe { self.stack_from(top) })
     }
 }

@@ -3,6 +3,8 @@
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
 
+use super::glibc::{self, MAP_PRIVATE_ANONYMOUS};
+
 pub const PAGE: usize = 4096;
 /// Beyond these, a fork costs no more than comparing the pages does.
 const MOST_PAGES: usize = 2048;
@@ -52,9 +54,25 @@ impl<T, const N: usize> List<T, N> {
     }
 }
 
+/// Whether a page that is given back is empty at its next use. An emulator may ignore the advice.
+pub fn pages_can_be_emptied() -> bool {
+    glibc::map(PAGE, MAP_PRIVATE_ANONYMOUS).is_some_and(|page| {
+        // SAFETY: the page has just been mapped, and nothing else knows of it.
+        unsafe {
+            page.cast::<u8>().write_volatile(1);
+            let is_empty =
+                madvise(page, PAGE, MADV_DONTNEED) == 0 && page.cast::<u8>().read_volatile() == 0;
+            glibc::munmap(page, PAGE) == 0 && is_empty
+        }
+    })
+}
+
 impl Snapshot {
-    /// Copies all but the pages that start in `left_out`, which must hold the snapshot and the stack
-    /// in use. `None` if there is too much.
+    /// Copies all but the pages that start in `left_out`. `None` if there is too much.
+    ///
+    /// # Safety
+    ///
+    /// `left_out` must hold the snapshot and the stack in use, and no other thread may run.
     pub unsafe fn take(&mut self, left_out: &[Range<usize>]) -> Option<()> {
         let is_wanted = |at: &usize| !left_out.iter().any(|range| range.contains(at));
         let Snapshot { copies, pages, emptinesses, copied, maps } = self;
@@ -66,7 +84,8 @@ impl Snapshot {
                 continue;
             }
             (range.len() <= LARGEST_MAPPING).then_some(())?;
-            // SAFETY: the page is mapped, and no other thread runs.
+            // SAFETY: the kernel lists the page as mapped, and the caller vouches that nothing
+            // writes to those that are wanted.
             let content = |at: usize| unsafe { &*(at as *const Page) };
             let mut at = range.start;
             while at < range.end {
@@ -90,6 +109,10 @@ impl Snapshot {
         Some(())
     }
 
+    /// Whether every page holds what it did.
+    ///
+    /// # Safety
+    ///
     /// The process must have the mappings that it had, and no other thread that runs.
     pub unsafe fn is_unchanged(&self) -> bool {
         let emptinesses = self.emptinesses.all().iter();
@@ -99,9 +122,15 @@ impl Snapshot {
         pages.all(|(at, copy)| unsafe { *(at as *const Page) == self.copies[copy] })
     }
 
-    /// The process must have the mappings that it had, and one thread.
+    /// Puts every page back.
+    ///
+    /// # Safety
+    ///
+    /// The process must have the mappings that it had, and one thread. All that has happened in those
+    /// pages is undone, the heap's state too, so no value made since may be used again.
     pub unsafe fn restore(&self) {
-        // SAFETY: the caller vouches for the mappings. Writing only what differs spares faults.
+        // Writing only what differs spares faults.
+        // SAFETY: the caller vouches for the mappings, and that nothing relies on what they hold.
         unsafe {
             for &(at, copy) in self.pages.all() {
                 let page = &mut *(at as *mut Page);
@@ -142,6 +171,11 @@ impl Mapping {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn this_kernel_empties_pages() {
+        assert!(pages_can_be_emptied());
+    }
 
     #[test]
     fn a_mapping_is_read_whatever_its_file_is_called() {

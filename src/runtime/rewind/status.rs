@@ -26,8 +26,12 @@ pub struct Status {
 }
 
 /// Must come before [`Status::now`], in each process.
-pub fn open() -> Option<()> {
-    // SAFETY: the path is a C string.
+///
+/// # Safety
+///
+/// Nothing else may own [`DESCRIPTOR`].
+pub unsafe fn open() -> Option<()> {
+    // SAFETY: the path is a C string, `file` is ours, and the caller vouches for the other.
     unsafe {
         let file = open_file(c"/proc/self/status".as_ptr(), 0);
         (dup2(file, DESCRIPTOR) == DESCRIPTOR && close(file) == 0).then_some(())
@@ -36,7 +40,7 @@ pub fn open() -> Option<()> {
 
 /// The text of `/proc/self/maps`, if it fits.
 pub fn maps(buffer: &mut [u8]) -> Option<&[u8]> {
-    // SAFETY: the path is a C string, and each read has the rest of the buffer.
+    // SAFETY: the path is a C string, `file` is ours, and each read has the rest of the buffer.
     unsafe {
         let (file, mut filled) = (open_file(c"/proc/self/maps".as_ptr(), 0), 0);
         let got = loop {
@@ -54,7 +58,7 @@ pub fn maps(buffer: &mut [u8]) -> Option<&[u8]> {
 impl Status {
     pub fn now() -> Option<Status> {
         let mut buffer = [0u8; 4096];
-        // SAFETY: the buffer has that length.
+        // SAFETY: the buffer has that length, and `pread` changes nothing of the descriptor.
         let length = unsafe { pread(DESCRIPTOR, buffer.as_mut_ptr().cast(), buffer.len(), 0) };
         Status::parse(&buffer[..usize::try_from(length).ok()?])
     }

@@ -21,6 +21,29 @@ fn a_hang_is_proved_only_where_nothing_changes() {
 }
 
 #[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+fn a_process_in_which_a_library_has_started_a_thread_is_not_rewound() {
+    let project = Project::copy("one_function");
+    project.write(
+        "src/lib.rs",
+        r#"pub fn twice(n: u8) -> u8 { n + n }
+        #[cfg(test)] #[used] #[unsafe(link_section = ".init_array.00100")]
+        static EARLY: extern "C" fn() = {
+            extern "C" fn start() {
+                let _ = std::thread::Builder::new().stack_size(1 << 16).spawn(|| loop { std::thread::park() });
+            }
+            start
+        };
+        #[test] fn has_no_descriptor_of_rewinding() {
+            assert!(twice(3) > 4 && std::fs::read_link("/proc/self/fd/199").is_err());
+        }"#,
+    );
+    let matrix = project.matrix(&["--re=`\\*`"]);
+    assert_eq!(matrix.rows(), ["twice *: survived"]);
+    assert_eq!(matrix.mutants()[0]["rebuilt"], false, "{}", matrix.stderr);
+}
+
+#[test]
 #[cfg(unix)]
 fn a_cell_is_never_cut_short_with_its_work_half_done() {
     let outside = tempfile::tempdir().unwrap();
