@@ -10,7 +10,7 @@ use super::woven::{Maker, Woven};
 
 pub(super) struct Copier<'a> {
     source: &'a str,
-    leaves: Vec<Span>,
+    pub leaves: Vec<Span>,
     /// What counting steps inserts, by offset.
     counters: Vec<Counter>,
 }

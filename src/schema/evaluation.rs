@@ -31,7 +31,11 @@ pub(super) fn has_nothing_to_switch(source: &SourceFile, index: usize) -> bool {
 ///
 /// It holds the words by which a constant could loop: the keywords, and those of the workspace's `const fn`s
 /// and macros that loop or recurse.
-pub(super) struct Looping(HashSet<String>);
+pub(super) struct Looping {
+    words: HashSet<String>,
+    /// The macros that may come to call themselves, and those that call one.
+    recursive_macros: HashSet<String>,
+}
 
 impl Looping {
     pub fn of(sources: &[SourceFile]) -> Looping {
@@ -39,23 +43,26 @@ impl Looping {
             let evaluable =
                 source.outline.functions.iter().filter(|function| function.may_be_const);
             evaluable.filter_map(|function| {
-                let name = function.name.trim_end_matches('!').rsplit(':').next()?;
-                Some((name, &source.text[function.body.clone()]))
+                Some((function.name.rsplit(':').next()?, &source.text[function.body.clone()]))
             })
         });
         Looping::among(functions.collect())
     }
 
-    /// Clears the functions that name none that could loop, until only those are left that could.
-    fn among(mut doubted: Vec<(&str, &str)>) -> Looping {
-        loop {
-            let names = doubted.iter().map(|(name, _)| *name).chain(["loop", "while"]);
-            let (looping, before) = (Looping(names.map(str::to_owned).collect()), doubted.len());
-            doubted.retain(|(_, body)| looping.is_named_in(body));
-            if doubted.len() == before {
-                return looping;
-            }
+    /// Each function or macro is given by its name, which for a macro ends in `!`, and its body.
+    fn among(functions: Vec<(&str, &str)>) -> Looping {
+        let macros = functions.iter().filter_map(|&(name, it)| Some((name.strip_suffix('!')?, it)));
+        let all = functions.iter().map(|&(name, body)| (name.trim_end_matches('!'), body));
+        Looping {
+            words: endless(all.collect(), &["loop", "while"], names),
+            recursive_macros: endless(macros.collect(), &[], calls),
         }
+    }
+
+    /// Whether `code` calls a macro that may recurse. A macro that held copies of that call would
+    /// expand exponentially.
+    pub fn may_recurse_in(&self, code: &str) -> bool {
+        calls(code, &self.recursive_macros)
     }
 
     /// Whether any code within `span` that the compiler evaluates could loop.
@@ -66,8 +73,38 @@ impl Looping {
     }
 
     fn is_named_in(&self, code: &str) -> bool {
-        code.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| self.0.contains(word))
+        names(code, &self.words)
     }
+}
+
+/// Clears the functions that use no keyword and no doubted function, until none is left to clear.
+/// Returns the keywords, and the names of the rest.
+fn endless(
+    mut doubted: Vec<(&str, &str)>,
+    keywords: &[&str],
+    uses: fn(&str, &HashSet<String>) -> bool,
+) -> HashSet<String> {
+    loop {
+        let words = doubted.iter().map(|(name, _)| name).chain(keywords);
+        let (words, before) = (words.map(|word| word.to_string()).collect(), doubted.len());
+        doubted.retain(|(_, body)| uses(body, &words));
+        if doubted.len() == before {
+            return words;
+        }
+    }
+}
+
+fn names(code: &str, words: &HashSet<String>) -> bool {
+    code.split(ends_a_word).any(|word| words.contains(word))
+}
+
+fn calls(code: &str, macros: &HashSet<String>) -> bool {
+    let word_before = |(at, _)| code[..at].trim_end().rsplit(ends_a_word).next();
+    code.match_indices('!').filter_map(word_before).any(|word| macros.contains(word))
+}
+
+fn ends_a_word(character: char) -> bool {
+    !character.is_alphanumeric() && character != '_'
 }
 
 #[cfg(test)]
@@ -86,7 +123,7 @@ mod tests {
             ("new", "{ 1 }"),
             ("new", "{ loop {} }"),
         ]);
-        let mut words = Vec::from_iter(looping.0);
+        let mut words = Vec::from_iter(looping.words);
         words.sort();
         assert_eq!(words, ["even", "inner", "loop", "new", "odd", "outer", "while"]);
     }

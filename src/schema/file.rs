@@ -60,6 +60,12 @@ impl SchemaFile {
             Some(Switch::Copy(_)) if mutant.reaches_further && function.entry.is_none() => {
                 Rung::Rebuild
             }
+            Some(Switch::Copy(ref host))
+                if function.entry.is_none()
+                    && looping.may_recurse_in(&self.source.text[host.clone()]) =>
+            {
+                Rung::Rebuild
+            }
             Some(_) => Rung::InPlace,
             None => next,
         }

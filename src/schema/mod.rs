@@ -7,13 +7,15 @@ mod access;
 mod comparison;
 mod constants;
 mod copy;
+mod diagnostics;
 mod effects;
 mod evaluation;
+mod fallback;
 mod file;
+mod inlining;
 mod operands;
 mod plain;
 mod plan;
-mod repair;
 mod switches;
 #[cfg(test)]
 mod tests;
@@ -43,6 +45,7 @@ pub(crate) struct Schema {
     /// Whether every region gets a probe, and not only those with a mutant.
     probes_everything: bool,
     constants: constants::Constants,
+    next_cut: fallback::NextCut,
 }
 
 /// One file of the program.
@@ -179,6 +182,7 @@ impl Schema {
             files,
             places,
             constants,
+            next_cut: fallback::NextCut::default(),
             probes_everything: record.run.purpose == Purpose::Localize,
         }
     }

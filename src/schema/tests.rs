@@ -117,3 +117,56 @@ fn a_place_in_the_woven_text_is_mapped_back() {
     assert!(places.len() > 1, "a copy has the panic too");
     assert!(places.iter().all(|place| *place == LineColumn { line: 3, column: 14 }), "{places:?}");
 }
+
+fn switched(schema: &Schema) -> usize {
+    schema.files[0].candidates.iter().filter(|it| it.rung != Rung::Rebuild).count()
+}
+
+#[test]
+fn each_call_to_weave_less_takes_out_more_until_nothing_is_left() {
+    let heavy = "v.extend(a.iter().rev().skip(n));".repeat(30);
+    let source = format!(
+        "const N: u8 = 3; fn light(a: u8) -> u8 {{ a.min(N) + 1 }} fn heavy() {{ {heavy} }}
+        macro_rules! least {{ ($a:expr) => {{ $a.min(b) }} }}"
+    );
+    let mut schema = woven(&source).unwrap();
+    let mut left = vec![(switched(&schema), schema.files[0].woven.text.clone())];
+    while schema.weave_less_everywhere() {
+        schema.weave("test", false);
+        left.push((switched(&schema), schema.files[0].woven.text.clone()));
+    }
+    let has = |code: &str| Vec::from_iter(left.iter().map(|(_, text)| text.contains(code)));
+    assert_eq!(has("$a.max(b)"), [true, false, false, false]);
+    assert_eq!(has("a.max(N)"), [true, true, false, false]);
+    assert_eq!(has("N__"), [true, true, false, false]);
+    assert_eq!(has("__l - __r"), [true, true, true, false]);
+    assert!(left[1].1.len() < left[0].1.len() / 2, "the heavy function loses most copies");
+    assert_eq!(left[3].0, 0);
+}
+
+#[test]
+fn a_cut_that_takes_out_nothing_costs_no_build() {
+    let mut schema = woven("fn f(a: u8) -> bool { a == b }").unwrap();
+    assert!(schema.weave_less_everywhere());
+    assert_eq!(switched(&schema), 0);
+    assert!(!schema.weave_less_everywhere());
+}
+
+#[test]
+fn a_function_with_switches_is_not_always_inlined() {
+    let source = "#[inline(always)] fn a() { b(1) } #[inline(always)] fn b() {}
+        impl A { #[cfg_attr(unix, inline(\nalways))] #[must_use] pub(crate) fn c() -> u8 { 1 } }";
+    let text = woven(source).unwrap().files.remove(0).woven.text;
+    assert!(text.starts_with("#[inline        ] fn a()"), "{text}");
+    assert!(text.contains("#[inline(always)] fn b()"), "{text}");
+    assert!(text.contains("#[cfg_attr(unix, inline \n       )]"), "{text}");
+}
+
+#[test]
+fn a_macro_holds_no_copy_of_a_call_that_may_recurse() {
+    let source = "macro_rules! odd { ($a:expr, $($b:expr),*) => { $a.min(even!($($b),*)) } }
+        macro_rules! even { ($a:expr) => { $a }; ($a:expr, $($b:expr),*) => { odd!($($b),*) } }
+        macro_rules! min { ($a:expr) => { $a.min(line!()) } }";
+    let text = woven(source).unwrap().files.remove(0).woven.text;
+    assert_eq!((text.matches("even!").count(), text.matches("line!").count()), (1, 2), "{text}");
+}

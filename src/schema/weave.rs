@@ -1,7 +1,7 @@
 //! Splices switches, probes and step counters into one file.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use cargo_mbt_mutators::{Slot, Span, Switch};
@@ -9,7 +9,7 @@ use cargo_mbt_mutators::{Slot, Span, Switch};
 use super::copy::{Copier, Counter};
 use super::switches::Site;
 use super::woven::{Maker, Woven};
-use super::{Candidate, Infection, Rung, SchemaFile, Treatment};
+use super::{Candidate, Infection, Rung, SchemaFile, Treatment, inlining};
 
 /// The name of a lint that does not exist. rustc warns of it if, and only if, it compiles the item
 /// that allows it, which shows what `cfg` leaves in.
@@ -151,7 +151,12 @@ pub(super) fn file(
         }
     }
     let copier = Copier::new(source, counters);
-    for ((layer, start, end), candidates) in sites(file) {
+    let sites = sites(file);
+    let switched = sites.values().flatten().filter_map(|candidate| file.mutant(candidate).function);
+    for function in BTreeSet::from_iter(switched) {
+        inlining::soften(&outline.functions[function], source, &copier.leaves, &mut splices);
+    }
+    for ((layer, start, end), candidates) in sites {
         Site { file, copier: &copier, span: start..end, candidates }.splice(layer, &mut splices);
     }
     let mut woven = splices.apply(source);

@@ -1,0 +1,189 @@
+//! Ways to weave less. Each costs builds, and never a mutant.
+
+use std::collections::{HashMap, HashSet};
+
+use cargo_mbt_mutators::{Mutant, Switch};
+
+use super::{Candidate, Rung, Schema, SchemaFile, Treatment};
+
+/// The bytes of copies in one function, beyond which it is the first to lose them.
+const HEAVY_COPIES: usize = 20_000;
+
+/// What is taken out of the whole program next, if its build runs too long.
+#[derive(Clone, Copy, Default)]
+pub(super) enum NextCut {
+    /// The copies in macros, which multiply where calls nest, and in functions that hold very many.
+    #[default]
+    HeavyCopies,
+    /// All copies of code, and the constants that the compiler would evaluate for us.
+    AllCopies,
+    Everything,
+}
+
+impl Schema {
+    /// For a build that runs too long. Each call leaves more mutants to the rebuild engine, and the
+    /// third at the latest all of them. Returns whether anything was left to take out.
+    #[allow(dead_code, reason = "no build is timed yet")]
+    pub fn weave_less_everywhere(&mut self) -> bool {
+        let changed = match self.next_cut {
+            NextCut::HeavyCopies => {
+                self.next_cut = NextCut::AllCopies;
+                self.drop_copies(HEAVY_COPIES)
+            }
+            NextCut::AllCopies => {
+                self.next_cut = NextCut::Everything;
+                self.unswitch_constants() | self.drop_copies(0)
+            }
+            NextCut::Everything => return self.give_up(),
+        };
+        changed || self.weave_less_everywhere()
+    }
+
+    fn drop_copies(&mut self, allowance: usize) -> bool {
+        self.files.iter_mut().fold(false, |changed, file| file.drop_copies(allowance) | changed)
+    }
+
+    /// Leaves every mutant to the rebuild engine. Returns whether anything was woven.
+    pub fn give_up(&mut self) -> bool {
+        let changed = self.unswitch_constants();
+        self.files.iter_mut().fold(changed, |changed, file| file.leave_all_untouched() | changed)
+    }
+
+    /// The files in which code was left alone for an error that could not be placed, each with how
+    /// many of its mutants need a build.
+    pub fn abandoned(&self) -> impl Iterator<Item = (&str, usize)> {
+        let files =
+            self.files.iter().filter(|file| file.is_abandoned && !file.source.runs_at_build);
+        files.filter_map(|file| {
+            let rebuilt = file.candidates.iter().filter(|it| it.rung == Rung::Rebuild).count();
+            (rebuilt > 0).then_some((file.source.path.as_str(), rebuilt))
+        })
+    }
+
+    /// Their switches end up in code that is not woven, where an error points at none of them.
+    pub(super) fn leave_macros_untouched(&mut self) -> bool {
+        let mut changed = false;
+        for file in &mut self.files {
+            for function in 0..file.treatments.len() {
+                if file.source.outline.functions[function].entry.is_none() {
+                    changed |= file.leave_untouched(function);
+                }
+            }
+        }
+        changed
+    }
+
+    pub(super) fn unswitch_constants(&mut self) -> bool {
+        let mut changed = false;
+        for file in &mut self.files {
+            for index in 0..file.candidates.len() {
+                if matches!(file.candidates[index].rung, Rung::AtUses | Rung::Compared) {
+                    let rung = file.rung_above_switch(file.mutant(&file.candidates[index]));
+                    (file.candidates[index].rung, changed) = (rung, true);
+                }
+            }
+        }
+        changed
+    }
+
+    /// Leaves alone the files with these markers, which a build script was compiled from.
+    pub fn spare(&mut self, markers: &HashSet<usize>) -> bool {
+        let has_marker = |file: &SchemaFile| {
+            (0..file.source.outline.cfgs.len()).any(|cfg| markers.contains(&(file.first_cfg + cfg)))
+        };
+        self.files.iter_mut().filter(|file| has_marker(file)).fold(false, |changed, file| {
+            file.source.runs_at_build = true;
+            file.leave_all_untouched() | changed
+        })
+    }
+}
+
+impl SchemaFile {
+    /// Takes out the largest copies of each function until the rest fit in `allowance` bytes, and all
+    /// those of macros.
+    fn drop_copies(&mut self, allowance: usize) -> bool {
+        let sized = |(index, candidate)| Some((self.size_of_copy(candidate)?, index));
+        let mut copies: Vec<_> = self.candidates.iter().enumerate().filter_map(sized).collect();
+        copies.sort_unstable();
+        let (mut totals, mut changed) = (HashMap::new(), false);
+        for (size, index) in copies {
+            let function = self.mutant(&self.candidates[index]).function;
+            let total = totals.entry(function).or_insert(0);
+            *total += size;
+            if *total > allowance
+                || function.is_some_and(|it| self.source.outline.functions[it].in_macro)
+            {
+                (self.candidates[index].rung, changed) = (Rung::Rebuild, true);
+            }
+        }
+        changed
+    }
+
+    fn size_of_copy(&self, candidate: &Candidate) -> Option<usize> {
+        let mutant = self.mutant(candidate);
+        match (&candidate.rung, &mutant.switch) {
+            (Rung::BodyCopy, _) => Some(self.source.outline.functions[mutant.function?].body.len()),
+            (Rung::InPlace, Some(Switch::Copy(host))) => Some(host.len()),
+            _ => None,
+        }
+    }
+
+    /// For an error that points at no switch: first the switches that change the flow of control
+    /// go, then all of them, then everything.
+    pub(super) fn weave_less(&mut self, function: usize) -> bool {
+        match self.treatments[function] {
+            Treatment::Full => {
+                let changes_flow = |switch: &Switch| {
+                    matches!(switch, Switch::Statement | Switch::Logical { .. } | Switch::Arm(_))
+                };
+                if !self.lift(function, |mutant| {
+                    mutant.reaches_further || mutant.switch.as_ref().is_some_and(changes_flow)
+                }) {
+                    self.keep_entry_only(function);
+                }
+                true
+            }
+            Treatment::EntryOnly => {
+                self.is_abandoned = true;
+                self.leave_untouched(function)
+            }
+            Treatment::Untouched => false,
+        }
+    }
+
+    pub(super) fn keep_entry_only(&mut self, function: usize) {
+        self.lift(function, |mutant| mutant.switch != Some(Switch::Return));
+        self.treatments[function] = Treatment::EntryOnly;
+    }
+
+    fn lift(&mut self, function: usize, is_chosen: impl Fn(&Mutant) -> bool) -> bool {
+        let mut changed = false;
+        for index in 0..self.candidates.len() {
+            let mutant = self.mutant(&self.candidates[index]);
+            if self.candidates[index].rung == Rung::InPlace
+                && mutant.function == Some(function)
+                && is_chosen(mutant)
+            {
+                (self.candidates[index].rung, changed) = (self.rung_above_switch(mutant), true);
+            }
+        }
+        changed
+    }
+
+    pub(super) fn leave_untouched(&mut self, function: usize) -> bool {
+        for candidate in &mut self.candidates {
+            let is_inside = self.source.outline.mutants[candidate.index].function == Some(function);
+            if is_inside && !matches!(candidate.rung, Rung::Unviable(_)) {
+                candidate.rung = Rung::Rebuild;
+            }
+        }
+        std::mem::replace(&mut self.treatments[function], Treatment::Untouched)
+            != Treatment::Untouched
+    }
+
+    pub(super) fn leave_all_untouched(&mut self) -> bool {
+        self.is_abandoned = true;
+        (0..self.treatments.len())
+            .fold(false, |changed, function| self.leave_untouched(function) | changed)
+    }
+}
