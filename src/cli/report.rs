@@ -93,7 +93,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         }
         _ => output::document(&text, file)?,
     }
-    // These formats have no place to say that a run is only a part.
+    // These formats have no place for notes: a line more would break the programs that read them.
     if matches!(format, Format::Stryker | Format::Github | Format::Csv) {
         let caveats = terminal::caveats(&record, &verdicts);
         caveats.iter().for_each(|caveat| output::note(&terminal::printable(caveat)));

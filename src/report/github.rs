@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
+use super::limits;
 use super::survivors::{self, Cause};
 use crate::gate::Baseline;
 use crate::record::{MutantId, Record};
 use crate::space::{Status, Verdicts};
 
-/// One annotation for each survivor that is not in the baseline.
+/// A warning for each survivor that is not in the baseline, and a notice of the kills by each limit.
 pub fn render(record: &Record, verdicts: &Verdicts, baseline: Option<&Baseline>) -> String {
     let mut missed = new_survivors(record, verdicts, baseline);
     // GitHub shows only a step's first ten warnings, so each line gets one before any gets two.
@@ -33,6 +34,9 @@ pub fn render(record: &Record, verdicts: &Verdicts, baseline: Option<&Baseline>)
             if verdicts.status(id) == Status::Unreached { "Unreached" } else { "Surviving" };
         let title = property(&format!("{status} mutant {}", mutant.short_key()));
         let _ = writeln!(text, ",title={title}::{}", data(&explanation(record, id).join("\n")));
+    }
+    for note in limits::notes(record, verdicts) {
+        let _ = writeln!(text, "::notice title=Killed only by a limit::{}", data(&note));
     }
     text
 }

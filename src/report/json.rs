@@ -5,9 +5,9 @@
 
 use serde::Serialize;
 
-use super::survivors;
+use super::{limits, survivors};
 use crate::record::{
-    Engine, MutantId, Outcome, Purpose, Record, Shard, Stability, Test, TestId, Timings,
+    Engine, Limit, MutantId, Outcome, Purpose, Record, Shard, Stability, Test, TestId, Timings,
 };
 use crate::space::{Status, Tally, Verdicts};
 use crate::text::LineColumn;
@@ -28,10 +28,18 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         partial: Option<&'a str>,
         shard: Option<Shard>,
         score: Option<f64>,
-        summary: Summary,
+        summary: Counts,
         timings: &'a Timings,
         tests: Vec<TestView<'a>>,
         mutants: Vec<MutantView<'a>>,
+    }
+    #[derive(Serialize)]
+    struct Counts {
+        #[serde(flatten)]
+        summary: Summary,
+        /// How many of the killed mutants nothing but a limit killed.
+        killed_by_limit: usize,
+        limits: Vec<limits::Kills>,
     }
     let run = &record.run;
     to_line(&Document {
@@ -44,7 +52,11 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         partial: run.partial.as_deref(),
         shard: run.shard,
         score: verdicts.tally().score(),
-        summary: Summary::new(record, verdicts),
+        summary: Counts {
+            summary: Summary::new(record, verdicts),
+            killed_by_limit: limits::total(record, verdicts),
+            limits: limits::kills(record, verdicts),
+        },
         timings: &run.timings,
         tests: record.tests.iter().map(TestView::new).collect(),
         mutants: record.mutant_ids().map(|id| MutantView::judged(record, verdicts, id)).collect(),
@@ -147,6 +159,10 @@ pub struct MutantView<'a> {
 struct Results<'a> {
     status: Status,
     killed_by: &'a [TestId],
+    /// The limit that killed it, if nothing else did.
+    limit: Option<Limit>,
+    /// The tests that ran out of steps, and were not tried against the clock.
+    presumed: Vec<TestId>,
     reached_by: Option<&'a [TestId]>,
     rebuilt: bool,
     /// The tests whose cell is unstable.
@@ -181,6 +197,8 @@ impl<'a> MutantView<'a> {
         let results = Results {
             status,
             killed_by: verdicts.killed_by(id),
+            limit: verdicts.limit(id),
+            presumed: limits::presumed(record, id),
             reached_by: record.reaching(id),
             rebuilt: row.rebuilt,
             unstable: row.cells.iter().filter(|cell| cell.unstable).map(|cell| cell.test).collect(),

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::github::{new_survivors, path_in_repository};
-use super::survivors;
 use super::terminal::{caveats, printable};
+use super::{limits, survivors};
 use crate::gate::{Baseline, Percent};
 use crate::record::{MutantId, Record};
 use crate::space::{Status, Tally, Verdicts};
@@ -25,8 +25,9 @@ const UNFOLDED: usize = 10;
 pub fn render(record: &Record, verdicts: &Verdicts, baseline: Option<&Baseline>) -> String {
     let tally = verdicts.tally();
     let mut text = format!("## Mutation testing: {}\n\n", outcome(record, &tally));
+    let killed = format!("killed{}", limits::aside(record, verdicts));
     let counts = [
-        (tally.killed, "killed"),
+        (tally.killed, killed.as_str()),
         (tally.survived, "survived"),
         (tally.unreached, "unreached"),
         (tally.pending, "pending"),
@@ -144,12 +145,18 @@ fn item(record: &Record, id: MutantId) -> String {
     format!("- {place}{within}: {change} ({key})\\\n  {}\n", prose(&survivors::why(record, id)))
 }
 
-/// Our own words, which may quote the user's: as they are if nothing in them could be markup.
+/// Our own words, which may quote the user's: as they are if nothing outside their backticks could
+/// be markup.
 fn prose(text: &str) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || " ,.:;'=()-/".contains(c);
-    let has_link = text.contains("://") || text.contains("www.");
-    if text.len() <= 300 && text.chars().all(is_plain) && !has_link {
-        text.to_owned()
+    let is_plain = |words: &&str| {
+        words.chars().all(|c| c.is_alphanumeric() || " ,.:;'=()-/".contains(c))
+            && !words.contains("://")
+            && !words.contains("www.")
+    };
+    let parts: Vec<_> = text.split('`').collect();
+    let is_paired = parts.len() % 2 == 1 && !text.contains("``");
+    if text.len() <= 300 && is_paired && parts.iter().step_by(2).all(is_plain) {
+        printable(text)
     } else {
         code(text, 300)
     }

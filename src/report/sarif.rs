@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::github::{explanation, new_survivors, path_in_repository};
+use super::limits;
 use super::terminal::caveats;
 use crate::gate::Baseline;
 use crate::record::{MutantId, Record};
@@ -40,6 +41,7 @@ pub fn render(record: &Record, verdicts: &Verdicts, baseline: Option<&Baseline>)
                 "executionSuccessful": verdicts.tally().pending == 0,
                 "toolExecutionNotifications": Vec::from_iter(notes),
             }],
+            "properties": { "killedOnlyByLimit": limits::kills(record, verdicts) },
             "columnKind": "unicodeCodePoints",
             "results": Vec::from_iter(missed.iter().map(|&id| result(record, verdicts, id))),
         }],

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::survivors;
+use super::{limits, survivors};
 use crate::record::{MutantId, Record, TestId};
 use crate::space::{Status, Verdicts};
 use crate::text::{LineColumn, Lines};
@@ -102,6 +102,9 @@ fn result<'a>(
     let mutant = &record[id];
     let reason = || mutant.row.reason.clone();
     let (status, status_reason) = match verdicts.status(id) {
+        Status::Killed if let Some(limit) = verdicts.limit(id) => {
+            ("Timeout", Some(format!("killed {}", limits::only_by(limit))))
+        }
         Status::Killed => ("Killed", first_kill(record, verdicts, id)),
         Status::Survived => ("Survived", Some(survivors::why(record, id))),
         Status::Unreached => ("NoCoverage", None),

@@ -3,8 +3,8 @@
 use std::process::{Command, Stdio};
 
 use cargo_mbt::record::{
-    Behaviour, Cell, Function, Mutant, Outcome, Probe, ProbeId, Record, Row, Shard, Stability,
-    State, Test, TestId,
+    Behaviour, Cell, Failure, Function, Mutant, Outcome, Probe, ProbeId, Record, Row, Shard,
+    Stability, State, Test, TestId,
 };
 use cargo_mbt::text::Lines;
 use serde_json::json;
@@ -206,6 +206,44 @@ fn the_summary_says_what_limits_it() {
 }
 
 #[test]
+fn every_report_counts_apart_what_only_a_limit_killed() {
+    let hang = |test, why: &str| {
+        let failure = Failure { message: format!("it does not finish{why}"), place: None };
+        let (outcome, failure) = (Outcome::Hang, Some(failure.into()));
+        let behaviour = Behaviour { outcome, failure, ..Behaviour::default() };
+        Cell { test: TestId(test), behaviour, unstable: false }
+    };
+    let (timed, presumed) =
+        (" within the limit of `--timeout`", " within many times its usual steps");
+    let mut record = small_run(SOURCE);
+    record.mutants[1].row.cells.insert(0, hang(0, presumed));
+    record.mutants[2].row.cells = vec![hang(0, presumed), hang(1, timed)];
+    let project = stored(&record);
+    let report = |format| project.mbt(&["report", "run", "--format", format]).exits(0);
+
+    let note =
+        "1 mutant killed only by the time limit: the tests may pass with a higher `--timeout`";
+    for format in ["text", "markdown", "html", "sarif", "github"] {
+        assert!(report(format).stdout.contains(note), "{format}");
+    }
+    report("csv").says(note);
+    report("text").says("2 killed (1 only by a limit), 2 survived");
+    let stryker = &report("stryker").json()["files"]["src/lib.rs"]["mutants"];
+    assert_eq!([&stryker[1]["status"], &stryker[2]["status"]], ["Killed", "Timeout"]);
+    let document = report("json").json();
+    let of =
+        |index: usize| ["status", "limit", "presumed"].map(|it| &document["mutants"][index][it]);
+    assert_eq!(json!([of(1), of(2)]), json!([["killed", null, [0]], ["killed", "time", [0]]]));
+    let limits = json!([{"limit": "time", "mutants": 1, "flag": "--timeout"}]);
+    assert_eq!(document["summary"]["limits"], limits);
+    project
+        .mbt(&["show", "00000002", "--run", "run"])
+        .says("Killed only by the time limit")
+        .says("presumed to hang")
+        .says("stopped by the time limit, which `--timeout` raises");
+}
+
+#[test]
 fn json_has_the_fields_that_scripts_rely_on() {
     let document = report(&small_run(SOURCE), &["--format", "json"]).json();
     assert_eq!(
@@ -219,7 +257,8 @@ fn json_has_the_fields_that_scripts_rely_on() {
         "function": "clamp_len", "file": "src/lib.rs",
         "start": {"line": 2, "column": 29}, "end": {"line": 2, "column": 31},
         "original": "!=", "replacement": "==", "description": "replace `!=` with `==`",
-        "status": "killed", "killed_by": [1], "reached_by": [0, 1], "rebuilt": false, "unstable": [],
+        "status": "killed", "killed_by": [1], "limit": null, "presumed": [],
+        "reached_by": [0, 1], "rebuilt": false, "unstable": [],
     });
     assert_eq!(document["mutants"][1], mutant);
 }

@@ -6,6 +6,7 @@ mod test;
 pub use mutant::MutantReport;
 pub use test::TestReport;
 
+use super::limits;
 use crate::record::{Behaviour, Purpose, Record};
 
 /// How many lines of a failure or of output are shown, unless all are asked for.
@@ -29,7 +30,10 @@ fn behaviour_lines(
         behaviour.steps.map(|steps| format!(", {}", crate::text::count(steps as usize, "step")));
     let mut lines =
         vec![format!("{subject} {}{place}{}", behaviour.outcome, steps.unwrap_or_default())];
+    lines.extend(behaviour.stop().map(limits::stop_clause));
     let message = behaviour.failure.as_ref().map(|failure| failure.message.as_str());
+    // The usual message of a hang says no more than that line.
+    let message = message.filter(|&it| behaviour.stop().is_none_or(|stop| stop.message() != it));
     for (mark, text) in [("", message), ("prints: ", behaviour.output.as_deref())] {
         let text = text.unwrap_or("").trim();
         let shown = if all { usize::MAX } else { BRIEF_LINES };

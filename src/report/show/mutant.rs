@@ -4,12 +4,12 @@ use anstyle::{AnsiColor, Style};
 use serde_json::json;
 
 use super::behaviour_lines;
-use crate::record::{MutantId, Purpose, State, TestId};
+use crate::record::{MutantId, Purpose, State, Stop, TestId};
 use crate::report::analysis::page::{
     Page, TestNames, document, mutant_line, origin_name, origin_phrase,
 };
 use crate::report::json::MutantView;
-use crate::report::{diff, survivors};
+use crate::report::{diff, limits, survivors};
 use crate::space::{NodeId, Origin, Position, ProgramSpace, Status, SubsumptionGraph, Verdicts};
 use crate::text::count;
 
@@ -135,6 +135,9 @@ impl<'a> MutantReport<'a> {
     fn verdict(&self) -> String {
         let (record, id) = (self.space.record(), self.mutant);
         let verdict = match self.verdicts.status(id) {
+            Status::Killed if let Some(limit) = self.verdicts.limit(id) => {
+                format!("Killed {}", limits::only_by(limit))
+            }
             Status::Killed => "Killed".to_owned(),
             Status::Survived if record.run.purpose == Purpose::Imported => "Survived".to_owned(),
             Status::Survived => format!("Survived: {}", survivors::why(record, id)),
@@ -195,10 +198,16 @@ impl<'a> MutantReport<'a> {
             })
         });
         let behaviours = record[id].row.cells.iter().map(|cell| {
+            let stop = cell.behaviour.stop().map(|stop| match stop {
+                Stop::Proved => "proved",
+                Stop::Presumed => "presumed",
+                Stop::Limit(limit) => limit.name(),
+            });
             json!({
                 "test": name(&cell.test),
                 "mutant": cell.behaviour,
                 "original": record[cell.test].baseline,
+                "stop": stop,
                 "unstable": cell.unstable,
             })
         });

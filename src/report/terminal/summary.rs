@@ -8,14 +8,16 @@ use super::style::{BOLD, KILLED, SURVIVED, UNREACHED, printable};
 use super::timings;
 use crate::record::{Engine, Purpose, Record};
 use crate::report::json::Summary;
+use crate::report::limits;
 use crate::space::Verdicts;
 use crate::text::count;
 
 pub fn write(text: &mut String, record: &Record, verdicts: &Verdicts) {
     let summary = Summary::new(record, verdicts);
     let tally = summary.tally;
+    let killed = format!("killed{}", limits::aside(record, verdicts));
     let counts = [
-        (tally.killed, "killed", KILLED),
+        (tally.killed, killed.as_str(), KILLED),
         (tally.survived, "survived", SURVIVED),
         (tally.unreached, "unreached", UNREACHED),
         (tally.pending, "pending", BOLD),
@@ -94,6 +96,7 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
     if verdicts.differentiator() != "outcome" {
         caveats.push(format!("judged by the `{}` differentiator", verdicts.differentiator()));
     }
+    caveats.extend(limits::notes(record, verdicts));
     let mut flaky = record.tests.iter().filter(|test| !test.is_trusted());
     if let Some(first) = flaky.next() {
         let others = if flaky.next().is_some() { " and others" } else { "" };

@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use crate::localize::Localization;
 use crate::record::{MutantId, Purpose, Record, TestId};
-use crate::report::{survivors, terminal};
+use crate::report::{limits, survivors, terminal};
 use crate::space::{self, Tally, Verdicts};
 use behaviours::Behaviour;
 
@@ -28,6 +28,7 @@ pub struct Run<'a> {
     caveats: Vec<String>,
     rerun_arguments: Option<String>,
     tally: Tally,
+    killed_by_limit: usize,
     score: Option<f64>,
     files: Files<'a>,
     tree: Vec<tree::Branch<'a>>,
@@ -62,6 +63,7 @@ impl<'a> Run<'a> {
             caveats: terminal::caveats(record, verdicts),
             rerun_arguments: rerun_arguments(record, verdicts),
             tally,
+            killed_by_limit: limits::total(record, verdicts),
             score: tally.score(),
             tree: tree::packages(record, verdicts, &files),
             operators: tree::operators(record, verdicts),

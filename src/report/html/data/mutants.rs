@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::{Files, Pool};
 use crate::record::{Record, TestId};
+use crate::report::limits;
 use crate::report::survivors::{self, Cause};
 use crate::space::{Status, Verdicts};
 
@@ -25,10 +26,14 @@ pub struct Mutant<'a> {
     why: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     advice: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     rebuilt: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     unstable: Vec<TestId>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    presumed: Vec<TestId>,
 }
 
 /// The mutants, and the sets of tests that they refer to.
@@ -60,6 +65,8 @@ pub fn all<'a>(
                 false => mutant.row.reason.as_deref().map(|why| super::behaviours::cut(why).into()),
             },
             advice: status.is_missed().then(|| Cause::of(record, id).advice()),
+            limit: verdicts.limit(id).map(limits::only_by),
+            presumed: limits::presumed(record, id),
             rebuilt: mutant.row.rebuilt,
             unstable: unstable.map(|cell| cell.test).collect(),
         }

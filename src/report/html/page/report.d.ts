@@ -8,6 +8,8 @@ interface Run {
   /** What follows `cargo mbt mutate --mutant ID`, quoted for a shell; null if that would not run. */
   rerun_arguments: string | null;
   tally: Tally;
+  /** How many of the killed mutants nothing but a limit killed. */
+  killed_by_limit: number;
   score: number | null;
   files: SourceFile[];
   tree: Branch[];
@@ -74,8 +76,12 @@ interface Mutant {
   /** Why it was missed, skipped or not viable. */
   why?: string;
   advice?: string;
+  /** What follows "killed", if nothing but a limit killed it. */
+  limit?: string;
   rebuilt?: true;
   unstable?: number[];
+  /** The tests that ran out of steps, and were not tried against the clock. */
+  presumed?: number[];
 }
 
 interface Behaviour {

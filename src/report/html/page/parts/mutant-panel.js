@@ -53,6 +53,7 @@ export function mutantDetails(mutant, extra) {
 
 /** @param {Mutant} mutant */
 function verdictOf(mutant) {
+  if (mutant.limit) return html("p", { class: "caveat" }, prose(`Killed ${mutant.limit}.`));
   if (mutant.status === "killed") return null;
   const { why, advice, status } = mutant;
   return html(
@@ -68,6 +69,7 @@ function verdictOf(mutant) {
 function killers(mutant) {
   const tests = killersOf(mutant);
   if (tests.length === 0) return null;
+  const presumed = { class: "tag", title: "Out of steps, and not tried against the clock" };
   /** @param {number} test @param {number} index */
   const killer = (test, index) => {
     const behaviour = run.behaviours[mutant.behaviours[index]];
@@ -75,6 +77,7 @@ function killers(mutant) {
       testAnchor(test),
       behaviour && html("span", { class: "muted" }, ` ${behaviour.outcome}`),
       mutant.unstable?.includes(test) && [" ", html("span", { class: "tag" }, "unstable")],
+      mutant.presumed?.includes(test) && [" ", html("span", presumed, "presumed")],
       behaviour && behaviourText(behaviour),
     ];
   };

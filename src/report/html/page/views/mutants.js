@@ -70,6 +70,7 @@ export function mutantsView() {
 
 /** @param {Mutant} mutant */
 function outcomeOf(mutant) {
+  if (mutant.limit) return "killed only by a limit";
   if (mutant.status === "killed") return `killed by ${count(killersOf(mutant).length, "test")}`;
   return isMissed(mutant) ? mutant.why : mutant.status;
 }

@@ -29,13 +29,14 @@ function headline() {
     scored === 0
       ? "No mutant was tested."
       : `The tests notice ${figure(killed)} of ${count(scored, "small change")} to the code.`;
+  const byLimit = run.killed_by_limit > 0 && ` (${figure(run.killed_by_limit)} only by a limit)`;
   /** @param {Status} status */
   const entry = (status) =>
     html(
       "a",
       { href: link("mutants", { status }), "data-status": status },
       html("span", {}, shape(status), " ", html("b", {}, run.tally[status]), ` ${status}`),
-      html("small", {}, STATUSES[status].meaning),
+      html("small", {}, STATUSES[status].meaning, status === "killed" && byLimit),
     );
   /** @type {Status[]} */
   const order = ["killed", ...ALL_STATUSES.filter((status) => status !== "killed")];
