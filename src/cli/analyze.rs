@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::comparing::Comparing;
 use super::{Global, output, stored};
-use crate::record::{Purpose, Record, import};
+use crate::record::import::{self, Killers};
+use crate::record::{Purpose, Record};
 use crate::report::analysis::{self, Findings};
-use crate::space::{Analysis, Origin, Program};
+use crate::space::{Analysis, Origin, Program, Verdicts};
 use crate::{Error, Exit, Result};
 
 /// Find the mutants that matter, the tests that add nothing, and missing assertions
@@ -50,6 +51,23 @@ enum Format {
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let record = &open_source(args.source.as_deref(), global)?;
     let verdicts = &args.comparing.verdicts(record)?;
+    match (args.format, Killers::of(record).give_no_positions()) {
+        (Format::Nextest, _) if record.run.purpose == Purpose::Imported => Err(Error::usage(
+            "an imported matrix has no Rust tests to run. `--format json` lists `minimal_tests`",
+        )),
+        (Format::Text, true) => output::styled(&analysis::score_text(record, verdicts)),
+        (Format::Json, true) => output::document(&analysis::score_json(record, verdicts), None),
+        _ => print_analysis(record, verdicts, &args, global),
+    }?;
+    Ok(Exit::Success)
+}
+
+fn print_analysis(
+    record: &Record,
+    verdicts: &Verdicts,
+    args: &Args,
+    global: &Global,
+) -> Result<()> {
     let analysis = &Analysis::new(record, verdicts)?;
     let differentiator = args.comparing.differentiator()?;
     let space = args.comparing.space(record, &*differentiator)?;
@@ -60,22 +78,20 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     });
     let findings = Findings { record, verdicts, analysis, other_origin };
     match args.format {
-        Format::Text => output::styled(&analysis::text(&findings, args.all))?,
-        Format::Json => output::document(&analysis::json(&findings), None)?,
-        Format::Nextest if record.run.purpose == Purpose::Imported => {
-            return Err(Error::usage(
-                "an imported matrix has no Rust tests to run. `--format json` lists `minimal_tests`",
-            ));
-        }
+        Format::Text => output::styled(&analysis::text(&findings, args.all)),
+        Format::Json => output::document(&analysis::json(&findings), None),
         Format::Nextest => {
-            crate::report::terminal::caveats(record, verdicts).iter().for_each(|c| output::note(c));
+            analysis::caveats(record, verdicts).iter().for_each(|caveat| output::note(caveat));
             if analysis.suite.minimal.is_empty() {
                 output::warning("no test kills a mutant, so there is no test to run");
             }
-            output::document(&analysis::commands(record, &analysis.suite.minimal), None)?;
+            let manifest = global.manifest_path.as_deref();
+            output::document(
+                &analysis::commands_for(manifest, record, &analysis.suite.minimal),
+                None,
+            )
         }
     }
-    Ok(Exit::Success)
 }
 
 /// The run or the other tool's results that the user named, or else the default run.

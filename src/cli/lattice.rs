@@ -12,7 +12,7 @@ use super::{Global, output};
 use crate::record::{Mutant, MutantId, State, TestId};
 use crate::report::lattice::Drawing;
 use crate::select::FileGlob;
-use crate::space::{Lattice, Program, ProgramSpace};
+use crate::space::{Lattice, Narrowing, Program, ProgramSpace};
 use crate::text::count;
 use crate::{Error, Exit, Result};
 
@@ -81,6 +81,9 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let differentiator = args.comparing.differentiator()?;
     let space = &args.comparing.space(record, &*differentiator)?;
     args.comparing.note_caveats(record, &*differentiator);
+    if let Some(narrowing) = Narrowing::of(record) {
+        output::note(&narrowing.to_string());
+    }
     let mutants = args.mutants(space)?;
     let tests = args.tests(space, &mutants)?;
     let wants_whole = !args.tests.is_empty() && !args.occupied;

@@ -100,3 +100,15 @@ fn if_every_shard_passes_so_does_the_whole() {
     }
     assert!(all_passed > 50, "{all_passed}");
 }
+
+#[test]
+fn a_threshold_takes_the_spellings_of_the_flags() {
+    for (score, survivors) in [("30", "2"), ("30.0", "'2'"), ("'30'", "+2"), ("' 30 %'", "'+2'")] {
+        let threshold: Threshold =
+            format!("min-score = {score}, max-survivors = {survivors}").parse().unwrap();
+        assert_eq!((threshold.min_score, threshold.max_survivors), ("30".parse().ok(), Some(2)));
+    }
+    for wrong in ["min-score = 'most'", "min-score = true", "max-survivors = -1"] {
+        assert!(wrong.parse::<Threshold>().unwrap_err().contains("does not take"), "{wrong}");
+    }
+}

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::Deserialize;
+use toml::Value;
 
 use crate::record::Mutant;
 use crate::select::FileGlob;
@@ -57,10 +58,10 @@ impl FromStr for Threshold {
         #[derive(Deserialize)]
         #[serde(rename_all = "kebab-case", deny_unknown_fields)]
         struct Written {
-            package: Option<String>,
-            path: Option<String>,
-            min_score: Option<f64>,
-            max_survivors: Option<usize>,
+            package: Option<Value>,
+            path: Option<Value>,
+            min_score: Option<Value>,
+            max_survivors: Option<Value>,
         }
         let text = text.trim();
         let table = if text.starts_with('{') { text.to_owned() } else { format!("{{{text}}}") };
@@ -72,11 +73,25 @@ impl FromStr for Threshold {
             return Err("a threshold needs `min-score` or `max-survivors`".to_owned());
         }
         Ok(Threshold {
-            scope: Scope { package, path: path.map(|path| path.parse()).transpose()? },
-            min_score: min_score.map(|score| score.to_string().parse()).transpose()?,
-            max_survivors,
+            scope: Scope { package: as_flag("package", package)?, path: as_flag("path", path)? },
+            min_score: as_flag("min-score", min_score)?,
+            max_survivors: as_flag("max-survivors", max_survivors)?,
         })
     }
+}
+
+/// Reads a value as its flag would, whether or not it is in quotes.
+fn as_flag<T: FromStr<Err: fmt::Display>>(
+    key: &str,
+    value: Option<Value>,
+) -> Result<Option<T>, String> {
+    let text = match value {
+        None => return Ok(None),
+        Some(Value::String(text)) => text,
+        Some(number @ (Value::Integer(_) | Value::Float(_))) => number.to_string(),
+        Some(other) => return Err(format!("`{key}` does not take `{other}`")),
+    };
+    text.parse().map(Some).map_err(|why| format!("`{key}` does not take `{text}`: {why}"))
 }
 
 /// A number from 0 to 100.

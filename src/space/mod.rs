@@ -23,11 +23,13 @@
 
 mod analysis;
 mod containment;
+mod cover;
 mod differentiator;
 mod gaps;
 mod graph;
 mod growth;
 mod lattice;
+mod narrowing;
 mod position;
 mod program_space;
 mod sperner;
@@ -42,6 +44,7 @@ pub use gaps::{Unasserted, UncheckedBody};
 pub use graph::{Node, NodeId, SubsumptionGraph};
 pub use growth::growth;
 pub use lattice::{Lattice, Point};
+pub(crate) use narrowing::Narrowing;
 pub use position::Position;
 pub use program_space::{Origin, ProgramSpace};
 pub use sperner::sperner_bound;

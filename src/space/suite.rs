@@ -1,13 +1,16 @@
 //! Which tests the kills depend on.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::HashSet;
 
-use super::SubsumptionGraph;
 use super::containment::{Lists, direct_supersets};
-use crate::record::{Record, TestId};
+use super::cover::cover;
+use super::{Narrowing, Position, SubsumptionGraph};
+use crate::record::{MutantId, Purpose, Record, Stop, TestId};
 
 /// What each test adds to the suite, as far as these mutants can tell. Flaky tests are in no list.
+///
+/// A test is called idle or redundant only on evidence: never in a run that holds just some of the
+/// mutants, never a doctest that is only compiled, and never for another test's presumed hang.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Suite {
     /// A small set of tests that kills all that the suite kills, ascending. None can be dropped from
@@ -33,6 +36,56 @@ pub struct Redundant {
 impl Suite {
     /// Sorts out the tests of `record` by the kills in `graph`.
     pub fn new(record: &Record, graph: &SubsumptionGraph) -> Suite {
+        let killed = graph
+            .nodes()
+            .iter()
+            .flat_map(|node| node.mutants.iter().map(|&mutant| (mutant, node.position.tests())));
+        let presumes = |(mutant, tests): (MutantId, &[TestId])| {
+            tests.iter().any(|&test| is_presumed(record, mutant, test))
+        };
+        let mut suite = match killed.clone().any(presumes) {
+            true => Suite::of_sure_kills(record, &Vec::from_iter(killed)),
+            false => Suite::of_kills(record, graph),
+        };
+        suite.spare(&match Narrowing::of(record) {
+            Some(_) => record.test_ids().collect(),
+            None => unmeasured(record),
+        });
+        suite
+    }
+
+    fn spare(&mut self, tests: &HashSet<TestId>) {
+        self.idle.retain(|test| !tests.contains(test));
+        self.redundant.retain(|entry| !tests.contains(&entry.test));
+    }
+
+    /// A presumed hang may be a kill or not, so it speaks for its own test and against no other.
+    fn of_sure_kills(record: &Record, killed: &[(MutantId, &[TestId])]) -> Suite {
+        let (mut sure, mut needed) = (Vec::new(), HashSet::new());
+        let mut presumed = vec![Vec::new(); record.tests.len()];
+        for (row, &(mutant, tests)) in killed.iter().enumerate() {
+            let (doubtful, certain): (Vec<TestId>, Vec<TestId>) =
+                tests.iter().partition(|&&test| is_presumed(record, mutant, test));
+            doubtful.iter().for_each(|test| presumed[test.index()].push(row));
+            if certain.is_empty() {
+                needed.extend(doubtful);
+            }
+            sure.push((mutant, Position::from_iter(certain)));
+        }
+        let graph = SubsumptionGraph::of_positions(sure.iter().map(|(m, position)| (*m, position)));
+        let mut suite = Suite::of_kills(record, &graph);
+        suite.idle.retain(|test| presumed[test.index()].is_empty());
+        suite.redundant.retain_mut(|entry| {
+            entry.same_kills &= presumed[entry.covered_by.index()].is_empty();
+            presumed[entry.test.index()].iter().all(|&row| sure[row].1.contains(entry.covered_by))
+        });
+        suite.minimal.extend(needed);
+        suite.minimal.sort_unstable();
+        suite.minimal.dedup();
+        suite
+    }
+
+    fn of_kills(record: &Record, graph: &SubsumptionGraph) -> Suite {
         let kills = graph.ones().transposed(record.tests.len());
         let trusted = record.test_ids().filter(|&test| record[test].is_trusted());
         let (idle, mut killing): (Vec<_>, Vec<_>) =
@@ -63,45 +116,24 @@ impl Suite {
     }
 }
 
-/// Takes the test that kills the most roots not yet killed until all are, then drops each test that
-/// the others make up for.
-fn cover(
-    graph: &SubsumptionGraph,
-    kills: &Lists,
-    tests: impl Iterator<Item = TestId>,
-) -> Vec<TestId> {
-    let is_root: Vec<bool> = graph.nodes().iter().map(|node| node.subsumed_by.is_empty()).collect();
-    let roots =
-        |test: TestId| kills.get(test.0).iter().map(|&n| n as usize).filter(|&n| is_root[n]);
-    let mut gains = vec![0usize; kills.indexes().len()];
-    let mut queue = BinaryHeap::new();
-    for test in tests {
-        gains[test.index()] = roots(test).count();
-        queue.push((gains[test.index()], Reverse(test)));
-    }
-    let (mut chosen, mut killers) = (Vec::new(), vec![0u32; is_root.len()]);
-    while let Some((promised @ 1.., Reverse(test))) = queue.pop() {
-        if gains[test.index()] < promised {
-            queue.push((gains[test.index()], Reverse(test)));
-            continue;
-        }
-        chosen.push(test);
-        for root in roots(test) {
-            killers[root] += 1;
-            if killers[root] == 1 {
-                for other in graph.nodes()[root].position.tests() {
-                    gains[other.index()] = gains[other.index()].saturating_sub(1);
-                }
-            }
-        }
-    }
-    chosen.retain(|&test| {
-        let needed = roots(test).any(|root| killers[root] == 1);
-        if !needed {
-            roots(test).for_each(|root| killers[root] -= 1);
-        }
-        needed
-    });
-    chosen.sort_unstable();
-    chosen
+/// Whether a cell ran out of steps and was never confirmed, so that its test may really pass.
+fn is_presumed(record: &Record, mutant: MutantId, test: TestId) -> bool {
+    record.behaviour(mutant, test).stop() == Some(Stop::Presumed)
+}
+
+/// The tests whose worth the run did not measure.
+fn unmeasured(record: &Record) -> HashSet<TestId> {
+    let borrows_tests = record.run.cargo_args.iter().any(|word| word.starts_with("--test-package"));
+    let mutated: HashSet<_> = record.mutants.iter().map(|mutant| &mutant.package).collect();
+    let is_unmeasured = |&id: &TestId| {
+        let test = &record[id];
+        // `no_run` and `compile_fail` doctests are only compiled, so they alone take no time.
+        let is_only_compiled = record.run.purpose != Purpose::Imported
+            && test.target == "doc"
+            && test.baseline.micros == 0;
+        is_only_compiled || borrows_tests && !mutated.contains(&test.package)
+    };
+    let nameless = record.mutant_ids().filter(|&mutant| record.is_killed_by_unknown(mutant));
+    let suspects = nameless.filter_map(|mutant| record.reaching(mutant)).flatten().copied();
+    record.test_ids().filter(is_unmeasured).chain(suspects).collect()
 }

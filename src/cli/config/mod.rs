@@ -138,13 +138,18 @@ fn words(flag: &Arg, value: &Value, root: &Path) -> std::result::Result<Vec<OsSt
     let name = flag.get_long().map_or(String::new(), |long| format!("--{long}"));
     let values = flag.get_num_args().unwrap_or_default();
     let takes_many = matches!(flag.get_action(), ArgAction::Append) || flag.is_last_set();
-    let items = match value {
-        Value::Boolean(is_on) if values.min_values() == 0 && !flag.is_last_set() => {
+    // Quotes change no value, as they do not on the command line.
+    let bare = value.as_str().map_or_else(|| value.to_string(), |text| text.trim().to_lowercase());
+    match (bare.parse::<bool>(), bare.parse::<usize>()) {
+        (Ok(is_on), _) if values.min_values() == 0 && !flag.is_last_set() => {
             return Ok(Vec::from_iter(is_on.then(|| name.into())));
         }
-        Value::Integer(times @ 0..=9) if matches!(flag.get_action(), ArgAction::Count) => {
-            return Ok(vec![name.into(); *times as usize]);
+        (_, Ok(times @ 0..=9)) if matches!(flag.get_action(), ArgAction::Count) => {
+            return Ok(vec![name.into(); times]);
         }
+        _ => {}
+    }
+    let items = match value {
         _ if !values.takes_values() => return Err("it takes `true` or `false`".to_owned()),
         Value::Array(items) if takes_many => items.as_slice(),
         Value::Array(_) => return Err("it takes one value, not a list".to_owned()),

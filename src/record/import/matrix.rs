@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Imported, Parsed};
+use super::{Imported, Killers, Parsed};
 use crate::record::{
     Behaviour, Cell, Mutant, Outcome, Probe, ProbeId, Purpose, Record, Row, Run, State, Test,
     TestId,
@@ -89,6 +89,18 @@ impl Matrix {
         Ok(self.fates.len() - 1)
     }
 
+    pub(super) fn has_mutant(&self, key: &str) -> bool {
+        self.keys.contains(key)
+    }
+
+    /// Says which tests run a mutant's code.
+    pub(super) fn add_reach(&mut self, mutant: usize, mut reached_by: Vec<TestId>) {
+        reached_by.sort_unstable();
+        reached_by.dedup();
+        self.record.mutants[mutant].probe = Some(ProbeId(self.record.probes.len() as u32));
+        self.record.probes.push(Probe { reached_by, ..Probe::default() });
+    }
+
     pub(super) fn add_kill(&mut self, mutant: usize, test: TestId) -> Parsed<()> {
         within(self.kills, MAX_KILLS, "kills")?;
         if !matches!(self.fates[mutant], Fate::Tested | Fate::Killed) {
@@ -130,7 +142,7 @@ impl Matrix {
     pub(super) fn into_imported(self) -> Imported {
         let Matrix { mut record, mut caveats, fates, killers, .. } = self;
         record.run = Run { purpose: Purpose::Imported, ..record.run };
-        // Shared by the mutants that no test reaches.
+        let unreached = ProbeId(record.probes.len() as u32);
         record.probes.push(Probe::default());
         let behaviour = Behaviour { outcome: Outcome::Fail, ..Behaviour::default() };
         for ((mutant, fate), mut killers) in record.mutants.iter_mut().zip(fates).zip(killers) {
@@ -143,10 +155,10 @@ impl Matrix {
             };
             let cell = |&test| Cell { test, behaviour: behaviour.clone(), unstable: false };
             mutant.row = Row { cells: killers.iter().map(cell).collect(), ..Row::new(state) };
-            mutant.probe = (fate == Fate::Unreached).then_some(ProbeId(0));
+            mutant.probe = mutant.probe.or((fate == Fate::Unreached).then_some(unreached));
         }
         let nameless = record.mutant_ids().filter(|&m| record.is_killed_by_unknown(m)).count();
-        if nameless > 0 {
+        if nameless > 0 && Killers::of(&record) != Killers::Unnamed {
             caveats.push(format!(
                 "no test is named for {}, as after a timeout: counted in the mutation score, but \
                  left out of positions and minimal sets",

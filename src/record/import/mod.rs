@@ -1,6 +1,7 @@
 //! Other tools' kill matrices, as records. `docs/importing.md` describes each format.
 
 mod csv;
+mod killers;
 mod major;
 mod matrix;
 mod pit;
@@ -12,6 +13,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+pub(crate) use killers::Killers;
 pub use matrix::{MAX_KILLS, MAX_MUTANTS, MAX_TESTS, Matrix};
 
 use super::Record;

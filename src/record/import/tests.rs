@@ -143,7 +143,7 @@ fn major_is_read_from_its_three_files_and_its_log() {
 }
 
 #[test]
-fn stryker_is_read_unless_it_bailed() {
+fn stryker_is_read_with_what_it_says_of_bailing() {
     let report = r#"{"config": {"disableBail": true}, "files": {"a.js": {"source": "", "mutants": [
         {"id": "0", "status": "Killed", "killedBy": ["1", "0"]}, {"id": 1, "status": "Survived"},
         {"id": "2", "status": "NoCoverage"}, {"id": "3", "status": "CompileError"},
@@ -154,9 +154,59 @@ fn stryker_is_read_unless_it_bailed() {
     assert!(record.require_whole_rows().is_ok());
     assert!(caveats[0].contains("no test is named for 1 killed mutant"));
     assert!(import(report.replace("true", "false")).unwrap().record.require_whole_rows().is_err());
-    refused(report.replace(r#"["1", "0"]"#, r#"["7"]"#), "test `7` kills mutant `0`");
-    refused(report.replace(r#"["1", "0"]"#, "[]"), "does not say which tests");
     refused(&report[..150], "line 2");
+}
+
+#[test]
+fn whatever_strykers_schema_allows_is_read_with_a_warning() {
+    let killed =
+        |id: &str, by: &str| format!(r#"{{"id":"{id}","status":"Killed","killedBy":[{by}]}}"#);
+    let one = r#"{"id":"t","name":"one"}"#;
+    for (mutants, tests, expected, warning) in [
+        (killed("1", r#""t","u""#), one.into(), "1=one+u", "1 killing test that `testFiles` lacks"),
+        (killed("1", r#""t""#), [one; 2].join(","), "1=one", "1 test with the id of another"),
+        (
+            ["1", "1 #2", "1"].map(|id| killed(id, r#""t""#)).join(","),
+            one.into(),
+            "1=one 1 #2=one 1 #3=one",
+            "1 mutant with the id of another",
+        ),
+        (
+            killed("1", r#""t""#).replace("Killed", "Survived"),
+            one.into(),
+            "1:Survived",
+            "the status is believed",
+        ),
+        (killed("1", ""), String::new(), "1=", "does not say which tests"),
+        (String::new(), one.into(), "", "has no mutants"),
+    ] {
+        let report = format!(
+            r#"{{"files":{{"a":{{"mutants":[{mutants}]}}}},"testFiles":{{"b":{{"tests":[{tests}]}}}}}}"#
+        );
+        let Imported { record, caveats } = import(&report).unwrap();
+        assert_eq!(kills(&record), expected, "{report}");
+        assert!(matches!(&caveats[..], [only] if only.contains(warning)), "{caveats:?}");
+    }
+}
+
+#[test]
+fn strykers_odd_numbers_texts_and_places_are_read() {
+    let report = r#"{"files": {"a": {"source": "abc", "mutants": [
+        {"id": "1", "status": "Survived", "replacement": "\ud83d \ud83d\ude00 \\ud83d",
+         "location": {"start": {"line": 1.0, "column": 3}, "end": {"line": 1e0, "column": 1}}}]}}}"#;
+    let record = import(report).unwrap().record;
+    assert_eq!(record.mutants[0].replacement, "\u{fffd} \u{1f600} \\ud83d");
+    assert_eq!((record.mutants[0].start.line, record.span(crate::record::MutantId(0))), (1, None));
+}
+
+#[test]
+fn a_test_that_may_be_the_unnamed_killer_is_not_called_idle() {
+    let report = r#"{"config": {"disableBail": true}, "files": {"a": {"mutants": [
+        {"id": "1", "status": "Killed", "killedBy": ["a"], "coveredBy": ["a", "b", "c"]},
+        {"id": "2", "status": "Timeout", "coveredBy": ["b"]}]}}}"#;
+    let record = import(report).unwrap().record;
+    let analysis = crate::space::Analysis::new(&record, &Verdicts::new(&record, &ByOutcome));
+    assert_eq!(analysis.unwrap().suite.idle, [crate::record::TestId(2)]);
 }
 
 #[test]

@@ -1,55 +1,68 @@
 //! Shell commands that run some tests of a run.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use crate::record::{Record, Test, TestId};
+
+/// Linux takes no argument of more than 128 KiB.
+const TESTS_IN_A_FILTER: usize = 200;
 
 /// `cargo nextest run` with a filter for `tests`, and `cargo test` for those that nextest cannot
 /// run: doctests, and targets without libtest. A command on each line, for a POSIX shell.
 pub fn commands(record: &Record, tests: &[TestId]) -> String {
+    commands_for(None, record, tests)
+}
+
+/// The same for a workspace that need not be in the current folder.
+pub(crate) fn commands_for(manifest: Option<&Path>, record: &Record, tests: &[TestId]) -> String {
     let mut by_target: BTreeMap<_, Vec<&Test>> = BTreeMap::new();
     for test in tests.iter().map(|&test| &record[test]) {
         by_target.entry((test.package.as_str(), test.target.as_str())).or_default().push(test);
     }
-    let (mut filters, mut doctests, mut whole_targets) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut filters, mut doctests, mut whole_targets) = (Vec::new(), BTreeSet::new(), Vec::new());
     for ((package, target), tests) in by_target {
         let in_target = record.tests.iter().filter(|t| t.package == package && t.target == target);
+        // A target with `harness = false` is recorded as one test of the target's name.
+        let only = (in_target.count() == 1).then_some(tests[0].name.as_str());
         match target.split_once(':') {
             _ if target == "doc" => {
                 doctests.extend(tests.iter().map(|test| doctest_filter(&test.name)))
             }
-            // This is how a target with `harness = false` is recorded.
-            Some((kind, name)) if tests[0].name == name && in_target.count() == 1 => {
+            Some((kind, name)) if only == Some(name) => {
                 whole_targets.extend([format!("--{kind}"), name.to_owned()]);
             }
-            _ => filters.extend(["-E".to_owned(), filterset(package, target, &tests)]),
+            None if only == Some(&package.replace('-', "_")) => whole_targets.push("--lib".into()),
+            _ => filters.extend(
+                (tests.chunks(TESTS_IN_A_FILTER))
+                    .flat_map(|tests| ["-E".to_owned(), filterset(package, target, tests)]),
+            ),
         }
     }
-    doctests.sort_unstable();
-    doctests.dedup();
 
-    let mut build = build_arguments(&record.run.cargo_args);
-    // Naming a package turns off cargo's default choice, which may hold some of the tests.
-    if record.run.cargo_args.iter().any(|word| word.starts_with("--test-package")) {
-        let packages = BTreeSet::from_iter(tests.iter().map(|&test| &record[test].package));
-        build.extend(packages.into_iter().map(|package| format!("--package={package}")));
-    }
-    let for_nextest = build.iter().map(|word| match word.strip_prefix("--profile") {
-        Some(rest) => format!("--cargo-profile{rest}"),
-        None => word.clone(),
-    });
+    let Arguments { mut build, targets, for_tests } = Arguments::of(record);
+    build.extend(manifest.map(|path| format!("--manifest-path={}", path.display())));
+    let runs_ignored =
+        for_tests.iter().any(|word| word == "--ignored" || word == "--include-ignored");
     let mut text = String::new();
     if !filters.is_empty() {
-        text += &command("cargo nextest run", for_nextest.chain(filters));
+        let build = build.iter().map(|word| match word.strip_prefix("--profile") {
+            Some(rest) => format!("--cargo-profile{rest}"),
+            None => word.clone(),
+        });
+        let ignored = runs_ignored.then(|| "--run-ignored=all".to_owned());
+        let words = build.chain(targets).chain(ignored).chain(filters);
+        text += &command("cargo nextest run --ignore-default-filter", words);
     }
     if !whole_targets.is_empty() {
-        text += &command("cargo test", build.iter().cloned().chain(whole_targets));
+        let dashes = (!for_tests.is_empty()).then(|| "--".to_owned());
+        let words = build.iter().cloned().chain(whole_targets).chain(dashes).chain(for_tests);
+        text += &command("cargo test", words);
     }
     if !doctests.is_empty() {
-        text += &command(
-            "cargo test --doc",
-            build.into_iter().chain(["--".to_owned()]).chain(doctests),
-        );
+        let ignored = runs_ignored.then(|| "--include-ignored".to_owned());
+        let words = build.into_iter().chain(["--".to_owned()]).chain(ignored).chain(doctests);
+        text += &command("cargo test --doc", words);
     }
     text
 }
@@ -79,26 +92,52 @@ fn doctest_filter(name: &str) -> String {
     words.unwrap_or(name).to_owned()
 }
 
-/// The run's arguments that choose packages, features and profile, but not targets or tests.
-fn build_arguments(arguments: &[String]) -> Vec<String> {
-    let mut words = arguments.iter().take_while(|word| *word != "--");
-    let mut kept = Vec::new();
-    while let Some(word) = words.next() {
-        let (flag, value) =
-            word.split_once('=').map_or((word.as_str(), None), |(f, v)| (f, Some(v)));
-        match flag {
-            "--lib" | "--bins" | "--tests" | "--examples" | "--benches" | "--all-targets"
-            | "--doc" => {}
-            "--test" | "--bin" | "--example" | "--bench" => {
-                if value.is_none() {
-                    words.next();
+/// The arguments that a run was made with.
+struct Arguments {
+    /// Those that choose packages, features and profile.
+    build: Vec<String>,
+    /// Those that choose targets: cargo builds the tests of some only when it is asked to.
+    targets: Vec<String>,
+    /// What followed `--`.
+    for_tests: Vec<String>,
+}
+
+impl Arguments {
+    fn of(record: &Record) -> Arguments {
+        let (mut build, mut targets) = (Vec::new(), Vec::new());
+        let (mut names_packages, mut borrows_tests) = (false, false);
+        let mut words = record.run.cargo_args.iter().cloned();
+        while let Some(word) = words.next().filter(|word| word != "--") {
+            match word.split('=').next().unwrap_or_default() {
+                "--doc" => {}
+                "--lib" | "--bins" | "--tests" | "--examples" | "--benches" | "--all-targets" => {
+                    targets.push(word);
+                }
+                "--test" | "--bin" | "--example" | "--bench" => {
+                    let name = (!word.contains('=')).then(|| words.next()).flatten();
+                    targets.extend([word].into_iter().chain(name));
+                }
+                "--test-package" => {
+                    borrows_tests = true;
+                    build.push(word.replacen("--test-package", "--package", 1));
+                }
+                flag => {
+                    names_packages |= ["-p", "--package", "--workspace"].contains(&flag);
+                    build.push(word);
                 }
             }
-            "--test-package" => kept.push(word.replacen("--test-package", "--package", 1)),
-            _ => kept.push(word.clone()),
         }
+        // Cargo's default choice depends on the current folder, and is off once a package is named.
+        let is_at_the_root = record.mutants.iter().all(|mutant| mutant.file.starts_with("src/"));
+        if !names_packages && (borrows_tests || !is_at_the_root) {
+            let mutated = record.mutants.iter().map(|mutant| &mutant.package);
+            let packages = record.tests.iter().map(|test| &test.package).chain(mutated);
+            let flags = BTreeSet::from_iter(packages.map(|name| format!("--package={name}")));
+            build.retain(|word| !flags.contains(word));
+            build.extend(flags);
+        }
+        Arguments { build, targets, for_tests: words.collect() }
     }
-    kept
 }
 
 fn command(program: &str, arguments: impl Iterator<Item = String>) -> String {
@@ -137,13 +176,34 @@ mod tests {
             Vec::from_iter(commands(&record, &Vec::from_iter(record.test_ids())).lines()),
             [
                 concat!(
-                    "cargo nextest run -p a --cargo-profile fast",
+                    "cargo nextest run --ignore-default-filter -p a --cargo-profile fast",
+                    " --test it --lib",
                     " -E 'binary_id(=a::bin/tool) & (test(=two))'",
                     r" -E 'binary_id(=a) & (test(=tests::one) | test(=it'\''s (a\, b\)))'",
                     " -E 'binary_id(=a::it) & (test(=three))'",
                 ),
-                "cargo test -p a --profile fast --test ui",
+                "cargo test -p a --profile fast --test ui -- filter",
                 r"cargo test --doc -p a --profile fast -- '3)' 'S<'\''a,T>::new'",
+            ]
+        );
+    }
+
+    #[test]
+    fn ignored_tests_and_those_of_a_member_are_run() {
+        let mut record = crate::record::import::Matrix::from_bits(&["111"]);
+        record.run.cargo_args = ["--", "--ignored"].map(String::from).into();
+        (record.mutants[0].package, record.mutants[0].file) = ("a-b".into(), "b/src/lib.rs".into());
+        let tests = [("example:demo", "slow"), ("lib", "a_b"), ("doc", "b/x.rs - f (line 1)")];
+        for (test, (target, name)) in record.tests.iter_mut().zip(tests) {
+            (test.package, test.target, test.name) = ("a-b".into(), target.into(), name.into());
+        }
+        assert_eq!(
+            Vec::from_iter(commands(&record, &Vec::from_iter(record.test_ids())).lines()),
+            [
+                "cargo nextest run --ignore-default-filter --package=a-b --run-ignored=all \
+                 -E 'binary_id(=a-b::example/demo) & (test(=slow))'",
+                "cargo test --package=a-b --lib -- --ignored",
+                "cargo test --doc --package=a-b -- --include-ignored f",
             ]
         );
     }

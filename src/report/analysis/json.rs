@@ -2,11 +2,10 @@
 
 use serde_json::json;
 
-use super::Findings;
 use super::page::{document, origin_name};
+use super::{Findings, caveats};
 use crate::record::{MutantId, TestId};
-use crate::report::terminal::caveats;
-use crate::space::{Figures, Origin};
+use crate::space::{Figures, Narrowing, Origin};
 
 /// Every list is whole. `docs/analysis.md` describes the fields.
 pub fn json(&Findings { record, verdicts, analysis, other_origin }: &Findings) -> String {
@@ -38,6 +37,7 @@ pub fn json(&Findings { record, verdicts, analysis, other_origin }: &Findings) -
         "differentiator": verdicts.differentiator(),
         "origin": origin_name(record, origin),
         "caveats": ([&caveats(record, verdicts), verdicts.caveats()].concat()),
+        "narrowed": Narrowing::of(record).map(|narrowing| narrowing.to_string()),
         "figures": Figures { positions, ..analysis.figures.clone() },
         "summary": analysis.tally,
         "score": analysis.tally.score(),

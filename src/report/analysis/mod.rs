@@ -3,14 +3,17 @@
 mod commands;
 mod json;
 pub(super) mod page;
+mod score;
 mod text;
 
 pub use commands::commands;
+pub(crate) use commands::commands_for;
 pub use json::json;
+pub(crate) use score::{score_json, score_text};
 pub use text::text;
 
 use crate::record::Record;
-use crate::space::{Analysis, Origin, Verdicts};
+use crate::space::{Analysis, Narrowing, Origin, Verdicts};
 
 /// An analysis, and what it was made from.
 pub struct Findings<'a> {
@@ -22,4 +25,11 @@ pub struct Findings<'a> {
     pub analysis: &'a Analysis,
     /// The origin and the number of other occupied positions, if the origin is not the original.
     pub other_origin: Option<(Origin, usize)>,
+}
+
+/// What a reader must know before trusting an analysis, one clause each.
+pub(crate) fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
+    let mut caveats = crate::report::terminal::caveats(record, verdicts);
+    caveats.extend(Narrowing::of(record).map(|narrowing| narrowing.to_string()));
+    caveats
 }

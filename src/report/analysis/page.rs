@@ -42,6 +42,11 @@ impl Page {
         self.styled_line(ASIDE, line);
     }
 
+    pub fn score(&mut self, name: &str, percent: Option<f64>, meaning: &str) {
+        let percent = percent.map(|percent| format!("{percent:.1}%"));
+        self.line(&format!("{name:<24}{:>6}  {meaning}", percent.as_deref().unwrap_or("none")));
+    }
+
     /// A heading with a count, remarks, and the first entries; nothing if there are none. An entry's
     /// further lines are indented below its first.
     pub fn list<T>(

@@ -1,10 +1,9 @@
 //! An analysis in words that need no theory.
 
-use super::Findings;
 use super::page::{Page, TestNames, mutant_line, origin_phrase, place};
+use super::{Findings, caveats};
 use crate::record::Purpose;
-use crate::report::terminal::caveats;
-use crate::space::{Kind, Redundant, Unasserted, UncheckedBody};
+use crate::space::{Kind, Narrowing, Redundant, Unasserted, UncheckedBody};
 use crate::text::count;
 
 const ONLY_THESE: &str =
@@ -28,27 +27,23 @@ fn scores(page: &mut Page, findings: &Findings) {
         count(figures.mutants, "mutant"),
         count(figures.tests, "test")
     ));
-    let mut score = |name: &str, percent: Option<f64>, meaning: String| {
-        let percent = percent.map(|percent| format!("{percent:.1}%"));
-        page.line(&format!("{name:<24}{:>6}  {meaning}", percent.as_deref().unwrap_or("none")));
-    };
-    score(
+    page.score(
         "mutation score",
         analysis.tally.score(),
-        format!("{} killed, {missed} missed", figures.killed),
+        &format!("{} killed, {missed} missed", figures.killed),
     );
-    score(
+    page.score(
         "minimal-set score",
         analysis.minimal_score(),
-        format!(
+        &format!(
             "{} minimal, {missed} missed: the score without the easy kills",
             figures.minimal_mutants
         ),
     );
-    score(
+    page.score(
         "distinguishing adequacy",
         Some(analysis.distinguishing_adequacy()),
-        format!(
+        &format!(
             "the original and its mutants fall into {} that tests tell apart",
             count(figures.positions + 1, "group")
         ),
@@ -138,12 +133,14 @@ fn tests(page: &mut Page, &Findings { record, analysis, .. }: &Findings) {
         remarks.push("`--format nextest` prints the commands that run it.");
     }
     let name = |test: &_| vec![names.of(*test)];
-    page.list(
-        "A small set of tests that kills all that the suite kills",
-        &remarks,
-        &suite.minimal,
-        name,
-    );
+    let heading = match Narrowing::of(record) {
+        None => "A small set of tests that kills all that the suite kills",
+        Some(_) => {
+            remarks.push("The other tests may be needed for what this run leaves out.");
+            "A small set of tests that makes every kill of this narrowed run"
+        }
+    };
+    page.list(heading, &remarks, &suite.minimal, name);
     page.list("Tests that kill nothing", &[ONLY_THESE], &suite.idle, name);
     page.list(
         "Tests that kill only what another test kills",

@@ -6,7 +6,7 @@ use super::behaviour_lines;
 use crate::record::{MutantId, Purpose, Record, Stability, TestId};
 use crate::report::analysis::page::{Page, TestNames, document, mutant_line};
 use crate::report::json::TestView;
-use crate::space::{Status, SubsumptionGraph, Suite, Verdicts};
+use crate::space::{Narrowing, Status, SubsumptionGraph, Suite, Verdicts};
 use crate::text::count;
 
 /// All that a run knows of one test.
@@ -54,7 +54,9 @@ impl<'a> TestReport<'a> {
                     count(kills.len(), "mutant"),
                     only.len()
                 ));
-                if let Some(other) = self.covered_by() {
+                if let Some(narrowing) = Narrowing::of(record) {
+                    page.line(&format!("note: {narrowing}"));
+                } else if let Some(other) = self.covered_by() {
                     let other = TestNames::new(record).of(other);
                     page.line(&format!(
                         "{other} kills all that it kills; this holds for these mutants only."
@@ -87,6 +89,7 @@ impl<'a> TestReport<'a> {
             "differentiator": self.verdicts.differentiator(),
             "test": TestView::new(&record[self.test]),
             "original": record[self.test].baseline,
+            "narrowed": Narrowing::of(record).map(|narrowing| narrowing.to_string()),
             "kills": keys(self.kills()),
             "only_kills": suite.ok().map(|_| keys(only)),
             "only_kills_unknown": suite.err().map(|refusal| &refusal.message),

@@ -176,3 +176,69 @@ fn a_lattice_holds_the_original_and_only_the_chosen_tests() {
     assert_eq!(sizes, [Some(32), None]);
     assert_eq!(growth([&space.position(MutantId(0))], &tests(&[1])), [1]);
 }
+
+#[test]
+fn a_narrowed_run_calls_no_test_idle_or_redundant() {
+    let whole = Matrix::from_bits(&["110", "100", "000"]);
+    let suite = analysis(&whole).suite;
+    assert_eq!((suite.idle.len(), suite.redundant.len()), (1, 1));
+    let ways: [fn(&mut Record); 6] = [
+        |record| record.run.chosen_by_diff = true,
+        |record| record.run.is_filtered = true,
+        |record| record.run.partial = Some("some".into()),
+        |record| record.run.shard = Some(Shard { index: 0, count: 2 }),
+        |record| record.run.purpose = Purpose::Localize,
+        |record| record.mutants[2].row.state = State::Pending,
+    ];
+    for narrow in ways {
+        let mut record = whole.clone();
+        narrow(&mut record);
+        assert_eq!(analysis(&record).suite, Suite { minimal: tests(&[0]), ..Suite::default() });
+    }
+}
+
+#[test]
+fn a_test_whose_worth_was_not_measured_is_neither_idle_nor_redundant() {
+    let mut record = Matrix::from_bits(&["11000", "10000"]);
+    record.run.purpose = Purpose::Mutate;
+    record.tests[1..4].iter_mut().for_each(|test| test.target = "doc".into());
+    record.tests[3].baseline.micros = 900;
+    record.tests[4].package = "other".into();
+    let suite = analysis(&record).suite;
+    assert_eq!((suite.idle, suite.redundant), (tests(&[3, 4]), Vec::new()));
+    record.run.cargo_args = vec!["--test-package=other".into()];
+    assert_eq!(analysis(&record).suite.idle, tests(&[3]));
+}
+
+#[test]
+fn advice_holds_whichever_presumed_hangs_are_real() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let failure = Failure { message: Stop::Presumed.message().into(), place: None };
+    let hang =
+        Behaviour { outcome: Outcome::Hang, failure: Some(failure.into()), ..Behaviour::default() };
+    let mut advised = 0;
+    for _ in 0..500 {
+        // No kill, a kill, or a presumed hang.
+        let cells: Vec<[char; 4]> = (0..4)
+            .map(|_| [0; 4].map(|_| random.choice(['0', '0', '0', '1', '1', '?']).unwrap()))
+            .collect();
+        let rows = cells.iter().map(|row| String::from_iter(row).replace('?', "1"));
+        let mut record = Matrix::from_bits(&Vec::from_iter(rows));
+        for (mutant, row) in record.mutants.iter_mut().zip(&cells) {
+            let presumed = mutant.row.cells.iter_mut().filter(|cell| row[cell.test.index()] == '?');
+            presumed.for_each(|cell| cell.behaviour = hang.clone());
+        }
+        let suite = analysis(&record).suite;
+        advised += suite.redundant.len();
+        for row in &cells {
+            let at = |test: &TestId| row[test.index()];
+            let keeps_all =
+                record.test_ids().all(|test| at(&test) == '0' || suite.minimal.contains(&test));
+            assert!(keeps_all || suite.minimal.iter().any(|test| at(test) == '1'), "{cells:?}");
+            assert!(suite.idle.iter().all(|test| at(test) == '0'), "{cells:?}");
+            let holds = |entry: &Redundant| at(&entry.test) == '0' || at(&entry.covered_by) == '1';
+            assert!(suite.redundant.iter().all(holds), "{cells:?}");
+        }
+    }
+    assert!(advised > 100, "{advised}");
+}

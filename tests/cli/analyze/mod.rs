@@ -97,8 +97,47 @@ fn the_small_test_set_becomes_commands() {
     let printed = sample::stored(|_| {}).mbt(&["analyze", "run", "--format", "nextest"]).exits(0);
     assert_eq!(
         printed.stdout,
-        "cargo nextest run -E 'binary_id(=shop) & (test(=tests::cheap))'\ncargo test --doc -- price\n"
+        "cargo nextest run --ignore-default-filter -E 'binary_id(=shop) & (test(=tests::cheap))'\ncargo test --doc -- price\n"
     );
+}
+
+#[test]
+fn a_narrowed_run_says_so_and_calls_no_test_useless() {
+    let project = sample::stored(|record| record.run.chosen_by_diff = true);
+    for command in [
+        &["analyze", "run"][..],
+        &["analyze", "run", "--format=json"],
+        &["analyze", "run", "--format=nextest"],
+        &["show", "--run=run", "dear"],
+        &["show", "--run=run", "dear", "--format=json"],
+        &["lattice", "run"],
+        &["report", "run", "--format=html"],
+    ] {
+        let said = project.mbt(command).exits(0).says("narrowed to changed code").stdout;
+        let advice = [
+            "Tests that kill nothing",
+            "Tests that kill only",
+            "all that it kills;",
+            r#""covered_by":""#,
+        ];
+        assert!(!advice.iter().any(|advice| said.contains(advice)), "{said}");
+    }
+    assert_eq!(project.mbt(&["analyze", "run", "--format=json"]).json()["idle_tests"], json!([]));
+}
+
+#[test]
+fn a_report_without_every_killer_gives_its_score() {
+    let project = Project::empty();
+    for (config, killers) in [(r#"{"disableBail": false}"#, r#"["t"]"#), ("{}", "[]")] {
+        let report = format!(
+            r#"{{"config": {config}, "files": {{"a": {{"mutants": [{{"id": "1", "status": "Survived"}},
+                {{"id": "2", "status": "Killed", "killedBy": {killers}}}]}}}}}}"#
+        );
+        project.write("mutation.json", &report);
+        project.mbt(&["analyze", "mutation.json"]).exits(0).says("50.0%").says("disableBail");
+        let found = project.mbt(&["analyze", "mutation.json", "--format=json"]).json();
+        assert_eq!((&found["score"], &found["minimal_score"]), (&json!(50.0), &Value::Null));
+    }
 }
 
 #[test]

@@ -176,7 +176,9 @@ struct Analysis {
     distinguishing_score: f64,
     /// The original's included.
     positions: usize,
+    narrowed: Option<String>,
     sufficient_tests: Vec<TestId>,
+    idle_tests: Vec<TestId>,
     sole_kills: Vec<Vec<MutantId>>,
     redundant_to: Vec<Option<TestId>>,
 }
@@ -196,7 +198,9 @@ impl Analysis {
             distinguishing_score: analysis.distinguishing_adequacy(),
             positions: analysis.figures.positions + 1,
             minimal_mutants: analysis.minimal_mutants,
+            narrowed: space::Narrowing::of(record).map(|narrowing| narrowing.to_string()),
             sufficient_tests: analysis.suite.minimal,
+            idle_tests: analysis.suite.idle,
             sole_kills,
             redundant_to,
         }

@@ -96,7 +96,10 @@ interface Analysis {
   minimal_score: number | null;
   distinguishing_score: number;
   positions: number;
+  /** Why the run cannot tell which tests could go, if it holds only part of the matrix. */
+  narrowed: string | null;
   sufficient_tests: number[];
+  idle_tests: number[];
   /** For each test, the mutants that no other test kills. */
   sole_kills: number[][];
   /** For each test, another that kills all that it kills. */

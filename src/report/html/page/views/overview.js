@@ -80,12 +80,13 @@ function figures(analysis) {
       "told apart",
       `The tests sort the original and its mutants into ${count(analysis.positions, "group")}. The more groups, the better a failure points to its cause.`,
     ),
-    card(
-      link("tests", { kind: "sufficient" }),
-      `${figure(analysis.sufficient_tests.length)} of ${figure(run.tests.length)}`,
-      "tests are enough",
-      "Together they kill every mutant that the whole suite kills.",
-    ),
+    !analysis.narrowed &&
+      card(
+        link("tests", { kind: "sufficient" }),
+        `${figure(analysis.sufficient_tests.length)} of ${figure(run.tests.length)}`,
+        "tests are enough",
+        "Together they kill every mutant that the whole suite kills.",
+      ),
   );
 }
 

@@ -16,7 +16,9 @@ import {
 import { go, linkWith } from "../route.js";
 import { killersOf, qualifiedName, run } from "../run.js";
 
-const SUFFICIENT = new Set(run.analysis?.sufficient_tests);
+const NARROWED = run.analysis?.narrowed;
+const SUFFICIENT = new Set(NARROWED ? [] : run.analysis?.sufficient_tests);
+const IDLE = new Set(run.analysis?.idle_tests);
 
 /** @param {number} test */
 const soleKills = (test) => run.analysis?.sole_kills[test] ?? [];
@@ -39,7 +41,7 @@ const TEST_KINDS = {
   idle: {
     label: "kills nothing",
     meaning: "These kill none of these mutants. They may check something that is not mutated.",
-    holds: (test) => Boolean(run.analysis) && !run.tests[test].kills && !run.tests[test].flaky,
+    holds: (test) => IDLE.has(test),
   },
   failing: {
     label: "failing",
@@ -98,7 +100,7 @@ export function testsView() {
     fill(total, shownOf(shown.length, all.length, "test"));
     const lacking =
       "This run does not hold the whole matrix, so a test may kill more than is shown.";
-    fill(meaning, kind?.meaning ?? (!run.analysis && lacking));
+    fill(meaning, kind?.meaning ?? (run.analysis ? NARROWED && `Note: ${NARROWED}.` : lacking));
     fill(
       head,
       sortButton("Test", "name", sort, ""),

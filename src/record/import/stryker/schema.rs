@@ -1,0 +1,119 @@
+//! The parts of the mutation-testing-report schema that are read.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
+use serde::Deserialize;
+
+use crate::text::LineColumn;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Report {
+    pub files: BTreeMap<String, File>,
+    pub test_files: Option<BTreeMap<String, TestFile>>,
+    pub config: Option<Config>,
+}
+
+impl Report {
+    pub fn parse(text: &str) -> serde_json::Result<Report> {
+        serde_json::from_str(text).or_else(|_| serde_json::from_str(&without_half_characters(text)))
+    }
+}
+
+/// JavaScript's strings may hold half of a surrogate pair, as where a message was cut short.
+fn without_half_characters(text: &str) -> Cow<'_, str> {
+    static ESCAPE: LazyLock<Regex> = LazyLock::new(|| {
+        let pattern = r"(?i)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}|(\\ud[89a-f][0-9a-f]{2})|\\.";
+        Regex::new(pattern).expect("it is valid")
+    });
+    ESCAPE.replace_all(text, |escape: &Captures| {
+        escape.get(1).map_or(&escape[0], |_| r"\ufffd").to_owned()
+    })
+}
+
+/// Its form is each tool's own.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Config {
+    #[serde(default)]
+    pub disable_bail: serde_json::Value,
+}
+
+#[derive(Deserialize)]
+pub struct File {
+    pub source: Option<String>,
+    pub mutants: Vec<Entry>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Entry {
+    pub id: Id,
+    pub status: Status,
+    #[serde(default)]
+    pub mutator_name: String,
+    pub replacement: Option<String>,
+    pub description: Option<String>,
+    pub location: Option<Location>,
+    pub killed_by: Option<Vec<Id>>,
+    pub covered_by: Option<Vec<Id>>,
+}
+
+/// The aliases are those of early Stryker.NET.
+#[derive(Deserialize)]
+pub enum Status {
+    Killed,
+    Timeout,
+    Survived,
+    NoCoverage,
+    #[serde(alias = "BuildError")]
+    CompileError,
+    RuntimeError,
+    #[serde(alias = "Skipped")]
+    Ignored,
+    Pending,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+pub struct Location {
+    pub start: Position,
+    pub end: Position,
+}
+
+/// To JSON Schema, `4.0` is an integer too.
+#[derive(Clone, Copy, Deserialize)]
+pub struct Position {
+    line: f64,
+    column: f64,
+}
+
+impl From<Position> for LineColumn {
+    fn from(Position { line, column }: Position) -> LineColumn {
+        LineColumn { line: line as u32, column: column as u32 }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct TestFile {
+    pub tests: Vec<TestEntry>,
+}
+
+#[derive(Deserialize)]
+pub struct TestEntry {
+    pub id: Id,
+    pub name: String,
+}
+
+/// A string; early reports have numbers.
+#[derive(Deserialize)]
+#[serde(from = "serde_json::Value")]
+pub struct Id(pub String);
+
+impl From<serde_json::Value> for Id {
+    fn from(value: serde_json::Value) -> Id {
+        Id(value.as_str().map_or_else(|| value.to_string(), str::to_owned))
+    }
+}
