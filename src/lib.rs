@@ -9,6 +9,7 @@ pub mod error;
 pub mod execute;
 pub mod gate;
 pub mod localize;
+mod noise;
 pub mod record;
 pub mod report;
 pub mod reuse;

@@ -22,6 +22,7 @@ mod outline;
 mod parse;
 mod precedence;
 mod purity;
+pub mod rules;
 mod skip;
 mod source;
 pub mod tokens;
@@ -49,8 +50,8 @@ pub fn outline(path: &str, source: &str, options: &Options) -> Result<Outline, P
     let file = parse::file(source)?;
     let leaves = tokens::leaves(source).unwrap_or_default();
     let mut found = walk::file(&file, source, options);
-    skip::apply_comments(&mut found, source, &leaves);
     identity::finish(&mut found, path, source);
+    skip::apply_comments(&mut found, source, &leaves);
     found.outline.assign_lines(source, &leaves);
     found.outline.values = values::places(&file);
     Ok(found.outline)

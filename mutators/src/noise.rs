@@ -1,4 +1,6 @@
 //! Code whose mutants would survive any sensible suite: logging, capacity hints, panic messages.
+//!
+//! It gets no mutants at all. The [`crate::rules`] skip other mutants, which keep their ids.
 
 use syn::{Expr, Stmt};
 
@@ -18,7 +20,7 @@ const LOGGING: [&str; 11] = [
     "log_enabled",
 ];
 
-const CAPACITY_HINTS: [&str; 6] = [
+pub(crate) const CAPACITY_HINTS: [&str; 6] = [
     "with_capacity",
     "with_capacity_and_hasher",
     "reserve",

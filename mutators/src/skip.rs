@@ -2,9 +2,11 @@
 //!
 //! After code, such a comment covers its line. On a line of its own, it covers the item,
 //! statement or arm that follows, or else the next line.
+//!
+//! `// mbt::skip(ID, …): REASON` skips just those mutants, from anywhere in their file.
 
 use crate::walk::Found;
-use crate::{Span, operator_names};
+use crate::{Mutant, Span, operator_names};
 
 const MARK: &str = "mbt::skip";
 
@@ -30,7 +32,8 @@ pub(crate) fn apply_comments(found: &mut Found, source: &str, leaves: &[Span]) {
             }
             continue;
         };
-        let (operators, reason) = read(rest);
+        let (names, reason) = read(rest);
+        let (ids, operators): (Vec<&str>, Vec<&str>) = names.iter().partition(|name| is_id(name));
         if reason.is_empty() {
             warn(format!("this skip gives no reason. Write `// {MARK}: why`"));
         }
@@ -40,6 +43,15 @@ pub(crate) fn apply_comments(found: &mut Found, source: &str, leaves: &[Span]) {
                 operator_names().join(", ")
             ));
         }
+        for id in &ids {
+            match with_id(&mut found.outline.mutants, id) {
+                Ok(mutant) => mutant.skipped = Some(reason.to_owned()),
+                Err(message) => warn(message),
+            }
+        }
+        if operators.is_empty() && !ids.is_empty() {
+            continue;
+        }
         let covered = match leaves.get(next) {
             _ if previous_end > line.start => line,
             Some(leaf) => {
@@ -47,18 +59,48 @@ pub(crate) fn apply_comments(found: &mut Found, source: &str, leaves: &[Span]) {
             }
             None => continue,
         };
+        // An unknown operator has had its warning.
+        let mut is_idle = operators.iter().all(|name| operator_names().contains(name));
         for mutant in &mut found.outline.mutants {
             let chosen = operators.is_empty() || operators.contains(&mutant.operator);
             if chosen && covered.contains(&mutant.span.start) {
                 mutant.skipped = Some(reason.to_owned());
+                is_idle = false;
             }
         }
         let sites = found.outline.calls.iter_mut().map(|call| &mut call.site);
         for module in found.outline.modules.iter_mut().chain(sites) {
             if operators.is_empty() && covered.contains(&(module.span.end - 1)) {
                 module.skipped = Some(reason.to_owned());
+                is_idle = false;
             }
         }
+        if is_idle {
+            warn(
+                "this skip matches no mutant. Move it to the code that it means, or remove it"
+                    .into(),
+            );
+        }
+    }
+}
+
+fn is_id(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// The only mutant whose id starts with `start`, or else a warning.
+fn with_id<'a>(mutants: &'a mut [Mutant], start: &str) -> Result<&'a mut Mutant, String> {
+    let lowercase = start.to_ascii_lowercase();
+    let mut found = mutants.iter_mut().filter(|mutant| mutant.id.starts_with(&lowercase));
+    match (found.next(), found.next()) {
+        (Some(only), None) => Ok(only),
+        (Some(_), Some(_)) => Err(format!(
+            "several ids start with `{start}`, so none is skipped. Give more of the id"
+        )),
+        (None, _) => Err(format!(
+            "this skip matches no mutant: none in this file has the id `{start}`. An id changes with \
+             its code, and `cargo mbt list` shows today's"
+        )),
     }
 }
 
@@ -128,6 +170,38 @@ mod tests {
     }
 
     #[test]
+    fn a_comment_can_name_one_mutant() {
+        let code = "fn f() {\n a << b;\n c << d; }";
+        let mutants = outline("a.rs", code, &Options::default()).unwrap().mutants;
+        let id = &mutants.iter().rfind(|mutant| mutant.operator == "shift").unwrap().id;
+        for source in [
+            format!("{code} // mbt::skip({id}): why"),
+            format!("{code}\r\n// mbt::skip({}): why", id[..6].to_uppercase()),
+            code.replace("\n a", &format!("\n// mbt::skip({}): why\n a", &id[..8])),
+        ] {
+            assert_eq!(swaps(&source), [">>", "why"]);
+            let found = outline("a.rs", &source, &Options::default()).unwrap();
+            assert_eq!(found.mutants.iter().filter(|it| it.skipped.is_some()).count(), 1);
+            assert_eq!(found.warnings, []);
+        }
+    }
+
+    #[test]
+    fn a_skip_that_matches_nothing_is_reported() {
+        let many: String = (0..99).map(|number| format!("g({number});")).collect();
+        for (comment, warning) in [
+            ("(0123456789abcdef)", "none in this file has the id"),
+            ("(a)", "several ids start with `a`"),
+            ("(shift)", "matches no mutant"),
+        ] {
+            let source = format!("fn f() {{ {many} }} // mbt::skip{comment}: why");
+            let found = outline("a.rs", &source, &Options::default()).unwrap();
+            assert!(found.mutants.iter().all(|mutant| mutant.skipped.is_none()));
+            assert!(matches!(&found.warnings[..], [(1, it)] if it.contains(warning)), "{comment}");
+        }
+    }
+
+    #[test]
     fn strings_and_prose_skip_nothing() {
         assert_eq!(swaps("fn f() { g(\"// mbt::skip: no\", a << b) } // see mbt::skip"), [">>"]);
         assert_eq!(swaps("/// mbt::skip: no\nfn f() { a << b }"), [">>"]);
@@ -163,7 +237,7 @@ mod tests {
 
     #[test]
     fn faulty_comments_are_reported() {
-        let source = "fn f() {}\n// mbt::skip(shfit)\nfn g() {} // mbt::skip(shift): fine";
+        let source = "fn f() {}\n// mbt::skip(shfit)\nfn g() { a << b } // mbt::skip(shift): fine";
         let warnings = outline("a.rs", source, &Options::default()).unwrap().warnings;
         assert!(
             matches!(&warnings[..], [(2, one), (2, other)] if one.contains("no reason") && other.contains("`shfit`"))

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::comparing::Comparing;
+use super::noise::Noise;
 use super::{config, output};
 use crate::error::IoContext;
 use crate::record::{Record, Shard};
@@ -46,6 +47,8 @@ pub struct Choosing {
     /// Only share K of N, counting from 0; `auto` or `auto/N` asks the CI or cluster engine
     #[arg(long, value_name = "K/N", value_parser = shard_here)]
     shard: Option<Shard>,
+    #[command(flatten)]
+    noise: Noise,
 }
 
 fn shard_here(text: &str) -> std::result::Result<Shard, String> {
@@ -89,6 +92,10 @@ impl Choosing {
         };
         let idle: Vec<_> = selection.files.iter().filter(|glob| !matches_any(glob)).collect();
         selection.apply(record, workspace_root)?;
+        // A mutant that is asked for by name is run, whatever a rule says of it.
+        if !self.is_quick_look() {
+            crate::noise::leave_out(record, &self.noise.rules());
+        }
         for glob in idle {
             output::warning(&format!("`--file {glob}` matches no file that has mutants"));
         }

@@ -13,6 +13,7 @@ mod list;
 mod localize;
 mod merge;
 mod mutate;
+mod noise;
 mod open;
 mod output;
 mod progress;

@@ -3,9 +3,12 @@
 //! The views borrow from the record and are written on one line, so that a matrix of millions of
 //! kills costs little more than its text.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use super::{limits, survivors};
+use crate::noise;
 use crate::record::{
     Engine, Limit, MutantId, Outcome, Purpose, Record, Shard, Stability, Test, TestId, Timings,
 };
@@ -28,18 +31,20 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         partial: Option<&'a str>,
         shard: Option<Shard>,
         score: Option<f64>,
-        summary: Counts,
+        summary: Counts<'a>,
         timings: &'a Timings,
         tests: Vec<TestView<'a>>,
         mutants: Vec<MutantView<'a>>,
     }
     #[derive(Serialize)]
-    struct Counts {
+    struct Counts<'a> {
         #[serde(flatten)]
         summary: Summary,
         /// How many of the killed mutants nothing but a limit killed.
         killed_by_limit: usize,
         limits: Vec<limits::Kills>,
+        /// How many of the skipped mutants each noise rule left out.
+        skipped_by_rule: BTreeMap<&'a str, usize>,
     }
     let run = &record.run;
     to_line(&Document {
@@ -56,6 +61,7 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
             summary: Summary::new(record, verdicts),
             killed_by_limit: limits::total(record, verdicts),
             limits: limits::kills(record, verdicts),
+            skipped_by_rule: noise::counts(record),
         },
         timings: &run.timings,
         tests: record.tests.iter().map(TestView::new).collect(),
@@ -151,6 +157,9 @@ pub struct MutantView<'a> {
     /// Why it was skipped, or does not compile.
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<&'a str>,
+    /// The noise rule that left it out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rule: Option<&'a str>,
     #[serde(flatten)]
     results: Option<Results<'a>>,
 }
@@ -187,6 +196,7 @@ impl<'a> MutantView<'a> {
             replacement: &mutant.replacement,
             description: &mutant.description,
             reason: mutant.row.reason.as_deref(),
+            rule: noise::rule_of(mutant),
             results: None,
         }
     }

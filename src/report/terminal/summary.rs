@@ -6,6 +6,7 @@ use anstyle::Style;
 
 use super::style::{BOLD, KILLED, SURVIVED, UNREACHED, printable};
 use super::timings;
+use crate::noise;
 use crate::record::{Engine, Purpose, Record};
 use crate::report::json::Summary;
 use crate::report::limits;
@@ -97,6 +98,7 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
         caveats.push(format!("judged by the `{}` differentiator", verdicts.differentiator()));
     }
     caveats.extend(limits::notes(record, verdicts));
+    caveats.extend(noise_note(record));
     let mut flaky = record.tests.iter().filter(|test| !test.is_trusted());
     if let Some(first) = flaky.next() {
         let others = if flaky.next().is_some() { " and others" } else { "" };
@@ -111,4 +113,17 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
         caveats.push(format!("{cells}: a test both passed and failed on the same mutant"));
     }
     caveats
+}
+
+fn noise_note(record: &Record) -> Option<String> {
+    let counts = noise::counts(record);
+    let each: Vec<_> = counts.iter().map(|(rule, number)| format!("{number} {rule}")).collect();
+    let cure = match counts.keys().all(|&rule| rule == "calls") {
+        true => "`--keep-noise calls`",
+        false => "`--keep-noise all`",
+    };
+    (!counts.is_empty()).then(|| {
+        let all = count(counts.values().sum(), "mutant");
+        format!("noise rules skipped {all} ({}). To test those too, give {cure}", each.join(", "))
+    })
 }

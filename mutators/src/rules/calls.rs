@@ -1,0 +1,71 @@
+//! The calls and macros that the user names with `--skip-calls`.
+//!
+//! ```text
+//! if n > 0 { metrics.add("sent", n * 2); }     with `--skip-calls add`: nothing here is mutated
+//! ```
+
+use super::site::{Call, Site};
+use super::{Certainty, Rule};
+
+pub(super) const RULE: Rule =
+    Rule { name: "calls", reason: "`--skip-calls` names this call", judge };
+
+fn judge(site: &Site) -> Option<Certainty> {
+    let names = site.file.own_calls;
+    let is_named = |call: &Call| names.iter().any(|name| is_called(call, name));
+    let is_noise = !names.is_empty()
+        && (site.calls().any(|call| is_named(&call))
+            || site.only_decides(&is_named)
+            || site.only_feeds(&is_named));
+    is_noise.then_some(Certainty::Sure)
+}
+
+/// `name` is the end of the call's path.
+fn is_called(call: &Call, name: &str) -> bool {
+    let mut words = name.rsplit("::");
+    let mut owners = call.path.into_iter().flat_map(|path| path.segments.iter().rev().skip(1));
+    words.next() == Some(&call.name)
+        && words.all(|word| owners.next().is_some_and(|owner| owner.ident == word))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Rules;
+    use super::super::examples::judged;
+
+    fn is_skipped(name: &str, code: &str, replacement: &str) -> bool {
+        let rules = Rules { calls: vec![name.into()], ..Rules::default() };
+        judged(&rules, code, replacement).is_some()
+    }
+
+    #[test]
+    fn a_named_call_is_left_alone_with_all_that_only_serves_it() {
+        for (name, code, replacement) in [
+            ("add", "metrics.add(n «*» 2);", "+"),
+            ("add", "stats::add(g(«true»));", "false"),
+            ("stats::add", "crate::stats::add(n «*» 2);", "+"),
+            ("add", "g(); «metrics.add(n).await?;»", ""),
+            ("add", "if n «>» 0 { metrics.add(n); } g();", "<"),
+            ("add", "let twice = n «*» 2; metrics.add(twice);", "+"),
+            ("println!", "println!(\"{}\", n «*» 2);", "+"),
+            ("audit!", "let twice = n «*» 2; audit!(\"{twice}\");", "+"),
+        ] {
+            assert!(is_skipped(name, code, replacement), "{code}");
+        }
+    }
+
+    #[test]
+    fn other_code_is_mutated() {
+        for (name, code, replacement) in [
+            ("add", "g(n «*» 2).add(1);", "+"),
+            ("add", "add_all(n «*» 2);", "+"),
+            ("stats::add", "money::add(n «*» 2);", "+"),
+            ("println", "println!(\"{}\", n «*» 2);", "+"),
+            ("add", "if n «>» 0 { metrics.add(n); g(); }", "<"),
+            ("add", "let twice = n «*» 2; metrics.add(twice); g(twice);", "+"),
+            ("add", "let sent = send(n «*» 2); metrics.add(sent);", "+"),
+        ] {
+            assert!(!is_skipped(name, code, replacement), "{code}");
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! How memory is given back, which only an allocator sees.
+//!
+//! ```text
+//! dealloc(start, Layout::from_size_align_unchecked(size, 2))      the system's ignores the layout
+//! ```
+
+use super::site::{Call, Site};
+use super::{Certainty, Rule};
+
+pub(super) const RULE: Rule =
+    Rule { name: "deallocation", reason: "only an allocator, or Miri, sees the change", judge };
+
+const FREES: [&str; 2] = ["dealloc", "deallocate"];
+const ALLOCATES: [&str; 5] = ["alloc", "alloc_zeroed", "allocate", "realloc", "grow"];
+
+fn judge(site: &Site) -> Option<Certainty> {
+    let is_layout = |call: &Call| call.owner() == "Layout";
+    let in_layout = || site.calls().any(|call| is_layout(&call)) || site.only_feeds(&is_layout);
+    let leaks = || {
+        site.edit.operator == "body" && site.function().is_some_and(|(name, _)| name == "drop")
+            || site.deleted_call().is_some_and(|call| call.is(&FREES))
+    };
+    if !site.function_calls(&FREES) {
+        None
+    } else if in_layout() && !site.function_calls(&ALLOCATES) {
+        Some(Certainty::Sure)
+    } else {
+        leaks().then_some(Certainty::Unsure)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::examples::{doubts, keeps, skips};
+    use super::RULE;
+
+    #[test]
+    fn no_test_sees_the_layout_of_what_is_freed() {
+        skips(
+            &RULE,
+            &[
+                ("dealloc(p, Layout::from_size_align_unchecked(n «+» 1, 2));", "-"),
+                ("let align = «2»; let l = Layout::from_size_align(n, align); dealloc(p, l);", "1"),
+            ],
+        );
+    }
+
+    #[test]
+    fn a_counting_allocator_sees_a_leak() {
+        doubts(
+            &RULE,
+            &[
+                ("fn drop(&mut self) { «g(); dealloc(p, l);» }", "()"),
+                ("g(); «dealloc(p, l);»", ""),
+            ],
+        );
+    }
+
+    #[test]
+    fn allocations_and_other_drops_matter() {
+        keeps(&[
+            ("let new = alloc(Layout::array::<u8>(n «+» 1)); dealloc(old, l);", "-"),
+            ("fn drop(&mut self) { «self.flush();» }", "()"),
+        ]);
+    }
+}

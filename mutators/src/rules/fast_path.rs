@@ -1,0 +1,137 @@
+//! A shortcut that is not taken, where the long way gives the same result.
+//!
+//! ```text
+//! fn eq(&self, other: &Self) -> bool {
+//!     if ptr::eq(self, other) { return true; }      without this, it is only slower
+//! ```
+
+use syn::{BinOp, Expr, Stmt};
+
+use super::descent::Node;
+use super::site::{Call, Site};
+use super::{Certainty, Rule};
+use crate::source::{bare, number, span};
+
+pub(super) const RULE: Rule =
+    Rule { name: "fast-path", reason: "it only takes away a shortcut that saves time", judge };
+
+fn judge(site: &Site) -> Option<Certainty> {
+    if let Some(branch) = site.deciding().filter(|_| is_forced_to(site, "true")) {
+        let spares_a_loop = branch.else_branch.is_none()
+            && asks_if_empty(&branch.cond, false)
+            && branch
+                .then_branch
+                .stmts
+                .iter()
+                .any(|it| matches!(it, Stmt::Expr(Expr::ForLoop(_), _)));
+        return spares_a_loop.then_some(Certainty::Unsure);
+    }
+    let branch = bypassed(site)?;
+    let returns = matches!(branch.then_branch.stmts.last()?, Stmt::Expr(Expr::Return(_), _));
+    if is_called_a_fast_path(site, branch) {
+        return Some(Certainty::sure_if(returns && branch.then_branch.stmts.len() == 1));
+    }
+    if asks_if_identical(&branch.cond) {
+        let compares = ["eq", "ne", "cmp", "partial_cmp"].contains(&site.function()?.0.as_str());
+        return Some(Certainty::sure_if(compares));
+    }
+    let is_cached =
+        matches!(&*branch.cond, Expr::Let(found) if site.text(&found.expr).contains("cache"));
+    let fails = site.text(&branch.then_branch).contains("Err(");
+    (returns && !fails && (is_cached || asks_if_empty(&branch.cond, true)))
+        .then_some(Certainty::Unsure)
+}
+
+fn is_forced_to(site: &Site, value: &str) -> bool {
+    site.edit.operator == "condition" && site.edit.replacement == value
+}
+
+/// The `if` whose branch the edit does away with.
+fn bypassed<'a>(site: &Site<'a>) -> Option<&'a syn::ExprIf> {
+    if site.edit.operator != "return" {
+        return site.deciding().filter(|_| is_forced_to(site, "false"));
+    }
+    site.expressions()
+        .find_map(|expr| if let Expr::If(branch) = expr { Some(branch) } else { None })
+}
+
+/// Whether a comment just before the `if`, or at the start of its branch, starts with these words.
+fn is_called_a_fast_path(site: &Site, branch: &syn::ExprIf) -> bool {
+    let says_so = |offset: usize| {
+        let tokens = site.file.tokens();
+        let before = site.file.tokens_in(0..offset).last().map_or(0, |index| tokens[index].end);
+        let comment = site.file.source.at(before..offset).to_lowercase().replace('-', " ");
+        comment.trim_start_matches(|c: char| !c.is_alphabetic()).starts_with("fast path")
+    };
+    says_so(span(&branch.if_token).start)
+        || branch.then_branch.stmts.first().is_some_and(|first| says_so(span(first).start))
+}
+
+fn asks_if_identical(condition: &Expr) -> bool {
+    Call::at(Node::Expression(bare(condition)))
+        .is_some_and(|call| call.is(&["ptr_eq"]) || call.is(&["eq"]) && call.owner() == "ptr")
+}
+
+/// Whether a condition is `truth` just when something is empty or zero.
+fn asks_if_empty(condition: &Expr, truth: bool) -> bool {
+    match bare(condition) {
+        Expr::MethodCall(call) => truth && call.method == "is_empty",
+        Expr::Unary(not) => asks_if_empty(&not.expr, !truth),
+        Expr::Binary(binary) => match binary.op {
+            BinOp::Or(_) => {
+                asks_if_empty(&binary.left, truth) && asks_if_empty(&binary.right, truth)
+            }
+            BinOp::Eq(_) => truth && number(&binary.right) == Some(0.0),
+            BinOp::Ne(_) | BinOp::Gt(_) => !truth && number(&binary.right) == Some(0.0),
+            _ => false,
+        },
+        _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::examples::{doubts, keeps, skips};
+    use super::RULE;
+
+    #[test]
+    fn a_declared_or_evident_shortcut_only_saves_time() {
+        skips(
+            &RULE,
+            &[
+                (
+                    "fn eq(&self, o: &Self) -> bool { if «ptr::eq(self, o)» { return true; } g() }",
+                    "false",
+                ),
+                ("// Fast path: nothing to escape.\nif «is_plain(s)» { return s; } g()", "false"),
+                ("if «is_plain(s)» {\n// fast-path\nreturn s; } g()", "false"),
+            ],
+        );
+    }
+
+    #[test]
+    fn another_early_return_may_be_needed() {
+        doubts(
+            &RULE,
+            &[
+                ("fn merge(a: A, b: A) { if «Arc::ptr_eq(&a, &b)» { return; } g() }", "false"),
+                ("if n == 0 { «return 0;» } g()", ""),
+                ("if let Some(it) = cache.get(k) { «return it;» } g()", ""),
+                ("if «n != 0» { for i in v { g(i); } }", "true"),
+            ],
+        );
+    }
+
+    #[test]
+    fn a_shortcut_that_is_wrongly_taken_matters() {
+        keeps(&[
+            (
+                "fn eq(&self, o: &Self) -> bool { if «ptr::eq(self, o)» { return true; } g() }",
+                "true",
+            ),
+            ("// Fast path.\nif n «<» 8 { return s; } g()", "<="),
+            ("// Not the fast path.\nif «is_odd(s)» { return s; } g()", "false"),
+            ("if n == 0 { «return Err(Empty);» } g()", ""),
+        ]);
+    }
+}

@@ -1,0 +1,91 @@
+//! The help of a command-line program.
+//!
+//! ```text
+//! Arg::new("jobs").help("How many to run at once")      a test could only repeat the words
+//! ```
+
+use super::site::{Site, has_word};
+use super::{Certainty, Rule};
+
+pub(super) const RULE: Rule =
+    Rule { name: "help-text", reason: "it only changes the words of the help", judge };
+
+/// The methods of clap's builders, and of its relatives', that take nothing but text to show.
+const SHOWING: [&str; 17] = [
+    "help",
+    "long_help",
+    "about",
+    "long_about",
+    "before_help",
+    "after_help",
+    "before_long_help",
+    "after_long_help",
+    "author",
+    "value_name",
+    "value_names",
+    "help_heading",
+    "next_help_heading",
+    "help_template",
+    "override_usage",
+    "override_help",
+    "usage",
+];
+
+fn judge(site: &Site) -> Option<Certainty> {
+    let text = site.string()?;
+    let is_prose = text.trim().contains(' ');
+    if let Some(call) = site.calls().find(|call| call.path.is_none()) {
+        // Such names are common, so the file must have to do with arguments.
+        let parses = ["clap", "Arg::", "getopts", "bpaf", "structopt"];
+        let parses = parses.iter().any(|word| site.file.source.0.contains(word));
+        // getopts takes the two names of an option, and then its help.
+        let describes =
+            ["optflag", "optopt", "optmulti", "reqopt"].iter().any(|it| call.name.starts_with(it))
+                && call.arguments.iter().skip(2).any(|argument| site.is_in(argument));
+        if parses && (call.is(&SHOWING) || describes) {
+            return Some(Certainty::Sure);
+        }
+    }
+    let is_help = |name: &str| has_word(name, &["help", "usage"]);
+    match (site.constant(), site.function()) {
+        (Some((name, _)), _) => (is_prose && is_help(&name)).then_some(Certainty::Sure),
+        (None, Some((name, _))) if is_prose && is_help(&name) => {
+            let only_shows =
+                name.split('_').all(|it| is_help(it) || ["print", "show"].contains(&it));
+            Some(Certainty::sure_if(only_shows))
+        }
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::examples::{doubts, keeps, skips};
+    use super::RULE;
+
+    #[test]
+    fn help_is_only_read_by_people() {
+        skips(
+            &RULE,
+            &[
+                ("Arg::new(\"jobs\").help(«\"How many\"»)", "\"\""),
+                ("clap::Command::new(\"x\").about(«\"Counts\"»)", "\"\""),
+                ("getopts::Options::new().optflag(\"q\", \"quiet\", «\"Say less\"»)", "\"\""),
+                ("const USAGE: &str = «\"Usage: x FILE\"»;", "\"\""),
+                ("fn print_usage() { println!(«\"Usage: x FILE\"»); }", "\"\""),
+            ],
+        );
+        doubts(&RULE, &[("fn disk_usage() { println!(«\"no disk\"»); }", "\"\"")]);
+    }
+
+    #[test]
+    fn names_and_defaults_are_behaviour() {
+        keeps(&[
+            ("Arg::new(\"jobs\").long(«\"jobs\"»).help(\"How many\")", "\"\""),
+            ("Arg::new(\"jobs\").help(\"How many\").default_value(«\"1\"»)", "\"\""),
+            ("getopts::Options::new().optflag(\"q\", «\"quiet\"», \"Say less\")", "\"\""),
+            ("const HELP_FLAG: &str = «\"--help\"»;", "\"\""),
+            ("book.author(«\"Anonymous\"»)", "\"\""),
+        ]);
+    }
+}
