@@ -31,9 +31,11 @@ fn judge(site: &Site) -> Option<Certainty> {
     if is_called_a_fast_path(site, branch) {
         return Some(Certainty::sure_if(returns && branch.then_branch.stmts.len() == 1));
     }
-    if asks_if_identical(&branch.cond) {
+    if let Some(call) = identity_check(&branch.cond) {
         let compares = ["eq", "ne", "cmp", "partial_cmp"].contains(&site.function()?.0.as_str());
-        return Some(Certainty::sure_if(compares));
+        // A method of the crate's own may be all that handles some values, such as empty ones.
+        let is_of_std = ["ptr", "Arc", "Rc"].contains(&call.owner().as_str());
+        return Some(Certainty::sure_if(compares && is_of_std));
     }
     let is_cached =
         matches!(&*branch.cond, Expr::Let(found) if site.text(&found.expr).contains("cache"));
@@ -67,9 +69,9 @@ fn is_called_a_fast_path(site: &Site, branch: &syn::ExprIf) -> bool {
         || branch.then_branch.stmts.first().is_some_and(|first| says_so(span(first).start))
 }
 
-fn asks_if_identical(condition: &Expr) -> bool {
+fn identity_check(condition: &Expr) -> Option<Call<'_>> {
     Call::at(Node::Expression(bare(condition)))
-        .is_some_and(|call| call.is(&["ptr_eq"]) || call.is(&["eq"]) && call.owner() == "ptr")
+        .filter(|call| call.is(&["ptr_eq"]) || call.is(&["eq"]) && call.owner() == "ptr")
 }
 
 /// Whether a condition is `truth` just when something is empty or zero.
@@ -115,6 +117,10 @@ mod tests {
             &RULE,
             &[
                 ("fn merge(a: A, b: A) { if «Arc::ptr_eq(&a, &b)» { return; } g() }", "false"),
+                (
+                    "fn cmp(&self, o: &Self) -> O { if «self.ptr_eq(o)» { return Equal; } g() }",
+                    "false",
+                ),
                 ("if n == 0 { «return 0;» } g()", ""),
                 ("if let Some(it) = cache.get(k) { «return it;» } g()", ""),
                 ("if «n != 0» { for i in v { g(i); } }", "true"),

@@ -33,7 +33,13 @@ const PROMISES: [&str; 12] = [
 fn judge(site: &Site) -> Option<Certainty> {
     let sized = || {
         let hints = |call: &Call| call.is(&crate::noise::CAPACITY_HINTS);
-        let feeds_a_hint = site.only_feeds(&hints).then_some(Certainty::Sure);
+        // A collection's own `reserve` promises a capacity, and unsafe code may rely on one.
+        let promises = |(name, body): (String, &syn::Block)| {
+            has_word(&name, &["reserve", "capacity", "shrink"])
+                || site.text(body).contains("unsafe")
+        };
+        let is_a_hint = site.only_feeds(&hints) && !site.function().is_some_and(promises);
+        let feeds_a_hint = is_a_hint.then_some(Certainty::Sure);
         feeds_a_hint.max(named_number(site)).max(pause(site))
     };
     load_factor(site).or_else(|| quantity::is_numeric(site).then(sized)?)
@@ -157,6 +163,10 @@ mod tests {
     #[test]
     fn other_numbers_are_logic() {
         keeps(&[
+            (
+                "fn reserve(&mut self, n: usize) { let more = n «-» self.free; self.v.reserve(more); }",
+                "+",
+            ),
             ("query.limit(«10»);", "11"),
             ("cache.set_capacity(n «+» 1);", "-"),
             ("const HEADER_LEN: usize = «12»;", "13"),
