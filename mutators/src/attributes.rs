@@ -13,17 +13,40 @@ pub(crate) fn is_test(attributes: &[Attribute]) -> bool {
         let name = last_name(attribute.path());
         MARKS.contains(&name.as_str())
             || name.ends_with("_test")
-            || name == "cfg" && arguments(&attribute.meta).iter().any(needs_test)
+            || name == "cfg" && arguments(&attribute.meta).iter().any(|it| needs_test(it, &[]))
     })
 }
 
-fn needs_test(predicate: &Meta) -> bool {
+/// Whether the code exists only for verifiers and fuzzers, or for those and tests.
+pub(crate) fn is_for_verifiers(attributes: &[Attribute]) -> bool {
+    const FLAGS: [&str; 15] = [
+        "kani",
+        "creusot",
+        "prusti",
+        "verus_keep_ghost",
+        "flux",
+        "hax",
+        "crux",
+        "mirai",
+        "miri",
+        "loom",
+        "shuttle",
+        "fuzzing",
+        "fuzzing_afl",
+        "fuzzing_honggfuzz",
+        "fuzzing_libfuzzer",
+    ];
+    let cfgs = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+    cfgs.flat_map(|cfg| arguments(&cfg.meta)).any(|predicate| needs_test(&predicate, &FLAGS))
+}
+
+fn needs_test(predicate: &Meta, or_flags: &[&str]) -> bool {
     let inner = arguments(predicate);
     match last_name(predicate.path()).as_str() {
         "test" | "doctest" => true,
-        "all" => inner.iter().any(needs_test),
-        "any" => !inner.is_empty() && inner.iter().all(needs_test),
-        _ => false,
+        "all" => inner.iter().any(|it| needs_test(it, or_flags)),
+        "any" => !inner.is_empty() && inner.iter().all(|it| needs_test(it, or_flags)),
+        flag => or_flags.contains(&flag),
     }
 }
 

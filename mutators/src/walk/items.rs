@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use syn::{ImplItem, Item, TraitItem};
 
-use super::{Context, Mode, Walker};
+use super::{Context, Mode, Walker, plain};
 use crate::locals::Locals;
 use crate::operators::Target;
 use crate::source::{last_name, span};
@@ -91,6 +91,7 @@ impl Walker<'_> {
                 }
                 walker.constant(&constant.ident, &constant.expr);
             }
+            ImplItem::Macro(call) => _ = walker.open(&call.mac),
             _ => {}
         });
     }
@@ -128,7 +129,7 @@ impl Walker<'_> {
         }
     }
 
-    fn constant(&mut self, name: &syn::Ident, value: &syn::Expr) {
+    pub(super) fn constant(&mut self, name: &syn::Ident, value: &syn::Expr) {
         if name == "_" {
             // Nothing can read its value, but it may hide `impl` blocks.
             if let syn::Expr::Block(block) = value {
@@ -176,6 +177,8 @@ impl Walker<'_> {
             masks: outer.masks,
             function: Some(index),
             locals: Rc::new(Locals::of(self.source, signature, body)),
+            locals_in_macros: plain::locals(self.source, signature, body, &self.settings.macros)
+                .map(Rc::new),
             ..Context::default()
         };
         // Next to the first statement, the signature's line stays as compiler messages quote it.

@@ -1,4 +1,4 @@
-//! Arguments of well-known macros, `cfg_if!`, and the bodies of `macro_rules!`.
+//! Arguments of std's macros, `cfg_if!`, and the bodies of `macro_rules!`.
 
 use proc_macro2::{TokenStream, TokenTree};
 use syn::ext::IdentExt;
@@ -12,19 +12,39 @@ use crate::source::{last_name, span};
 use crate::transcriber::{Code, transcribers};
 use crate::{Call, Function, Module, Returns, Slot, attributes, purity};
 
+/// Those of std's macros that take a list of expressions.
+const OF_STD: [&str; 12] = [
+    "vec",
+    "try",
+    "r#try",
+    "format",
+    "format_args",
+    "print",
+    "println",
+    "write",
+    "writeln",
+    "assert",
+    "assert_eq",
+    "assert_ne",
+];
+
 impl Walker<'_> {
     pub(super) fn macro_arguments(&mut self, call: &syn::Macro) {
         let name = last_name(&call.path);
         if name == "matches" {
             return self.matches(call);
         }
-        let Ok(arguments) = call.parse_body_with(arguments) else { return };
+        if !OF_STD.contains(&name.as_str()) {
+            self.open(call);
+            return;
+        }
+        let Ok(arguments) = call.parse_body_with(arguments) else { return self.leave_alone(call) };
         let arguments: Vec<&Expr> = arguments.iter().collect();
         self.scoped(|walker| match name.as_str() {
             "vec" | "try" | "r#try" => walker.list(&arguments, None),
             "format" | "format_args" | "print" | "println" => walker.formatted(&arguments),
             "write" | "writeln" => walker.formatted(arguments.get(1..).unwrap_or_default()),
-            "assert" | "assert_eq" | "assert_ne" => {
+            _ => {
                 // The message quotes the condition, and what follows it is a message too.
                 walker.keep_verbatim();
                 let checked = if name == "assert" { 1 } else { 2 };
@@ -33,7 +53,6 @@ impl Walker<'_> {
                     .take(checked)
                     .for_each(|argument| walker.expression(argument, None));
             }
-            _ => {}
         });
     }
 
@@ -87,11 +106,13 @@ impl Walker<'_> {
         }
     }
 
-    /// What it does to code is unknown, but the compiler tells later which files it read.
+    /// It may declare modules. The compiler tells later which files it read.
     fn unknown_macro(&mut self, call: &syn::Macro) {
-        let items = call.parse_body::<syn::File>().map(|file| file.items).unwrap_or_default();
-        let is_file = |item: &&Item| matches!(item, Item::Mod(module) if module.content.is_none());
-        items.iter().filter(is_file).for_each(|item| self.item(item));
+        if !self.open(call) {
+            let items = call.parse_body::<syn::File>().map(|file| file.items).unwrap_or_default();
+            let is_file = |item: &&Item| matches!(item, Item::Mod(it) if it.content.is_none());
+            items.iter().filter(is_file).for_each(|item| self.item(item));
+        }
         let site = self.placed_here(Module { span: span(call), ..Module::default() });
         let (name, words) = (last_name(&call.path), module_names(call.tokens.clone()));
         self.found.outline.calls.push(Call { name, words, site });

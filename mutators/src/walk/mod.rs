@@ -1,14 +1,20 @@
 //! Walks a file, shows each place to the operators, and notes the structure. It knows no operator.
 
 mod expressions;
+mod grammar;
 mod items;
+#[cfg(test)]
+mod macro_tests;
 mod macros;
+mod opened;
+mod plain;
 pub(crate) mod statements;
 #[cfg(test)]
 mod structure_tests;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use syn::Attribute;
@@ -16,7 +22,9 @@ use syn::Attribute;
 use crate::locals::Locals;
 use crate::operators::{self, Change, Site, Target};
 use crate::source::{Source, span};
-use crate::{Mutant, Options, Outline, Region, Slot, Span, Switch, attributes, transcriber};
+use crate::{
+    LeftAlone, Mutant, Outline, Region, Settings, Slot, Span, Switch, attributes, transcriber,
+};
 
 /// An outline, with what is needed to finish it.
 #[derive(Default)]
@@ -26,6 +34,9 @@ pub(crate) struct Found {
     pub identities: Vec<String>,
     /// Items, statements and arms; an outer one comes before those inside it.
     pub nodes: Vec<Node>,
+    pub left_alone: Vec<LeftAlone>,
+    /// Where the mutants of code for verifiers start. They count towards ids, and are then dropped.
+    pub for_verifiers: HashSet<usize>,
 }
 
 pub(crate) struct Node {
@@ -33,10 +44,10 @@ pub(crate) struct Node {
     pub after_attributes: usize,
 }
 
-pub(crate) fn file(file: &syn::File, source: &str, options: &Options) -> Found {
+pub(crate) fn file(file: &syn::File, source: &str, settings: &Settings) -> Found {
     let mut walker = Walker {
         source: Source(source),
-        options,
+        settings,
         found: Found::default(),
         context: Context::default(),
     };
@@ -46,7 +57,7 @@ pub(crate) fn file(file: &syn::File, source: &str, options: &Options) -> Found {
 
 struct Walker<'a> {
     source: Source<'a>,
-    options: &'a Options,
+    settings: &'a Settings,
     found: Found,
     context: Context,
 }
@@ -66,6 +77,8 @@ struct Context {
     region: Option<usize>,
     constant: Option<usize>,
     locals: Rc<Locals>,
+    /// The same with those in the function's macros, if it has any that are opened.
+    locals_in_macros: Option<Rc<Locals>>,
     /// The expression whose end drops the temporaries made here, if it can be copied.
     root: Option<Span>,
     mode: Mode,
@@ -109,8 +122,22 @@ impl Walker<'_> {
             if attributes::is_skipped(attributes) {
                 walker.context.skipped = Some("#[mutants::skip]".to_owned());
             }
-            walk(walker);
+            match attributes::is_for_verifiers(attributes) {
+                true => walker.only_for_ids(walk),
+                false => walk(walker),
+            }
         });
+    }
+
+    /// Walks code that gets no mutants, but whose twin under the opposite `cfg` must keep its ids.
+    fn only_for_ids(&mut self, walk: impl FnOnce(&mut Self)) {
+        let mutants = std::mem::take(&mut self.found.outline.mutants);
+        let (before, left_alone) = (self.found.outline.clone(), self.found.left_alone.len());
+        walk(self);
+        let dropped = std::mem::replace(&mut self.found.outline, before).mutants;
+        self.found.for_verifiers.extend(dropped.iter().map(|mutant| mutant.span.start));
+        self.found.outline.mutants = mutants.into_iter().chain(dropped).collect();
+        self.found.left_alone.truncate(left_alone);
     }
 
     /// Walks an item, statement or arm under its leading attributes.
@@ -165,7 +192,7 @@ impl Walker<'_> {
             locals: &locals,
             in_closure: self.context.in_closure,
         };
-        for (operator, change) in operators::changes(&site, self.options) {
+        for (operator, change) in operators::changes(&site, &self.settings.options) {
             self.add(operator, change);
         }
     }
