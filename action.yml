@@ -24,6 +24,11 @@ inputs:
   working-directory:
     description: The folder of the Cargo workspace.
     default: .
+  repository:
+    description: >-
+      OWNER/NAME of the repository whose releases have cargo-mbt's binaries. Only a plain copy of the
+      action needs it; without it, that is built from source.
+    default: ""
   install-only:
     description: Set to `true` to put `cargo mbt` on the path and stop.
     default: "false"
@@ -39,12 +44,21 @@ runs:
     - id: source
       shell: bash
       run: bash "$GITHUB_ACTION_PATH/recipes/github/action.sh" identify
-    - uses: actions/cache@v4
+    # `actions/cache` itself would save nothing in a job whose gate fails.
+    - id: cache
+      uses: actions/cache/restore@v4
       with:
         path: ${{ runner.temp }}/cargo-mbt
         key: cargo-mbt-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.digest }}
     - shell: bash
+      env:
+        MBT_REPOSITORY: ${{ inputs.repository || github.action_repository }}
       run: bash "$GITHUB_ACTION_PATH/recipes/github/action.sh" install
+    - if: steps.cache.outputs.cache-hit != 'true'
+      uses: actions/cache/save@v4
+      with:
+        path: ${{ runner.temp }}/cargo-mbt
+        key: ${{ steps.cache.outputs.cache-primary-key }}
     - id: gate
       if: inputs.install-only != 'true'
       shell: bash
@@ -52,6 +66,7 @@ runs:
       # Inputs go through the environment, so that the shell never reads them as code.
       env:
         MBT_SINCE: ${{ inputs.since }}
+        MBT_BASE: ${{ github.event.pull_request.base.sha }}
         MBT_ARGS: ${{ inputs.args }}
         MBT_MIN_SCORE: ${{ inputs.min-score }}
         MBT_MAX_SURVIVORS: ${{ inputs.max-survivors }}

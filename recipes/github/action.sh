@@ -4,22 +4,23 @@ set -euo pipefail
 
 # A cache key. `hashFiles` cannot see an action's own folder.
 identify() {
-    cd "$GITHUB_ACTION_PATH"
     local digest
-    digest=$({
-        echo "${ImageOS:-}"
-        find Cargo.toml Cargo.lock src mutators -type f | LC_ALL=C sort | git hash-object --stdin-paths
-    } | git hash-object --stdin)
-    echo "digest=$digest" >>"$GITHUB_OUTPUT"
+    digest=$(bash "$GITHUB_ACTION_PATH/scripts/source-digest")
+    echo "digest=${ImageOS:-}-$digest" >>"$GITHUB_OUTPUT"
 }
 
 install() {
     local root=$RUNNER_TEMP/cargo-mbt
-    if [[ ! -x $root/bin/cargo-mbt ]]; then
-        cargo install --locked --path "$GITHUB_ACTION_PATH" --root "$root" \
-            --target-dir "$RUNNER_TEMP/cargo-mbt-build"
-    fi
+    bash "$GITHUB_ACTION_PATH/scripts/install" "$root" "${MBT_REPOSITORY:+$GITHUB_SERVER_URL/$MBT_REPOSITORY}"
     echo "$root/bin" >>"$GITHUB_PATH"
+}
+
+# GitHub checks a pull request out as merged into today's base branch, but may name an older commit as
+# its base. What others have added since is none of its changes.
+is_merged_into_a_newer_base() {
+    [[ ${GITHUB_EVENT_NAME:-} == pull_request && -n ${MBT_SINCE:-} && $MBT_SINCE == "${MBT_BASE:-}" ]] &&
+        [[ $(git rev-parse HEAD) == "${GITHUB_SHA:-}" ]] &&
+        git rev-parse --quiet --verify HEAD^2 >/dev/null
 }
 
 workspace_root() {
@@ -50,6 +51,9 @@ gate() {
         MBT_MAX_SURVIVORS=0
     fi
 
+    if is_merged_into_a_newer_base; then
+        MBT_SINCE=$(git rev-parse HEAD^1)
+    fi
     has_packages || MBT_ARGS="--workspace ${MBT_ARGS:-}"
 
     # MBT_ARGS is split into words, and its globs are left for cargo-mbt to read.

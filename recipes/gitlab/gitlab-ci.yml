@@ -1,5 +1,5 @@
 # Gates merge requests on their changed code, and scheduled pipelines on the whole workspace.
-# Include it in .gitlab-ci.yml. It expects cargo-mbt's source in tools/cargo-mbt.
+# Include it in .gitlab-ci.yml. It expects cargo-mbt's source in tools/cargo-mbt, and the stage `test`.
 
 .mbt:
   image: rust:1
@@ -8,10 +8,11 @@
   cache:
     key: cargo-mbt
     paths: [target/tools]
+    # Also when the gate fails.
+    when: always
   before_script:
-    - tools="$CI_PROJECT_DIR/target/tools/$(git rev-parse HEAD:tools/cargo-mbt)"
-    - test -x "$tools/bin/cargo-mbt" || cargo install --locked --path tools/cargo-mbt --root "$tools"
-    - export PATH="$tools/bin:$PATH"
+    - bash tools/cargo-mbt/scripts/install target/tools
+    - export PATH="$CI_PROJECT_DIR/target/tools/bin:$PATH"
 
 mutate-changes:
   extends: .mbt
@@ -21,7 +22,8 @@ mutate-changes:
     # The merge base must be there.
     GIT_DEPTH: "0"
   script:
-    - cargo mbt mutate --workspace --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA"
+    # A threshold in .cargo/mbt.toml gives 2, and is judged again after the report.
+    - cargo mbt mutate --workspace --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA" || test $? = 2
     - cargo mbt report --file target/mutants.html
     - cargo mbt gate --max-survivors 0
   artifacts:

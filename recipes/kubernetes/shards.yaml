@@ -1,9 +1,15 @@
 # Mutates a workspace in four pods, each of which leaves its shard on a shared volume.
 #
+#   kubectl delete job mbt-shards mbt-gate --ignore-not-found
 #   kubectl apply -f shards.yaml
-#   kubectl wait --for=condition=complete --timeout=2h job/mbt-shards
+#   kubectl wait --for=jsonpath='{.status.conditions}' --timeout=2h job/mbt-shards
 #   kubectl apply -f gate.yaml
-#   kubectl logs --follow job/mbt-gate
+#   kubectl wait --for=jsonpath='{.status.conditions}' --timeout=10m job/mbt-gate
+#   kubectl logs job/mbt-gate
+#   kubectl wait --for=condition=complete --timeout=10s job/mbt-gate
+#
+# A Job runs only once, and has a condition as soon as it has passed or failed. The last line fails if
+# the gate did.
 #
 # The image is yours to build: a Rust toolchain, cargo-mbt, and the workspace in /workspace.
 apiVersion: v1

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::fs::File;
-use std::process::Command;
 
 use cargo_mbt::record::Record;
 use serde_json::Value;
@@ -218,34 +217,4 @@ fn shards_from_three_copies_merge_into_the_unsharded_run() {
         rows.collect::<Vec<_>>()
     };
     assert_eq!(cells("target/merged"), cells("target/whole"));
-}
-
-#[test]
-#[cfg(unix)]
-fn the_action_fails_untested_changes_and_marks_their_lines() {
-    let (project, runner) = (committed(), Project::empty());
-    let action = || {
-        let program = std::path::Path::new(env!("CARGO_BIN_EXE_cargo-mbt"));
-        let path =
-            format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
-        let mut step = Command::new("bash");
-        step.args([concat!(env!("CARGO_MANIFEST_DIR"), "/recipes/github/action.sh"), "gate"]);
-        step.envs([
-            ("PATH", path.as_str()),
-            ("MBT_SINCE", "main"),
-            ("MBT_ARGS", "-f src/*.rs\n-q"),
-        ]);
-        for (name, file) in
-            [("RUNNER_TEMP", ""), ("GITHUB_OUTPUT", "out"), ("GITHUB_STEP_SUMMARY", "summary")]
-        {
-            step.env(name, runner.path(file));
-        }
-        Finished::of(step.env_remove("CARGO_TARGET_DIR").current_dir(project.path("")))
-    };
-    action().exits(0).says("nothing to mutate");
-    append(&project, "src/lib.rs", UNTESTED);
-    action().exits(2).says("::warning file=src/lib.rs,line=24,");
-    assert!(runner.read("summary").contains("`src/lib.rs:24` in `triple`"));
-    append(&project, "src/lib.rs", "#[test]\nfn triples() {\n    assert_eq!(triple(5), 15);\n}\n");
-    assert!(!action().exits(0).stdout.contains("::warning"));
 }

@@ -1,5 +1,7 @@
 //! The program, driven as a user drives it.
 
+#[cfg(unix)]
+mod action;
 mod analyze;
 mod choosing;
 mod engines;
