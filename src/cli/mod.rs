@@ -12,6 +12,7 @@ mod lattice;
 mod list;
 mod localize;
 mod merge;
+mod messages;
 mod mutate;
 mod noise;
 mod open;

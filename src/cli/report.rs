@@ -4,8 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::comparing::Comparing;
 use super::judging::Accepting;
+use super::messages::Messaging;
 use super::{Global, open, output, stored};
+use crate::localize::{Focus, Localization, Method};
+use crate::record::Purpose;
 use crate::report::{csv, github, html, json, markdown, sarif, stryker, terminal};
+use crate::space::ByFailure;
+use crate::workspace::Workspace;
 use crate::{Error, Exit, Result};
 
 /// Write a stored run as a web page, or for CI and other tools
@@ -20,12 +25,14 @@ pub struct Args {
     /// Write to this file, not to standard output
     #[arg(long, value_name = "PATH")]
     file: Option<PathBuf>,
-    /// Show every survivor, not only the most useful
+    /// Show every survivor, not only the ten tests most worth writing
     #[arg(long)]
     all: bool,
     /// Write the web page, and show it in a browser
-    #[arg(long)]
+    #[arg(long, conflicts_with = "message_format")]
     open: bool,
+    #[command(flatten)]
+    messaging: Messaging,
     #[command(flatten)]
     accepting: Accepting,
     #[command(flatten)]
@@ -53,12 +60,16 @@ enum Format {
     Csv,
 }
 
+/// As many as `localize` shows by default.
+const SUSPECTS: usize = 10;
+
 const EXAMPLES: &str = "\
 Examples:
   cargo mbt report --open                          Browse the last run
   cargo mbt report --file mutants.html             Keep it as one page
   cargo mbt report --format github                 Mark the lines in a pull request
   cargo mbt report --format markdown >> \"$GITHUB_STEP_SUMMARY\"
+  cargo mbt report --message-format json           Survivors as warnings, for an editor
   cargo mbt report whole --format sarif --file mutants.sarif";
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
@@ -71,6 +82,19 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         return Ok(Exit::Success);
     }
     let baseline = || args.accepting.load(&args.comparing);
+    if args.messaging.is_json() {
+        let workspace = Workspace::find(global.manifest_path.as_deref()).ok();
+        let writer = args.messaging.writer(workspace.as_ref());
+        let text = match record.run.purpose {
+            Purpose::Localize => {
+                let localization = Localization::new(&record, &ByFailure, &Focus::default())?;
+                writer.suspects(&localization, Method::default(), SUSPECTS)
+            }
+            _ => writer.survivors(&record, &verdicts, baseline()?.as_ref()),
+        };
+        output::document(&text, file)?;
+        return Ok(Exit::Success);
+    }
     let text = match format {
         Format::Text => terminal::render_stored(
             &record,

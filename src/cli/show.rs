@@ -7,15 +7,15 @@ use super::comparing::Comparing;
 use super::{Global, output};
 use crate::record::{MutantId, Record, TestId};
 use crate::report::diff;
-use crate::report::show::{MutantReport, TestReport};
+use crate::report::show::{MutantReport, PlaceReport, TestReport, at_place, in_function};
 use crate::report::terminal::printable;
 use crate::{Error, Exit, Result};
 
-/// Show one mutant or test: its diff, position, behaviours and neighbours
+/// Show one mutant or test in full, or the mutants of a line or a function
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A mutant's id or its start; or a test's name, or any part that only one name has
+    /// A mutant's id or its start; FILE:LINE; a function; or a test's name, or a part of it
     id: String,
     /// A run's folder, or anything else that `analyze` reads [default: the last run]
     #[arg(long, value_name = "RUN")]
@@ -34,6 +34,8 @@ const EXAMPLES: &str = "\
 Examples:
   cargo mbt show 9f3a61c2                            A mutant, and the tests that kill it
   cargo mbt show 9f3a61c2 --format diff | git apply  Put it into the code, to write a test for it
+  cargo mbt show src/parse.rs:41                     The mutants of a line
+  cargo mbt show Parser::next                        The mutants of a function
   cargo mbt show tests::parses_empty                 What only this test kills";
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -50,55 +52,88 @@ enum Format {
 enum Subject {
     Mutant(MutantId),
     Test(TestId),
+    /// The mutants of a place or a function, and the test that has the same words in its name.
+    Mutants(Vec<MutantId>, Option<TestId>),
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let record = &open_source(args.run.as_deref(), global)?;
-    let subject = find(
-        record,
-        args.id.strip_prefix('[').and_then(|id| id.strip_suffix(']')).unwrap_or(&args.id),
-    )?;
+    let name = args.id.strip_prefix('[').and_then(|id| id.strip_suffix(']')).unwrap_or(&args.id);
+    let subject = find(record, name)?;
     let verdicts = &args.comparing.verdicts(record)?;
     let differentiator = args.comparing.differentiator()?;
     let space = &args.comparing.space(record, &*differentiator)?;
     let of_mutant = |mutant| MutantReport::new(space, verdicts, mutant);
     let of_test = |test| TestReport::new(record, verdicts, test);
-    match (subject, args.format) {
-        (Subject::Mutant(mutant), Format::Text) => {
+    let of_place = |mutants| PlaceReport { record, verdicts, name, mutants };
+    match (&subject, args.format) {
+        (&Subject::Mutant(mutant), Format::Text) => {
             output::styled(&of_mutant(mutant).text(args.all))
         }
-        (Subject::Mutant(mutant), Format::Json) => {
+        (&Subject::Mutant(mutant), Format::Json) => {
             output::document(&of_mutant(mutant).json(), None)
         }
-        (Subject::Mutant(mutant), Format::Diff) => match diff::patch(record, mutant) {
-            Some(patch) => output::document(&patch, None),
-            None => Err(Error::usage(
-                "there is no diff: this mutant's source and change are not recorded. Leave out --format",
-            )),
+        (&Subject::Mutant(mutant), Format::Diff) => print_diff(record, mutant),
+        (&Subject::Test(test), Format::Text) => output::styled(&of_test(test).text(args.all)),
+        (&Subject::Test(test), Format::Json) => output::document(&of_test(test).json(), None),
+        (Subject::Test(_), Format::Diff) => {
+            Err(Error::usage(format!("`{name}` is a test, and has no diff. Give a mutant's id")))
+        }
+        (Subject::Mutants(mutants, test), Format::Text) => {
+            let test = test.map(|test| format!("\n{}", of_test(test).text(args.all)));
+            output::styled(&(of_place(mutants).text(args.all) + &test.unwrap_or_default()))
+        }
+        (Subject::Mutants(mutants, test), Format::Json) => {
+            output::document(&of_place(mutants).json(test.map(|test| of_test(test).json())), None)
+        }
+        (Subject::Mutants(mutants, _), Format::Diff) => match mutants[..] {
+            [only] => print_diff(record, only),
+            _ => Err(Error::usage(format!(
+                "`{name}` has {} mutants, and a diff is of one. Leave out `--format` to see their ids",
+                mutants.len()
+            ))),
         },
-        (Subject::Test(test), Format::Text) => output::styled(&of_test(test).text(args.all)),
-        (Subject::Test(test), Format::Json) => output::document(&of_test(test).json(), None),
-        (Subject::Test(_), Format::Diff) => Err(Error::usage(format!(
-            "`{}` is a test, and has no diff. Give a mutant's id",
-            args.id
-        ))),
     }?;
     Ok(Exit::Success)
 }
 
-/// A whole id or name goes before the start of an id, and that before a part of a name.
-fn find(record: &Record, id: &str) -> Result<Subject> {
+fn print_diff(record: &Record, mutant: MutantId) -> Result<()> {
+    let patch = diff::patch(record, mutant).ok_or_else(|| {
+        Error::usage(
+            "there is no diff, as the run lacks this mutant's source. Leave out `--format`",
+        )
+    })?;
+    output::document(&patch, None)
+}
+
+/// A whole id goes first; then a place or a function; then a test's whole name, the start of an id,
+/// and a part of a test's name.
+fn find(record: &Record, name: &str) -> Result<Subject> {
     let keys = || record.mutants.iter().map(|mutant| &mutant.key);
-    let names_test = record.tests.iter().any(|test| test.name == id);
-    if keys().any(|key| key == id || (!names_test && key.starts_with(id))) {
-        return record.find_mutant(id).map(Subject::Mutant);
+    if keys().any(|key| key == name) {
+        return record.find_mutant(name).map(Subject::Mutant);
+    }
+    let place = at_place(record, name);
+    let is_place = place.is_some();
+    let mutants = place.unwrap_or_else(|| in_function(record, name));
+    if !mutants.is_empty() {
+        return Ok(Subject::Mutants(mutants, find_test(record, name).ok().flatten()));
+    }
+    let names_test = record.tests.iter().any(|test| test.name == name);
+    if !names_test && keys().any(|key| key.starts_with(name)) {
+        return record.find_mutant(name).map(Subject::Mutant);
     }
     let cure = match record.run.is_filtered || record.run.chosen_by_diff {
         true => "This run holds only some mutants: `cargo mbt mutate` makes a whole one",
-        false => "`cargo mbt analyze --all` lists tests, and `cargo mbt list` the ids",
+        false => "`cargo mbt list` lists the mutants, and `cargo mbt analyze --all` the tests",
     };
-    find_test(record, id)?.map(Subject::Test).ok_or_else(|| {
-        Error::usage(format!("no mutant has the id `{id}`, and no test that name. {cure}"))
+    find_test(record, name)?.map(Subject::Test).ok_or_else(|| {
+        Error::usage(printable(&match is_place {
+            true => format!("there are no mutants at `{name}`. {cure}"),
+            false => format!(
+                "no mutant has the id `{name}`, and no file, function or test has that name. {cure}"
+            ),
+        }))
     })
 }
 

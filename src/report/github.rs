@@ -54,13 +54,17 @@ pub(super) fn new_survivors(
 
 /// Three sentences: the change, why the tests miss it, and what to do.
 pub(super) fn explanation(record: &Record, id: MutantId) -> [String; 3] {
-    let why = survivors::why(record, id);
-    let (initial, rest) = why.split_at_checked(1).unwrap_or(("", &why));
     [
         format!("The tests miss this change: {}.", crate::select::change(&record[id])),
-        format!("{}{rest}.", initial.to_uppercase()),
+        format!("{}.", capital(&survivors::why(record, id))),
         Cause::of(record, id).advice().to_owned(),
     ]
+}
+
+/// A clause as the start of a sentence.
+pub(super) fn capital(clause: &str) -> String {
+    let (initial, rest) = clause.split_at_checked(1).unwrap_or(("", clause));
+    initial.to_uppercase() + rest
 }
 
 /// Code hosts name a file from the repository's root, which may lie above the workspace.

@@ -35,6 +35,7 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         timings: &'a Timings,
         tests: Vec<TestView<'a>>,
         mutants: Vec<MutantView<'a>>,
+        tests_to_write: Vec<GroupView<'a>>,
     }
     #[derive(Serialize)]
     struct Counts<'a> {
@@ -47,6 +48,7 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         skipped_by_rule: BTreeMap<&'a str, usize>,
     }
     let run = &record.run;
+    let groups = survivors::groups(record, &survivors::missed(record, verdicts));
     to_line(&Document {
         format_version: FORMAT_VERSION,
         tool_version: &run.tool_version,
@@ -66,6 +68,7 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         timings: &run.timings,
         tests: record.tests.iter().map(TestView::new).collect(),
         mutants: record.mutant_ids().map(|id| MutantView::judged(record, verdicts, id)).collect(),
+        tests_to_write: groups.into_iter().map(|group| GroupView::new(record, group)).collect(),
     })
 }
 
@@ -113,6 +116,29 @@ impl Summary {
             flaky_tests: record.tests.iter().filter(|test| !test.is_trusted()).count(),
             unstable_cells: rows().flat_map(|row| &row.cells).filter(|cell| cell.unstable).count(),
             rebuilt: rows().filter(|row| row.rebuilt && row.state.is_tested()).count(),
+        }
+    }
+}
+
+/// Survivors that one new test may kill.
+#[derive(Serialize)]
+struct GroupView<'a> {
+    missing: String,
+    advice: String,
+    nearest_test: Option<TestId>,
+    /// A noise rule that may hold for them.
+    doubt: Option<&'static str>,
+    mutants: Vec<&'a str>,
+}
+
+impl<'a> GroupView<'a> {
+    fn new(record: &'a Record, group: survivors::Group) -> GroupView<'a> {
+        GroupView {
+            nearest_test: group.nearest,
+            doubt: group.doubt.map(|rule| rule.name()),
+            mutants: group.mutants.iter().map(|&id| record[id].key.as_str()).collect(),
+            missing: group.missing,
+            advice: group.advice,
         }
     }
 }

@@ -7,21 +7,23 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::github::{new_survivors, path_in_repository};
+use super::github::{capital, new_survivors, path_in_repository};
+use super::limits;
+use super::survivors::{self, LEADING};
 use super::terminal::{caveats, printable};
-use super::{limits, survivors};
 use crate::gate::{Baseline, Percent};
-use crate::record::{MutantId, Record};
+use crate::record::{Mutant, MutantId, Record};
 use crate::space::{Status, Tally, Verdicts};
 use crate::text::count;
 
 /// A comment may hold 65,536 characters, and a job summary more. This leaves room to add a few lines.
 const MOST_BYTES: usize = 60_000;
 const MOST_FILES: usize = 20;
-/// Survivors past these are folded away.
+/// A longer list of survivors is folded away.
 const UNFOLDED: usize = 10;
 
-/// The score, the files with most survivors, and the survivors that are not in the baseline.
+/// The score, the tests to write, the files with most survivors, and the survivors. Those in the
+/// baseline are only counted.
 pub fn render(record: &Record, verdicts: &Verdicts, baseline: Option<&Baseline>) -> String {
     let tally = verdicts.tally();
     let mut text = format!("## Mutation testing: {}\n\n", outcome(record, &tally));
@@ -49,7 +51,6 @@ pub fn render(record: &Record, verdicts: &Verdicts, baseline: Option<&Baseline>)
     for caveat in caveats(record, verdicts) {
         let _ = writeln!(text, "> **Note:** {}\n", prose(&caveat));
     }
-    write_files(&mut text, record, verdicts);
     let missed = new_survivors(record, verdicts, baseline);
     if missed.len() < tally.missed() {
         let old = count(tally.missed() - missed.len(), "survivor");
@@ -63,6 +64,8 @@ pub fn render(record: &Record, verdicts: &Verdicts, baseline: Option<&Baseline>)
             }
         );
     }
+    write_tests(&mut text, record, &missed);
+    write_files(&mut text, record, verdicts);
     write_survivors(&mut text, record, &missed);
     text
 }
@@ -103,18 +106,42 @@ fn write_files(text: &mut String, record: &Record, verdicts: &Verdicts) {
     text.push('\n');
 }
 
+fn write_tests(text: &mut String, record: &Record, missed: &[MutantId]) {
+    let groups = survivors::groups(record, missed);
+    if groups.is_empty() {
+        return;
+    }
+    text.push_str("### Tests to write\n\n");
+    for (number, group) in (1..).zip(groups.iter().take(LEADING)) {
+        let first = &record[group.mutants[0]];
+        let (missing, advice) = (prose(&capital(&group.missing)), prose(&capital(&group.advice)));
+        let _ = writeln!(text, "{number}. {}: {missing}.\\", place(record, first));
+        let _ = writeln!(text, "    {advice} ({}).", group.promise());
+    }
+    if groups.len() > LEADING {
+        let rest = groups.len() - LEADING;
+        let _ = writeln!(text, "\n`cargo mbt report --all` shows {rest} more.");
+    }
+    text.push('\n');
+}
+
+fn place(record: &Record, mutant: &Mutant) -> String {
+    code(&format!("{}:{}", path_in_repository(record, &mutant.file), mutant.start.line), 200)
+}
+
 fn write_survivors(text: &mut String, record: &Record, missed: &[MutantId]) {
     if missed.is_empty() {
         return;
     }
     text.push_str("### Changes that the tests miss\n\n");
+    let is_folded = missed.len() > UNFOLDED;
+    if is_folded {
+        let _ = write!(text, "<details><summary>{} mutants</summary>\n\n", missed.len());
+    }
     let mut shown = 0;
     for &id in missed {
         if text.len() > MOST_BYTES {
             break;
-        }
-        if shown == UNFOLDED {
-            let _ = write!(text, "\n<details><summary>{} more</summary>\n\n", missed.len() - shown);
         }
         text.push_str(&item(record, id));
         shown += 1;
@@ -123,7 +150,7 @@ fn write_survivors(text: &mut String, record: &Record, missed: &[MutantId]) {
         let rest = missed.len() - shown;
         let _ = writeln!(text, "- and {rest} more, which `cargo mbt report --format html` shows");
     }
-    if shown > UNFOLDED {
+    if is_folded {
         text.push_str("\n</details>\n");
     }
     text.push_str("\nTo see one on your machine: `cargo mbt mutate --mutant ID`.\n");
@@ -131,7 +158,6 @@ fn write_survivors(text: &mut String, record: &Record, missed: &[MutantId]) {
 
 fn item(record: &Record, id: MutantId) -> String {
     let mutant = &record[id];
-    let place = format!("{}:{}", path_in_repository(record, &mutant.file), mutant.start.line);
     let within = mutant.function.as_ref().map_or(String::new(), |f| format!(" in {}", code(f, 80)));
     let snippet = |text: &str| code(&Vec::from_iter(text.split_whitespace()).join(" "), 80);
     let (original, replacement) = (snippet(&mutant.original), snippet(&mutant.replacement));
@@ -141,7 +167,7 @@ fn item(record: &Record, id: MutantId) -> String {
         _ if mutant.operator == "body" => format!("replace the body with {replacement}"),
         _ => format!("replace {original} with {replacement}"),
     };
-    let (place, key) = (code(&place, 200), code(mutant.short_key(), 40));
+    let (place, key) = (place(record, mutant), code(mutant.short_key(), 40));
     format!("- {place}{within}: {change} ({key})\\\n  {}\n", prose(&survivors::why(record, id)))
 }
 

@@ -10,6 +10,7 @@ pub mod lattice;
 mod limits;
 pub mod localization;
 pub mod markdown;
+pub(crate) mod messages;
 pub mod sarif;
 pub mod show;
 pub mod stryker;

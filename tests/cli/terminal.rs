@@ -3,10 +3,13 @@
 use std::process::{Command, Stdio};
 
 use cargo_mbt::record::{
-    Behaviour, Cell, Failure, Function, Mutant, Outcome, Probe, ProbeId, Record, Row, Shard,
-    Stability, State, Test, TestId,
+    Behaviour, Cell, Failure, Function, Mutant, MutantId, Outcome, Probe, ProbeId, Record, Row,
+    Shard, Stability, State, Test, TestId,
 };
+use cargo_mbt::report::survivors;
+use cargo_mbt::space::{ByOutcome, Verdicts};
 use cargo_mbt::text::Lines;
+use cargo_metadata::Message;
 use serde_json::json;
 
 use crate::project::{Finished, Project};
@@ -112,22 +115,38 @@ fn small_run(source: &str) -> Record {
 #[test]
 fn survivors_look_like_diagnostics_however_the_file_was_saved() {
     let expected = "\
-survived: replace `<` with `<=` in `clamp_len`  [00000000]
+test 1: in `spare`, no test gets as far as line 8
+ --> src/lib.rs:8:7
+  |
+8 |     a > 1
+  |       ^ unreached: replace `>` with `<`  [00000004]
+  = also at 9:14: replace `==` with `!=`  [00000005]
+  = help: add such an input to `a` (may kill 2 mutants)
+
+test 2: in `clamp_len`, no test has `len == limit`
  --> src/lib.rs:2:12
   |
 2 |     if len < limit && limit != 9 {
-  |            ^ 2 tests reach this, but never with len == limit
-  = also at 3:20: replace `+` with `*`  [00000002]  no test noticed
-  = also at 5:11: replace `*` with `+`  [00000003]  never differed
+  |            ^ survived: replace `<` with `<=`  [00000000]
+  = help: add such an input to `a` (may kill 1 mutant)
 
-never reached: 2 mutants in code that no test runs
-  src/lib.rs:8-9  2 mutants in `spare`
-    at 8:7: replace `>` with `<`  [00000004]
-    at 9:14: replace `==` with `!=`  [00000005]
+test 3: in `clamp_len`, no test has an input on which `limit * 2` and `limit + 2` differ
+ --> src/lib.rs:5:11
+  |
+5 |     limit * 2
+  |           ^ survived: replace `*` with `+`  [00000003]
+  = help: add such an input to `a` (may kill 1 mutant)
+
+test 4: in `clamp_len`, no test fails if `len + 1` becomes `len * 1`
+ --> src/lib.rs:3:20
+  |
+3 |         return len + 1;
+  |                    ^ survived: replace `+` with `*`  [00000002]
+  = help: add an assertion, or another input, to `a` (may kill 1 mutant)
 
 6 mutants: 1 killed, 3 survived, 2 unreached
 score: 16.7% (1 of 6 killed; 2 tests)
-next: cargo mbt show 00000000 --run run  the first miss in full
+next: cargo mbt show 00000004 --run run  the first mutant in full
       cargo mbt report run --open        browse them in the source
 ";
     for source in [SOURCE.to_owned(), format!("\u{feff}{}", SOURCE.replace('\n', "\r\n"))] {
@@ -164,9 +183,9 @@ fn three_hundred_survivors_fit_a_few_screens_and_the_most_useful_is_first() {
     let mut record = run_on(&source, &changes);
     record.mutants[200].operator = "body".into();
 
-    let brief = report(&record, &[]).says("282 more mutants in 94 other functions").says("-v");
-    assert!(brief.stdout.lines().count() < 80, "{}", brief.stdout);
-    assert!(brief.stdout.lines().next().unwrap().contains(record.mutants[200].short_key()));
+    let brief = report(&record, &[]).says("90 more tests: for the other 270 mutants").says("-v");
+    assert!(brief.stdout.lines().count() < 90, "{}", brief.stdout);
+    assert!(brief.stdout.lines().nth(4).unwrap().contains(record.mutants[200].short_key()));
     let whole = report(&record, &["-v"]).stdout;
     assert!(record.mutants.iter().all(|mutant| whole.contains(mutant.short_key())));
 }
@@ -175,13 +194,76 @@ fn three_hundred_survivors_fit_a_few_screens_and_the_most_useful_is_first() {
 fn a_reached_mutant_parts_two_unreached_ranges() {
     let changes = [
         (2, "<", ">", Fate::Unreached),
-        (3, "+", "-", Fate::Killed),
+        (3, "+", "-", Fate::Reached),
         (5, "*", "+", Fate::Unreached),
         (9, "==", "!=", Fate::Unreached),
     ];
-    report(&run_on(SOURCE, &changes), &[])
-        .says("src/lib.rs:5-9  2 mutants in `clamp_len` and `spare`")
-        .says("src/lib.rs:2    1 mutant in `clamp_len`");
+    let record = run_on(SOURCE, &changes);
+    let verdicts = Verdicts::new(&record, &ByOutcome);
+    let ranges = survivors::unreached_ranges(&record, &verdicts);
+    let ranges =
+        Vec::from_iter(ranges.iter().map(|it| (it.first_line, it.last_line, &it.functions[..])));
+    assert_eq!(ranges, [(5, 9, &["clamp_len", "spare"][..]), (2, 2, &["clamp_len"])]);
+    assert_eq!(survivors::by_function(&record, &verdicts), [[MutantId(1)]]);
+}
+
+#[test]
+fn markdown_and_json_have_the_tests_to_write() {
+    let record = small_run(SOURCE);
+    report(&record, &["--format", "markdown"]).says(
+        "2. `src/lib.rs:2`: In `clamp_len`, no test has `len == limit`.\\\n    \
+         Add such an input to `a` (may kill 1 mutant).",
+    );
+    let group = &report(&record, &["--format", "json"]).json()["tests_to_write"][0];
+    let members = json!(["0000000400000000", "0000000500000000"]);
+    assert_eq!((&group["mutants"], &group["nearest_test"]), (&members, &json!(0)));
+}
+
+#[test]
+fn show_takes_a_line_or_a_function() {
+    let mut record = small_run(SOURCE);
+    record.tests[0].name = "tests::spare_is_small".into();
+    let project = stored(&record);
+    let show = |arguments: &[&str]| project.mbt(&[&["show", "--run", "run"], arguments].concat());
+    let lines = |name| {
+        let document = show(&[name, "--format=json"]).json();
+        let mutants = document["mutants"].as_array().unwrap().iter();
+        Vec::from_iter(mutants.map(|mutant| mutant["start"]["line"].as_u64().unwrap()))
+    };
+    for place in ["src/lib.rs:2", "lib.rs:2:12", r".\src\lib.rs:2", "/any/where/src/lib.rs:2:"] {
+        assert_eq!(lines(place), [2, 2], "{place}");
+    }
+    assert_eq!((lines("clamp_len"), lines("crate::spare()")), (vec![2, 2, 3, 5], vec![8, 9]));
+    show(&["src/lib.rs:2"]).exits(0).says("Survived (1)").says("Killed (1)").says("00000001");
+    show(&["src/lib.rs:3", "--format=diff"]).exits(0).says("+        return len * 1;");
+    show(&["src/lib.rs:2", "--format=diff"]).exits(1).says("has 2 mutants");
+    show(&["src/lib.rs:4"]).exits(1).says("no mutants at `src/lib.rs:4`");
+    // The same word has always named that test.
+    assert_eq!(show(&["spare", "--format=json"]).json()["test"]["name"], "tests::spare_is_small");
+}
+
+#[test]
+fn survivors_come_as_the_messages_of_cargo() {
+    let source = format!("\u{feff}{}", SOURCE.replace('\n', "\r\n"));
+    let lines = report(&small_run(&source), &["--message-format", "json"]).stdout;
+    let messages: Vec<_> = Message::parse_stream(lines.as_bytes()).map(Result::unwrap).collect();
+    let [_, _, Message::CompilerMessage(third), _, _, Message::BuildFinished(_)] = &messages[..]
+    else {
+        panic!("{messages:?}")
+    };
+    let span = &third.message.spans[0];
+    assert_eq!(
+        (&*span.file_name, span.line_start, span.column_start, span.column_end),
+        ("src/lib.rs", 2, 12, 13)
+    );
+    assert_eq!(&source[span.byte_start as usize..span.byte_end as usize], "<");
+    let rendered = third.message.rendered.as_deref().unwrap();
+    assert!(
+        rendered.starts_with(
+            "warning: surviving mutant 00000000: replace `<` with `<=`\n --> src/lib.rs:2:12"
+        ),
+        "{rendered}"
+    );
 }
 
 #[test]

@@ -32,8 +32,16 @@ pageTest("the overview has the scores of the JSON", {}, async (page) => {
     `${analysis.distinguishing_adequacy.toFixed(1)}%`,
     `${analysis.minimal_tests.length} of ${run.tests.length}`,
   ]);
-  await click(shown(page, ".suggestion").first());
-  await assertShows(page, ".panel .badge", "survived");
+  const groups = run.tests_to_write.slice(0, 10);
+  const promises = groups.map(({ mutants }) => mutants.length);
+  const summaries = await texts(page, ".suggestion summary");
+  assert.deepEqual(
+    summaries.map((text) => Number(/\d+/.exec(text))),
+    promises,
+  );
+  const first = run.mutants.find((mutant) => mutant.id === groups[0].mutants[0]);
+  await click(shown(page, ".suggestion-head a").first());
+  await assertShows(page, ".panel .badge", first?.status ?? "a status");
 });
 
 pageTest("the tree opens, sorts and counts", {}, async (page) => {

@@ -27,7 +27,10 @@ const mbt = (...args) => execFileSync(MBT, args, { cwd: MBT_PROJECT, encoding: "
 /** @param {string[]} args */
 export const json = (...args) => JSON.parse(mbt(...args, "--format", "json"));
 
-/** @type {{score: number, summary: Record<string, number>, tests: Test[], mutants: Mutant[]}} */
+/**
+ * @type {{score: number, summary: Record<string, number>, tests: Test[], mutants: Mutant[],
+ *   tests_to_write: {mutants: string[]}[]}}
+ */
 export const run = json("report", "run");
 
 /** @param {Test} test */

@@ -83,8 +83,12 @@ impl<'a> MutantReport<'a> {
             .flat_map(|reason| reason.lines())
             .for_each(|line| page.line(line));
         self.write_position(&mut page);
-        if self.verdicts.status(id) == Status::Survived && record.run.purpose == Purpose::Mutate {
-            page.line("If no test could tell it apart, end its line with `// mbt::skip: REASON`.");
+        if self.verdicts.status(id).is_missed() && record.run.purpose == Purpose::Mutate {
+            let (line, key) = (record[id].start.line, record[id].short_key());
+            page.line(&format!(
+                "If no test could tell it from the original, paste this above line {line}:"
+            ));
+            page.line(&format!("    // mbt::skip({key}): REASON"));
         }
 
         let (names, killers) = (TestNames::new(record), self.verdicts.killed_by(id));
@@ -160,10 +164,16 @@ impl<'a> MutantReport<'a> {
             Err(cause) => return page.line(&format!("Its position is not known: {cause}.")),
         };
         let all = tests.clone().count();
-        let bits =
-            if all <= MAX_BITS { format!("{}, ", position.bits(tests)) } else { String::new() };
+        let bits = || match all {
+            ..=MAX_BITS => format!(" (position {})", position.bits(tests.clone())),
+            _ => String::new(),
+        };
         let (origin, norm) = (origin_phrase(record, self.space.origin()), position.norm());
-        page.line(&format!("Position: {bits}unlike {origin} on {norm} of {}.", count(all, "test")));
+        page.line(&match norm {
+            0 => format!("No test tells it from {origin}."),
+            1 => format!("1 of {} tells it from {origin}{}.", count(all, "test"), bits()),
+            _ => format!("{norm} of {all} tests tell it from {origin}{}.", bits()),
+        });
         if self.space.origin() != Origin::Original && norm > 0 {
             page.line(&format!(
                 "It differs on {}.",
@@ -172,10 +182,10 @@ impl<'a> MutantReport<'a> {
         }
         match (&self.neighbours, record.require_whole_rows()) {
             (Some(neighbours), _) if neighbours.subsumed_by.is_empty() => {
-                page.line("It is minimal: no killed mutant is harder to kill in every way.");
+                page.line("It is minimal: no other mutant is killed by only some of its tests.");
             }
             (None, Err(refusal)) if self.verdicts.status(self.mutant) == Status::Killed => {
-                page.line(&format!("What it subsumes is not known: {refusal}."));
+                page.line(&format!("Which mutants it subsumes is not known: {refusal}."));
             }
             _ => {}
         }

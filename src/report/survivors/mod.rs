@@ -1,13 +1,16 @@
-//! Why the tests miss a mutant, and which misses are most worth a test.
+//! Why the tests miss a mutant, and which tests are most worth writing.
 
 mod boundary;
+mod groups;
 mod unreached;
+mod worth;
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use serde::Serialize;
 
+pub(crate) use groups::{Group, LEADING, groups};
 pub use unreached::{UnreachedRange, unreached_ranges};
 
 use crate::record::{Mutant, MutantId, Record};
@@ -92,17 +95,28 @@ pub fn why(record: &Record, mutant: MutantId) -> String {
 
 /// Every survived or unreached mutant, the one most worth a test first.
 pub fn ranked(record: &Record, verdicts: &Verdicts) -> Vec<MutantId> {
-    let mut missed: Vec<_> =
-        record.mutant_ids().filter(|&mutant| verdicts.status(mutant).is_missed()).collect();
+    let mut missed = missed(record, verdicts);
+    let doubts = worth::doubts(record, &missed);
     // One new test tends to kill a mutant's neighbours too.
     let mut neighbours = HashMap::new();
     for &mutant in &missed {
         *neighbours.entry(home(&record[mutant])).or_insert(0_usize) += 1;
     }
     missed.sort_by_cached_key(|&mutant| {
-        Reverse((worth(record, mutant), neighbours[&home(&record[mutant])]))
+        let is_unreached = verdicts.status(mutant) == Status::Unreached;
+        let worth = (100.0 * worth::of(record, mutant)) as u32;
+        (
+            doubts.contains_key(&mutant),
+            is_unreached,
+            Reverse((worth, neighbours[&home(&record[mutant])])),
+        )
     });
     missed
+}
+
+/// Every survived or unreached mutant, in the order of the record.
+pub(crate) fn missed(record: &Record, verdicts: &Verdicts) -> Vec<MutantId> {
+    record.mutant_ids().filter(|&mutant| verdicts.status(mutant).is_missed()).collect()
 }
 
 /// The reached survivors in groups, one for each function. Groups and their members are in the
@@ -122,26 +136,4 @@ pub fn by_function(record: &Record, verdicts: &Verdicts) -> Vec<Vec<MutantId>> {
 
 fn home(mutant: &Mutant) -> (&str, Option<&str>) {
     (&mutant.file, mutant.function.as_deref())
-}
-
-/// Higher for a mutant that is less likely to be equivalent, and more like a real mistake.
-fn worth(record: &Record, id: MutantId) -> u32 {
-    let mutant = &record[id];
-    let change = match mutant.operator.as_str() {
-        "body" => 6,
-        "statement" | "arm" | "field" | "logical" | "comparison" => 3,
-        "string" | "char" | "number" | "constant" => 1,
-        _ => 2,
-    };
-    let evidence = match Cause::of(record, id) {
-        Cause::NeverReached => 0,
-        // It names the very input that is missing.
-        Cause::NeverDiffered if boundary::is_moved_by(mutant) => 10,
-        Cause::NeverDiffered => 7,
-        Cause::NoneFailed => 9,
-        // A boundary that was tried and made no difference often cannot make one, as in `max`.
-        Cause::Unnoticed if boundary::is_moved_by(mutant) => 7,
-        Cause::Unnoticed => 10,
-    };
-    change + evidence
 }

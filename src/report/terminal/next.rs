@@ -7,7 +7,7 @@ use super::style::{self, BOLD, COMMAND, DIM, printable, shell_word};
 use crate::record::{MutantId, Purpose, Record};
 use crate::space::Verdicts;
 
-/// `is_cut` says whether some misses were left out above.
+/// `is_cut` says whether some survivors were left out above.
 pub fn commands(
     record: &Record,
     verdicts: &Verdicts,
@@ -25,9 +25,9 @@ pub fn commands(
     let mut next = Vec::new();
     if let Some(mutant) = first_miss {
         let id = shell_word(record[mutant].short_key());
-        next.push((format!("show {id}{}", run(" --run")), "the first miss in full"));
+        next.push((format!("show {id}{}", run(" --run")), "the first mutant in full"));
         if is_cut {
-            next.push((format!("report{} -v", run("")), "list every miss"));
+            next.push((format!("report{} -v", run("")), "list every survivor"));
         }
         next.push((format!("report{} --open", run("")), "browse them in the source"));
     } else if tally.killed > 0 && !record.run.first_kill && record.run.purpose == Purpose::Mutate {

@@ -92,7 +92,10 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
         ));
     }
     if run.first_kill {
-        caveats.push("first-kill run: more tests may kill each mutant than are recorded".into());
+        caveats.push(
+            "first-kill run: each mutant stopped at its first kill, so other tests may kill it too"
+                .into(),
+        );
     }
     if verdicts.differentiator() != "outcome" {
         caveats.push(format!("judged by the `{}` differentiator", verdicts.differentiator()));
@@ -103,7 +106,7 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
     if let Some(first) = flaky.next() {
         let others = if flaky.next().is_some() { " and others" } else { "" };
         caveats.push(format!(
-            "{} left out, having both passed and failed on the original: {}{others}",
+            "{} left out, for both passing and failing without any mutant: {}{others}",
             count(summary.flaky_tests, "flaky test"),
             first.name,
         ));

@@ -18,9 +18,6 @@ use crate::report::{limits, survivors, terminal};
 use crate::space::{self, Tally, Verdicts};
 use behaviours::Behaviour;
 
-/// How many misses the overview suggests.
-const SUGGESTIONS: usize = 4;
-
 #[derive(Serialize)]
 pub struct Run<'a> {
     title: String,
@@ -37,8 +34,7 @@ pub struct Run<'a> {
     mutants: Vec<mutants::Mutant<'a>>,
     sets: Vec<&'a [TestId]>,
     behaviours: Vec<Behaviour<'a>>,
-    ranked: Vec<MutantId>,
-    start_here: Vec<MutantId>,
+    groups: Vec<Group>,
     matrix: order::Order,
     analysis: Option<Analysis>,
     lattices: Vec<lattices::Lattice<'a>>,
@@ -71,8 +67,7 @@ impl<'a> Run<'a> {
             mutants,
             sets,
             behaviours,
-            ranked: survivors::ranked(record, verdicts),
-            start_here: start_here(record, verdicts),
+            groups: groups(record, verdicts),
             matrix: order::alike_together(record, verdicts),
             lattices: analysis.as_ref().map_or_else(Vec::new, |analysis| {
                 lattices::all(record, verdicts, &files, &analysis.suite.minimal)
@@ -105,12 +100,17 @@ fn rerun_arguments(record: &Record, verdicts: &Verdicts) -> Option<String> {
         .then(|| words.map(terminal::shell_word).collect::<Vec<_>>().join(" "))
 }
 
-/// The best survivor of each of the first functions; then the largest stretches of unreached code.
-fn start_here(record: &Record, verdicts: &Verdicts) -> Vec<MutantId> {
-    let survived = survivors::by_function(record, verdicts).into_iter();
-    let unreached = survivors::unreached_ranges(record, verdicts).into_iter();
-    let groups = survived.chain(unreached.map(|range| range.mutants));
-    groups.map(|group| group[0]).take(SUGGESTIONS).collect()
+/// Survivors that one new test may kill.
+#[derive(Serialize)]
+struct Group {
+    missing: String,
+    advice: String,
+    mutants: Vec<MutantId>,
+}
+
+fn groups(record: &Record, verdicts: &Verdicts) -> Vec<Group> {
+    let groups = survivors::groups(record, &survivors::missed(record, verdicts)).into_iter();
+    groups.map(|it| Group { missing: it.missing, advice: it.advice, mutants: it.mutants }).collect()
 }
 
 /// Every file that the run speaks of, by path.

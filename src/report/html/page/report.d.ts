@@ -19,9 +19,8 @@ interface Run {
   /** Ascending lists of tests, each stored once. */
   sets: number[][];
   behaviours: Behaviour[];
-  /** The missed mutants, the one most worth a test first. */
-  ranked: number[];
-  start_here: number[];
+  /** The tests to write, the most valuable first. Each missed mutant is in one. */
+  groups: Group[];
   matrix: { mutants: number[]; tests: number[] };
   /** Null where the run does not hold the whole matrix. */
   analysis: Analysis | null;
@@ -82,6 +81,14 @@ interface Mutant {
   unstable?: number[];
   /** The tests that ran out of steps, and were not tried against the clock. */
   presumed?: number[];
+}
+
+/** Survivors that one new test may kill. */
+interface Group {
+  missing: string;
+  advice: string;
+  /** The one to show comes first. */
+  mutants: number[];
 }
 
 interface Behaviour {

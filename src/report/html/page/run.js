@@ -14,7 +14,7 @@ export const STATUSES = {
   pending: { shape: "…", meaning: "The run ended before it was judged" },
   unviable: { shape: "×", meaning: "It does not compile" },
   inactive: { shape: "–", meaning: "Compiled out by cfg" },
-  skipped: { shape: "»", meaning: "Left out on request" },
+  skipped: { shape: "»", meaning: "Left out on request, or by a noise rule" },
 };
 
 export const ALL_STATUSES = /** @type {Status[]} */ (Object.keys(STATUSES));
@@ -23,6 +23,9 @@ export const ALL_STATUSES = /** @type {Status[]} */ (Object.keys(STATUSES));
 export function isMissed(mutant) {
   return mutant.status === "survived" || mutant.status === "unreached";
 }
+
+/** The missed mutants, in the order of the tests to write. */
+export const RANKED = run.groups.flatMap((group) => group.mutants);
 
 /** @param {Mutant} mutant */
 export function killersOf(mutant) {

@@ -6,12 +6,12 @@ import { longList } from "../parts/long-list.js";
 import { mutantDetails } from "../parts/mutant-panel.js";
 import { shape, shownOf } from "../parts/widgets.js";
 import { go, linkWith } from "../route.js";
-import { findMutant, isMissed, killersOf, placeOf, run } from "../run.js";
+import { RANKED, findMutant, isMissed, killersOf, placeOf, run } from "../run.js";
 
 /** @returns {View} */
 export function mutantsView() {
   const ordered = [
-    ...run.ranked.map((index) => run.mutants[index]),
+    ...RANKED.map((index) => run.mutants[index]),
     ...run.mutants.filter((mutant) => !isMissed(mutant)),
   ];
   const minimal = new Set(run.analysis?.minimal_mutants.map((index) => run.mutants[index]));

@@ -1,10 +1,10 @@
-// The scores in plain words, where to start, and the tree.
+// The scores in plain words, the tests to write, and the tree.
 
-import { count, figure, html, percent, prose, sentence } from "../dom.js";
+import { count, figure, fill, html, percent, prose, sentence } from "../dom.js";
 import { diffOf } from "../parts/diff.js";
-import { badge, shape, tallyBar, whyText } from "../parts/widgets.js";
+import { badge, mutantList, shape, tallyBar } from "../parts/widgets.js";
 import { link, mutantLink } from "../route.js";
-import { ALL_STATUSES, STATUSES, placeOf, run } from "../run.js";
+import { ALL_STATUSES, RANKED, STATUSES, placeOf, run } from "../run.js";
 import { scoreTree } from "./tree.js";
 
 /** @returns {View} */
@@ -15,8 +15,8 @@ export function overviewView() {
     { class: "page" },
     headline(),
     run.caveats.map((caveat) => html("p", { class: "caveat" }, prose(sentence(caveat)))),
+    testsToWrite(),
     run.analysis && run.tally.killed > 0 && figures(run.analysis),
-    startHere(),
     run.mutants.length > 0 && tree.element,
   );
   return { element: html("div", { class: "scroller" }, page), update: tree.update };
@@ -90,25 +90,22 @@ function figures(analysis) {
   );
 }
 
-function startHere() {
-  if (run.start_here.length === 0) return null;
-  /** @param {number} index */
-  const card = (index) => {
-    const mutant = run.mutants[index];
-    return html(
-      "a",
-      { class: "suggestion card", href: mutantLink(mutant) },
-      html(
-        "div",
-        { class: "suggestion-head" },
-        badge(mutant.status),
-        html("code", {}, mutant.function),
-        html("small", {}, placeOf(mutant)),
-      ),
-      diffOf(mutant, 3) ?? html("p", {}, prose(mutant.description)),
-      html("p", {}, whyText(mutant)),
-    );
-  };
+/** How many tests to write are shown at first, and on each request for more. */
+const LEADING_GROUPS = 10;
+
+function testsToWrite() {
+  if (run.groups.length === 0) return null;
+  const cards = html("div", { class: "suggestions" });
+  const more = html("button", { class: "quiet more", click: extend });
+  function extend() {
+    const shown = cards.children.length;
+    const next = run.groups.slice(shown, shown + LEADING_GROUPS);
+    cards.append(...next.map((group, index) => groupCard(group, shown + index + 1)));
+    const left = run.groups.length - cards.children.length;
+    fill(more, `Show more (${figure(left)} left)`);
+    more.hidden = left === 0;
+  }
+  extend();
   const all = link("mutants", { status: "survived,unreached" });
   return html(
     "section",
@@ -116,10 +113,35 @@ function startHere() {
     html(
       "div",
       { class: "section-head" },
-      html("h2", {}, "Start here"),
-      html("span", { class: "muted" }, "The misses most worth a test"),
-      html("a", { href: all }, `All ${figure(run.ranked.length)} →`),
+      html("h2", {}, "Tests to write"),
+      html("span", { class: "muted" }, "The most valuable first"),
+      html("a", { href: all }, `All ${count(RANKED.length, "survivor")} →`),
     ),
-    html("div", { class: "suggestions" }, run.start_here.map(card)),
+    cards,
+    more,
+  );
+}
+
+/** @param {Group} group @param {number} number */
+function groupCard(group, number) {
+  const mutant = run.mutants[group.mutants[0]];
+  return html(
+    "article",
+    { class: "suggestion card" },
+    html("h3", {}, `${number}. `, prose(sentence(group.missing))),
+    html(
+      "div",
+      { class: "suggestion-head" },
+      badge(mutant.status),
+      html("a", { href: mutantLink(mutant) }, placeOf(mutant)),
+    ),
+    diffOf(mutant, 3) ?? html("p", {}, prose(mutant.description)),
+    html("p", {}, prose(sentence(group.advice))),
+    html(
+      "details",
+      {},
+      html("summary", {}, `May kill ${count(group.mutants.length, "mutant")}`),
+      mutantList(group.mutants),
+    ),
   );
 }

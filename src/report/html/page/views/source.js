@@ -6,7 +6,7 @@ import { filterBar, filterOf } from "../parts/filters.js";
 import { mutantDetails } from "../parts/mutant-panel.js";
 import { notice, pagedList, part, picker, shape } from "../parts/widgets.js";
 import { go, linkWith } from "../route.js";
-import { findFile, findMutant, grouped, isMissed, run } from "../run.js";
+import { RANKED, findFile, findMutant, grouped, isMissed, run } from "../run.js";
 import { byUrgency, choiceLink, hints, marked } from "./marks.js";
 
 /** @returns {View} */
@@ -49,7 +49,7 @@ export function sourceView() {
   function update(params) {
     const chosen = findMutant(params.get("mutant"));
     const named = findFile(params.get("file"));
-    const file = chosen?.file ?? (named >= 0 ? named : (run.mutants[run.ranked[0]]?.file ?? 0));
+    const file = chosen?.file ?? (named >= 0 ? named : (run.mutants[RANKED[0]]?.file ?? 0));
     const line = chosen?.start[0] ?? Number(params.get("line"));
     const passes = filterOf(params);
     const shown = (byFile.get(file) ?? []).filter((mutant) => mutant === chosen || passes(mutant));
