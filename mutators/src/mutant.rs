@@ -74,7 +74,7 @@ pub enum Switch {
     Condition {
         /// What becomes of it.
         to: Forced,
-        /// Whether it has no effect, unless through a function of the user's.
+        /// Whether it has no effect, unless through a method, an operator or a `Deref` that is not std's.
         pure: bool,
     },
     /// Pass over the statement that the mutant deletes.

@@ -1,10 +1,12 @@
-//! Whether an expression can go unevaluated without a trace, as far as syntax tells.
+//! What syntax tells of an expression's evaluation.
 
-use syn::Expr;
+use proc_macro2::TokenTree;
+use syn::{Expr, Stmt};
 
-use crate::source::{children, last_name};
+use crate::precedence::assigns;
+use crate::source::{bare, children, has_let, last_name};
 
-/// Methods of std that only look. One of the user's with such a name is noticed at run time.
+/// Methods of std that only look.
 const LOOKING: [&str; 28] = [
     "len",
     "is_empty",
@@ -36,9 +38,11 @@ const LOOKING: [&str; 28] = [
     "capacity",
 ];
 
+/// Whether it is likely to have no effect. That is enough to choose mutants, but never to skip a
+/// test: any method, operator or `Deref` may be the user's.
 pub(crate) fn is_pure(expr: &Expr) -> bool {
     let itself = match expr {
-        Expr::Binary(binary) => !crate::precedence::assigns(&binary.op),
+        Expr::Binary(binary) => !assigns(&binary.op),
         Expr::MethodCall(call) => LOOKING.contains(&call.method.to_string().as_str()),
         Expr::Call(call) => {
             matches!(&*call.func, Expr::Path(f) if ["Some", "Ok", "Err"].contains(&last_name(&f.path).as_str()))
@@ -50,6 +54,53 @@ pub(crate) fn is_pure(expr: &Expr) -> bool {
         _ => false,
     };
     itself && children(expr).into_iter().all(is_pure)
+}
+
+/// Whether it takes a field of anything.
+pub(crate) fn has_a_field(expr: &Expr) -> bool {
+    matches!(expr, Expr::Field(_)) || children(expr).into_iter().any(has_a_field)
+}
+
+/// Whether it may make a value that is only borrowed, and so lives on until its statement ends.
+pub(crate) fn may_leave_a_temporary(expr: &Expr) -> bool {
+    let borrowed = match expr {
+        Expr::Block(syn::ExprBlock { block, .. }) | Expr::Unsafe(syn::ExprUnsafe { block, .. }) => {
+            return matches!(block.stmts.last(), Some(Stmt::Expr(tail, None)) if may_leave_a_temporary(tail));
+        }
+        Expr::Macro(call) => {
+            return call.mac.tokens.clone().into_iter().any(|it| matches!(it, TokenTree::Group(_)));
+        }
+        // Their other parts drop their own.
+        Expr::Match(syn::ExprMatch { expr, .. }) | Expr::Let(syn::ExprLet { expr, .. }) => {
+            return is_new_value(expr) || may_leave_a_temporary(expr);
+        }
+        Expr::If(branch) => return has_let(&branch.cond) && may_leave_a_temporary(&branch.cond),
+        Expr::Closure(_) | Expr::ForLoop(_) | Expr::While(_) => return false,
+        Expr::Binary(it) if is_comparison(&it.op) || assigns(&it.op) => vec![&it.left, &it.right],
+        Expr::Unary(it) if matches!(it.op, syn::UnOp::Deref(_)) => vec![&it.expr],
+        Expr::Call(it) => vec![&it.func],
+        Expr::Field(it) => vec![&it.base],
+        Expr::Index(it) => vec![&it.expr],
+        Expr::MethodCall(it) => vec![&it.receiver],
+        Expr::Reference(it) => vec![&it.expr],
+        Expr::Struct(it) => it.rest.iter().collect(),
+        _ => Vec::new(),
+    };
+    borrowed.into_iter().any(|it| is_new_value(it))
+        || children(expr).into_iter().any(may_leave_a_temporary)
+}
+
+fn is_new_value(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Lit(_) | Expr::Reference(_) | Expr::Cast(_) => false,
+        Expr::Range(_) | Expr::Tuple(_) => children(bare(expr)).into_iter().any(is_new_value),
+        other => matches!(other, Expr::Macro(_)) || !is_place(other),
+    }
+}
+
+pub(crate) fn is_comparison(operator: &syn::BinOp) -> bool {
+    use syn::BinOp::{Eq, Ge, Gt, Le, Lt, Ne};
+    matches!(operator, Eq(_) | Ne(_) | Lt(_) | Le(_) | Gt(_) | Ge(_))
 }
 
 /// Whether the compiler may promote a reference to it to `'static`.
@@ -67,7 +118,7 @@ pub(crate) fn is_promotable(expr: &Expr) -> bool {
 
 /// Whether it names a place in memory, which a pattern can borrow from without moving it.
 pub(crate) fn is_place(expr: &Expr) -> bool {
-    match crate::source::bare(expr) {
+    match bare(expr) {
         Expr::Unary(unary) => matches!(unary.op, syn::UnOp::Deref(_)),
         Expr::Field(_) | Expr::Index(_) | Expr::Path(_) | Expr::Macro(_) => true,
         _ => false,

@@ -5,7 +5,7 @@
 use std::ops::Deref;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::memory::{INFECTED, UNFINISHED, UNKNOWN, infection, steps};
+use super::memory::{INFECTED, UNFINISHED, UNKNOWN, infection};
 
 /// An operand whose type may be anything. Method lookup finds its own `value` if the type is
 /// primitive, and otherwise that of [`Opaque`].
@@ -172,20 +172,19 @@ fn is_infected(mutant: u32) -> bool {
 }
 
 /// Called before a condition that `mutants` force, each to its value.
-pub fn begin_condition(mutants: &[(u32, bool)]) -> u64 {
+pub fn begin_condition(mutants: &[(u32, bool)]) {
     for &(mutant, _) in mutants.iter().filter(|(mutant, _)| !is_infected(*mutant)) {
         infection(mutant).fetch_add(UNFINISHED, Relaxed);
     }
-    steps()
 }
 
-/// Called after it. If it ran code of the user's, skipping it might have been noticed.
-pub fn end_condition(mutants: &[(u32, bool)], steps_before: u64, value: bool) -> bool {
+/// Called after it. Unless its types prove it inert, skipping it might have been noticed.
+pub fn end_condition(mutants: &[(u32, bool)], value: bool, is_inert: bool) -> bool {
     for &(mutant, forced) in mutants.iter().filter(|(mutant, _)| !is_infected(*mutant)) {
         infection(mutant).fetch_sub(UNFINISHED, Relaxed);
         if forced != value {
             infection(mutant).fetch_or(INFECTED, Relaxed);
-        } else if steps() != steps_before {
+        } else if !is_inert {
             infection(mutant).fetch_or(UNKNOWN, Relaxed);
         }
     }
@@ -256,8 +255,11 @@ mod tests {
     #[test]
     fn a_condition_that_never_ends_leaves_a_trace() {
         let mutants = [(2, true), (3, false)];
-        end_condition(&mutants, begin_condition(&mutants), true);
-        assert_eq!((marks(2), marks(3)), (0, INFECTED));
+        for (is_inert, mark) in [(true, 0), (false, UNKNOWN)] {
+            begin_condition(&mutants);
+            end_condition(&mutants, true, is_inert);
+            assert_eq!((marks(2), marks(3)), (mark, INFECTED));
+        }
         begin_condition(&mutants);
         assert_eq!(marks(2), UNFINISHED);
     }

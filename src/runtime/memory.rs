@@ -183,11 +183,6 @@ const_if_possible! {
     }
 }
 
-pub(super) fn steps() -> u64 {
-    // SAFETY: one integer, by value, as the module's rules ask.
-    unsafe { S.steps }
-}
-
 pub(super) fn infection(mutant: u32) -> &'static AtomicU32 {
     // SAFETY: the index is in bounds, `AtomicU32` has the layout of `u32`, and while a test runs
     // the element is only written through such a reference.

@@ -28,12 +28,14 @@ mod sampling;
 #[cfg(target_os = "linux")]
 pub mod server;
 mod start;
+mod types;
 
 #[allow(unused_imports, reason = "woven code is the caller")]
 pub use {
     either::Either,
     infection::{LEFT, Operand, RIGHT, begin_condition, end_condition, operands},
     memory::{ON, S, enter, inlined, see, step, watched},
+    types::TypeOf,
 };
 
 #[inline(always)]

@@ -48,6 +48,7 @@ impl Constants {
         files: &mut [SchemaFile],
         first_probe: usize,
         looping: &super::evaluation::Looping,
+        needed_to_fail: &HashSet<String>,
         other_words: impl FnOnce() -> HashSet<String>,
     ) -> Constants {
         let mut constants = Constants::default();
@@ -74,6 +75,7 @@ impl Constants {
         for (probe, (word, name)) in constants.names.iter_mut().enumerate() {
             name.probe = first_probe + probe;
             name.is_doubtful |= name.is_shared && other_words.contains(word);
+            name.is_doubtful |= needed_to_fail.contains(word);
         }
         files.iter().enumerate().for_each(|(index, file)| constants.find_mentions(index, file));
         let mut load: HashMap<String, usize> = HashMap::new();

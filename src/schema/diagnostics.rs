@@ -1,22 +1,15 @@
 //! Maps rustc's errors back to mutants and switches, and plans a schema that has fewer of them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use cargo_mbt_mutators::{Returns, Span, Switch};
+use cargo_mbt_mutators::Span;
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 
 use super::woven::Maker;
-use super::{Rung, Schema, SchemaFile, Treatment};
+use super::{Rung, Schema, SchemaFile, Treatment, certainty};
 use crate::record::MutantId;
 use crate::workspace::{normalise, with_slashes};
-
-/// Errors of names, operators and types. Inside a mutant's own text, its switch is not their cause.
-const INTRINSIC: [&str; 22] = [
-    "E0015", "E0061", "E0067", "E0267", "E0271", "E0277", "E0308", "E0368", "E0369", "E0412",
-    "E0425", "E0433", "E0507", "E0596", "E0599", "E0600", "E0608", "E0609", "E0614", "E0624",
-    "E0631", "E0695",
-];
 
 /// A span of a woven file.
 struct Spot {
@@ -53,13 +46,18 @@ impl Schema {
             mended.extend(evaluated.iter().map(|&(file, function)| (file, Some(function))));
             verdicts.push((evaluated, blamed));
         }
+        let mut next: HashMap<MutantId, &Rung> = HashMap::new();
+        let blamed = verdicts.iter().filter(|(evaluated, _)| evaluated.is_empty());
+        for (mutant, rung) in blamed.flat_map(|(_, blamed)| blamed) {
+            let chosen = next.entry(*mutant).or_insert(rung);
+            // An error that is sure in itself may follow from one that is not.
+            if matches!(chosen, Rung::Unviable(_)) && !matches!(rung, Rung::Unviable(_)) {
+                *chosen = rung;
+            }
+        }
         let mut changed = false;
-        for (mutant, rung) in verdicts
-            .iter()
-            .filter(|(evaluated, _)| evaluated.is_empty())
-            .flat_map(|(_, blamed)| blamed)
-        {
-            let (file, candidate) = self.places[mutant];
+        for (mutant, rung) in next {
+            let (file, candidate) = self.places[&mutant];
             let schema_file = &mut self.files[file];
             mended.insert((file, schema_file.mutant(&schema_file.candidates[candidate]).function));
             let current = &mut schema_file.candidates[candidate].rung;
@@ -97,9 +95,7 @@ impl Schema {
 
     /// Whether the compiler itself ran into a switch, a probe or a step.
     pub fn is_about_the_runtime(error: &Diagnostic) -> bool {
-        ["mutable global memory", "modifying a static", "mutable static"]
-            .iter()
-            .any(|words| error.message.contains(words))
+        certainty::meets_the_runtime(error)
     }
 
     fn complaint<'a>(&self, error: &'a Diagnostic, root: &Path) -> Complaint<'a> {
@@ -185,26 +181,12 @@ impl Schema {
     }
 
     fn judge(&self, id: MutantId, is_whole: bool, error: &Diagnostic) -> Rung {
-        let Some((file, candidate)) = self.find(id) else { return Rung::Rebuild };
-        let mutant = file.mutant(candidate);
-        let returns =
-            mutant.function.map(|function| file.source.outline.functions[function].returns);
-        let is_plain_edit = candidate.rung == Rung::BodyCopy
-            && (returns == Some(Returns::Named) || !is_whole)
-            || matches!(candidate.rung, Rung::AtUses | Rung::Compared)
-                && ["E0080", "E0277", "E0308", "E0369", "E0599", "E0015"].contains(&code(error))
-                && !error.message.contains("__")
-            || mutant.switch == Some(Switch::Return) && returns == Some(Returns::Named);
-        // A mismatch of the whole variant may be one with the original only.
-        let is_mismatch = is_whole
-            && ["E0271", "E0277", "E0308", "E0507", "E0631"].contains(&code(error))
-            || error.message.contains("incompatible types");
-        let may_follow_a_type =
-            ["E0271", "E0277", "E0308", "E0631"].contains(&code(error)) && mutant.reaches_further;
-        if is_plain_edit || INTRINSIC.contains(&code(error)) && !is_mismatch && !may_follow_a_type {
-            return Rung::Unviable(error.message.clone());
+        match self.find(id) {
+            Some((file, it)) if certainty::is_plain_error(file, it, is_whole, error) => {
+                Rung::Unviable(error.message.clone())
+            }
+            _ => self.next_rung(id),
         }
-        self.next_rung(id)
     }
 
     fn next_rung(&self, id: MutantId) -> Rung {
@@ -215,10 +197,6 @@ impl Schema {
             _ => Rung::Rebuild,
         }
     }
-}
-
-fn code(error: &Diagnostic) -> &str {
-    error.code.as_ref().map_or("", |code| &code.code)
 }
 
 impl SchemaFile {

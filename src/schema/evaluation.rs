@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use cargo_mbt_mutators::{Mutant, Span, Switch};
 
+use super::words::{calls_any, names_any};
 use crate::workspace::SourceFile;
 
 /// Whether a mutant has a `const fn` return what no such function can.
@@ -54,15 +55,15 @@ impl Looping {
         let macros = functions.iter().filter_map(|&(name, it)| Some((name.strip_suffix('!')?, it)));
         let all = functions.iter().map(|&(name, body)| (name.trim_end_matches('!'), body));
         Looping {
-            words: endless(all.collect(), &["loop", "while"], names),
-            recursive_macros: endless(macros.collect(), &[], calls),
+            words: endless(all.collect(), &["loop", "while"], names_any),
+            recursive_macros: endless(macros.collect(), &[], calls_any),
         }
     }
 
     /// Whether `code` calls a macro that may recurse. A macro that held copies of that call would
     /// expand exponentially.
     pub fn may_recurse_in(&self, code: &str) -> bool {
-        calls(code, &self.recursive_macros)
+        calls_any(code, &self.recursive_macros)
     }
 
     /// Whether any code within `span` that the compiler evaluates could loop.
@@ -73,7 +74,7 @@ impl Looping {
     }
 
     fn is_named_in(&self, code: &str) -> bool {
-        names(code, &self.words)
+        names_any(code, &self.words)
     }
 }
 
@@ -92,19 +93,6 @@ fn endless(
             return words;
         }
     }
-}
-
-fn names(code: &str, words: &HashSet<String>) -> bool {
-    code.split(ends_a_word).any(|word| words.contains(word))
-}
-
-fn calls(code: &str, macros: &HashSet<String>) -> bool {
-    let word_before = |(at, _)| code[..at].trim_end().rsplit(ends_a_word).next();
-    code.match_indices('!').filter_map(word_before).any(|word| macros.contains(word))
-}
-
-fn ends_a_word(character: char) -> bool {
-    !character.is_alphanumeric() && character != '_'
 }
 
 #[cfg(test)]

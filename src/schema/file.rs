@@ -2,12 +2,9 @@
 
 use std::collections::HashSet;
 
-use cargo_mbt_mutators::{Mutant, Returns, Switch};
+use cargo_mbt_mutators::{Mutant, Returns, Span, Switch};
 
 use super::{Candidate, Infection, Rung, SchemaFile, Treatment, evaluation};
-
-/// A larger body is not copied for a mutant whose own switch is likely to do.
-const LARGEST_EAGER_COPY: usize = 4000;
 
 impl SchemaFile {
     pub(super) fn mutant(&self, candidate: &Candidate) -> &Mutant {
@@ -24,6 +21,7 @@ impl SchemaFile {
             .map(|index| &outline.constants[index].span)
             .or(mutant.function.map(|index| &outline.functions[index].body));
         if self.source.runs_at_build
+            || takes_a_doctest_away(&self.source.text[mutant.span.clone()])
             || mutant.operator == "constant"
                 && item.is_some_and(|item| looping.is_possible_in(&self.source, item))
         {
@@ -49,12 +47,9 @@ impl SchemaFile {
                 Rung::Rebuild
             }
             _ if mutant.matters_unreached => next,
-            Some(_)
-                if mutant.reaches_further
-                    && next == Rung::BodyCopy
-                    && function.body.len() <= LARGEST_EAGER_COPY =>
-            {
-                next
+            Some(_) if mutant.reaches_further && self.can_copy_body(mutant) => next,
+            Some(Switch::Copy(ref host)) if !function.in_macro && self.copy_moves_a_line(host) => {
+                Rung::Rebuild
             }
             // A macro's copy with other types would change inference wherever the macro is called.
             Some(Switch::Copy(_)) if mutant.reaches_further && function.entry.is_none() => {
@@ -73,12 +68,23 @@ impl SchemaFile {
 
     pub(super) fn rung_above_switch(&self, mutant: &Mutant) -> Rung {
         let function = mutant.function.map(|index| &self.source.outline.functions[index]);
-        let can_copy = function.is_some_and(|function| {
+        let moves_a_line =
+            function.is_some_and(|it| !it.in_macro && self.copy_moves_a_line(&it.body));
+        if self.can_copy_body(mutant) && !moves_a_line { Rung::BodyCopy } else { Rung::Rebuild }
+    }
+
+    fn can_copy_body(&self, mutant: &Mutant) -> bool {
+        mutant.function.map(|index| &self.source.outline.functions[index]).is_some_and(|function| {
             function.can_be_copied
                 && function.returns != Returns::Opaque
                 && function.entry.is_some()
-        });
-        if can_copy { Rung::BodyCopy } else { Rung::Rebuild }
+        })
+    }
+
+    /// Whether code in a copy of `host` would find itself on another line.
+    fn copy_moves_a_line(&self, host: &Span) -> bool {
+        self.line_calls.iter().any(|call| host.contains(call))
+            && self.source.text[host.clone()].contains('\n')
     }
 
     /// The switch of the operator whose result a mutant changes, if it is one or changes its operand.
@@ -103,22 +109,9 @@ impl SchemaFile {
                 Infection::Certain
             }
             Some(Switch::Binary { .. }) if can_watch => Infection::Watched,
-            Some(Switch::Condition { pure: true, .. })
-                if can_watch && !self.may_hide_effects(mutant) =>
-            {
-                Infection::Watched
-            }
+            Some(Switch::Condition { pure: true, .. }) if can_watch => Infection::Watched,
             _ => Infection::Unknown,
         }
-    }
-
-    fn may_hide_effects(&self, mutant: &Mutant) -> bool {
-        let code = &self.source.text[mutant.span.clone()];
-        let mut words = code.split(|c: char| !c.is_alphanumeric() && c != '_');
-        words.any(|word| {
-            self.hidden_effects.contains(word)
-                && (word.starts_with(char::is_uppercase) || code.contains(&format!("{word}(")))
-        })
     }
 
     /// The regions that get a probe, in order.
@@ -140,4 +133,10 @@ impl SchemaFile {
             _ => entry.map(|_| self.first_function + function),
         }
     }
+}
+
+/// Whether replaced code documents an item with an example, which rustdoc runs even inside a body.
+fn takes_a_doctest_away(replaced: &str) -> bool {
+    let has_docs = ["///", "//!", "/**", "#[doc"].iter().any(|opening| replaced.contains(opening));
+    has_docs && ["```", "~~~", "///     ", "include_str"].iter().any(|it| replaced.contains(it))
 }

@@ -4,11 +4,12 @@
 //! its switch. It is unviable only on an error that the plain edit would have too.
 
 mod access;
+mod certainty;
 mod comparison;
+mod compile_fail;
 mod constants;
 mod copy;
 mod diagnostics;
-mod effects;
 mod evaluation;
 mod fallback;
 mod file;
@@ -16,15 +17,17 @@ mod inlining;
 mod operands;
 mod plain;
 mod plan;
+mod positions;
+mod proof;
 mod switches;
 #[cfg(test)]
 mod tests;
 mod unwoven;
 mod weave;
+mod words;
 mod woven;
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
 
 use cargo_mbt_mutators::Mutant;
 use cargo_mbt_mutators::tokens::leaves;
@@ -55,7 +58,8 @@ pub(crate) struct SchemaFile {
     candidates: Vec<Candidate>,
     treatments: Vec<Treatment>,
     operands: HashMap<usize, operands::Operand>,
-    hidden_effects: Arc<HashSet<String>>,
+    /// The offsets of the calls that give the program their line.
+    line_calls: Vec<usize>,
     /// Whether the baseline is over, so that only the entries of functions are still probed.
     is_lean: bool,
     /// Whether it is woven for an optimised build.
@@ -130,13 +134,15 @@ impl Schema {
         let (mut first_function, mut first_cfg) = (0, 0);
         let mut first_region = sources.iter().map(|source| source.outline.functions.len()).sum();
         let looping = evaluation::Looping::of(&sources);
-        let hidden_effects = Arc::new(effects::hidden_behind(&sources));
+        let telling = positions::Telling::of(&sources);
+        let needed = compile_fail::Needed::of(&sources, root);
         for source in sources {
             let probes_everything = record.run.purpose == Purpose::Localize;
             let treatment = |function| {
                 let is_spared =
                     !probes_everything && evaluation::has_nothing_to_switch(&source, function);
-                if source.runs_at_build || is_spared {
+                let is_needed = needed.covers(&source, &source.outline.functions[function]);
+                if source.runs_at_build || is_spared || is_needed {
                     Treatment::Untouched
                 } else {
                     Treatment::Full
@@ -146,7 +152,7 @@ impl Schema {
             let (woven, candidates) = (Woven::default(), Vec::new());
             let mut file = SchemaFile {
                 operands: operands::of(&source),
-                hidden_effects: Arc::clone(&hidden_effects),
+                line_calls: telling.calls_in(&source.text),
                 source,
                 woven,
                 candidates,
@@ -175,9 +181,10 @@ impl Schema {
             files.push(file);
         }
         let woven = files.iter().map(|file| file.source.path.clone()).collect();
-        let constants = constants::Constants::plan(&mut files, first_region, &looping, || {
-            unwoven::words(root, &woven)
-        });
+        let constants =
+            constants::Constants::plan(&mut files, first_region, &looping, &needed.names, || {
+                unwoven::words(root, &woven)
+            });
         Schema {
             files,
             places,

@@ -9,7 +9,7 @@ use cargo_mbt_mutators::{Forced, Returns, Span, Switch};
 use super::copy::Copier;
 use super::weave::{Layer, Splices};
 use super::woven::{Maker, Woven};
-use super::{Candidate, Infection, Rung, SchemaFile, number};
+use super::{Candidate, Infection, Rung, SchemaFile, number, proof};
 use crate::runtime::memory::PROBING;
 use crate::runtime::{LEFT, RIGHT};
 
@@ -196,10 +196,11 @@ impl Site<'_> {
         {
             Some(watched) => (
                 format!(
-                    "match(match {active}{{{PROBING}=>mbt_rt::begin_condition({watched}),_=>0}},"
+                    "match(match {active}{{{PROBING}=>mbt_rt::begin_condition({watched}),_=>()}},"
                 ),
                 format!(
-                    "){{(__s,__c)=>match {active}{{{PROBING}=>mbt_rt::end_condition({watched},__s,__c),_=>__c{negation}}}}}"
+                    "){{(_,__c)=>match {active}{{{PROBING}=>mbt_rt::end_condition({watched},__c,{}),_=>__c{negation}}}}}",
+                    proof::of(&self.file.source.text[self.span.clone()])
                 ),
             ),
             None => ("(".to_owned(), format!("){negation}")),

@@ -1,7 +1,9 @@
 use std::path::Path;
 
 use cargo_mbt_mutators::{Options, outline};
+use cargo_metadata::diagnostic::Diagnostic;
 use rayon::prelude::*;
+use serde_json::json;
 
 use super::*;
 use crate::text::{LineColumn, Lines};
@@ -169,4 +171,71 @@ fn a_macro_holds_no_copy_of_a_call_that_may_recurse() {
         macro_rules! min { ($a:expr) => { $a.min(line!()) } }";
     let text = woven(source).unwrap().files.remove(0).woven.text;
     assert_eq!((text.matches("even!").count(), text.matches("line!").count()), (1, 2), "{text}");
+}
+
+/// An error as rustc prints it, but without words. Each span is the first text like that in the
+/// woven file; the first is the primary one, and the others are the calls that led on from it.
+fn error(schema: &Schema, code: Option<&str>, spans: &[&str]) -> Diagnostic {
+    let text = &schema.files[0].woven.text;
+    let span = |marked: &str| {
+        let start = text.find(marked).expect(text);
+        let line = json!({"text": marked, "highlight_start": 1, "highlight_end": marked.len() + 1});
+        json!({"file_name": "a.rs", "byte_start": start, "byte_end": start + marked.len(),
+            "line_start": 1, "line_end": 1, "column_start": 1, "column_end": 1,
+            "is_primary": true, "text": [line]})
+    };
+    let note =
+        |it: &&str| json!({"message": "", "level": "note", "spans": [span(it)], "children": []});
+    let error = json!({"message": "", "code": code.map(|code| json!({"code": code})),
+        "level": "error", "spans": [span(spans[0])],
+        "children": Vec::from_iter(spans[1..].iter().map(note))});
+    serde_json::from_value(error).unwrap()
+}
+
+/// The strategy of the mutant with this replacement, after each build that gave the next errors.
+fn after_errors(
+    source: &str,
+    replacement: &str,
+    builds: &[&[(Option<&str>, &[&str])]],
+) -> Vec<Rung> {
+    let mut schema = woven(source).unwrap();
+    let build = |errors: &&[(Option<&str>, &[&str])]| {
+        let errors =
+            Vec::from_iter(errors.iter().map(|(code, spans)| error(&schema, *code, spans)));
+        assert!(schema.repair(&errors, Path::new("/no such folder")));
+        schema.weave("test", false);
+        let file = &schema.files[0];
+        let is_it = |it: &&Candidate| file.mutant(it).replacement == replacement;
+        file.candidates.iter().find(is_it).unwrap().rung.clone()
+    };
+    builds.iter().map(build).collect()
+}
+
+#[test]
+fn a_constant_that_meets_a_switch_is_not_unviable() {
+    let source = "const fn double(n: u32) -> u32 { n << m } const N: u32 = double(8); fn f() { N }";
+    let failing = |spans| after_errors(source, "9", &[&[(Some("E0080"), spans)]]);
+    assert_eq!(failing(&["double(9)", "mbt_rt::enter(0)"]), [Rung::AtUses]);
+    assert_eq!(failing(&["double(9)", "fn double"]), [Rung::Rebuild]);
+    assert_eq!(failing(&["double(9)"]), [Rung::Unviable(String::new())]);
+}
+
+#[test]
+fn only_an_error_that_is_understood_makes_a_mutant_unviable() {
+    let (source, unviable) = ("fn f() -> T { g(a.min(b)) }", Rung::Unviable(String::new()));
+    let after = |builds: &[&[_]]| after_errors(source, "max", builds);
+    let [missing, mismatch, conflict, without_code] =
+        [Some("E0599"), Some("E0308"), Some("E0119"), None].map(|code| (code, &["max"][..]));
+    assert_eq!(after(&[&[missing]]), std::slice::from_ref(&unviable));
+    assert_eq!(after(&[&[missing, mismatch], &[mismatch]]), [Rung::BodyCopy, unviable]);
+    assert_eq!(after(&[&[conflict], &[mismatch, conflict]]), [Rung::BodyCopy, Rung::Rebuild]);
+    assert_eq!(after(&[&[without_code], &[without_code]]), [Rung::BodyCopy, Rung::Rebuild]);
+}
+
+#[test]
+fn a_body_of_any_size_is_copied_for_a_change_that_reaches_further() {
+    let source = format!("fn f() {{ {} g(a.rev()) }}", "let a = b;".repeat(500));
+    let file = woven(&source).unwrap().files.remove(0);
+    let chain = file.candidates.iter().find(|it| file.mutant(it).operator == "chain");
+    assert_eq!(chain.unwrap().rung, Rung::BodyCopy);
 }

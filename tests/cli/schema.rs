@@ -1,6 +1,7 @@
 //! How mutants get into the one build, and that it changes no verdict.
 
 mod doctests;
+mod exactness;
 mod long_cells;
 
 use serde_json::Value;

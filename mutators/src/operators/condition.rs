@@ -66,6 +66,8 @@ fn force(site: &Site, condition: &Expr, to: Forced, noun: &str) -> Change {
     // An unevaluated condition no longer settles a type, nor makes a closure capture.
     let takes_more_away =
         to != Forced::Negated && !pure && (site.in_closure || site.locals.may_settle(text));
+    // To ask the type of what holds a field would make a closure capture all of that.
+    let pure = pure && !(site.in_closure && purity::has_a_field(condition));
     change.switched(Switch::Condition { to, pure }).reaching_further(takes_more_away)
 }
 

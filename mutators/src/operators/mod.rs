@@ -214,10 +214,10 @@ impl<'a> Site<'a> {
     /// code can then write to it.
     fn may_overwrite_its_left(&self, binary: &syn::ExprBinary) -> bool {
         let is_beyond_borrows = |c: char| c == '*' || c.is_uppercase();
-        precedence::spelling(&binary.op).trim_start_matches(['<', '>', '=', '!']).is_empty()
+        purity::is_comparison(&binary.op)
             && purity::is_place(&binary.left)
             && self.source.of(&binary.left).contains(is_beyond_borrows)
-            && !purity::is_pure(&binary.right)
+            && !matches!(*binary.right, Expr::Lit(_) | Expr::Path(_))
             && self.source.0.contains("unsafe")
     }
 }

@@ -24,7 +24,7 @@ pub(super) fn changes(site: &Site) -> Vec<Change> {
         && match owner {
             Owner::Function => true,
             Owner::Then(branch) => branch.else_branch.is_none() && purity::is_pure(&branch.cond),
-            Owner::Other => false,
+            Owner::Expression | Owner::Other => false,
         };
     // Without its first value, a variable either does not compile or is never read.
     let initialises = site.locals.first_assignments.contains(&span(statement));

@@ -42,8 +42,8 @@ impl Walker<'_> {
     pub(super) fn expression(&mut self, expr: &Expr, parent: Option<&Expr>) {
         self.offer(Target::Expression { expr, parent });
         match expr {
-            Expr::Block(block) => self.block(&block.block, Owner::Other),
-            Expr::Unsafe(block) => self.block(&block.block, Owner::Other),
+            Expr::Block(block) => self.block(&block.block, Owner::Expression),
+            Expr::Unsafe(block) => self.block(&block.block, Owner::Expression),
             Expr::Async(block) => self.scoped(|walker| {
                 walker.context.in_closure = true;
                 walker.block(&block.block, Owner::Other);

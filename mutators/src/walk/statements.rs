@@ -4,7 +4,7 @@ use syn::{Block, Expr, Stmt};
 
 use super::Walker;
 use crate::operators::Target;
-use crate::source::span;
+use crate::source::{last_name, span};
 use crate::{Slot, attributes, noise, purity};
 
 /// What a block is the body of.
@@ -12,6 +12,8 @@ use crate::{Slot, attributes, noise, purity};
 pub(crate) enum Owner<'a> {
     Function,
     Then(&'a syn::ExprIf),
+    /// A block that is an expression of its own, whose temporaries belong to the code around it.
+    Expression,
     Other,
 }
 
@@ -38,7 +40,7 @@ impl Walker<'_> {
                     walker.offer(Target::Statement { statements, index, owner });
                     match statement {
                         Stmt::Expr(tail, None)
-                            if walker.may_outlive_variables(tail, &statements[..index]) =>
+                            if walker.outlives_its_block(tail, &statements[..index], owner) =>
                         {
                             walker.expression(tail, None)
                         }
@@ -49,15 +51,25 @@ impl Walker<'_> {
         }
     }
 
-    /// Before edition 2024, a guard in a block's last expression is dropped after the block's
-    /// variables. In a switch it would be dropped before them.
-    fn may_outlive_variables(&self, tail: &Expr, before: &[Stmt]) -> bool {
-        let text = self.source.of(tail);
-        before.iter().any(|statement| matches!(statement, Stmt::Local(_)))
-            && !text.starts_with('#')
-            && ["lock()", "borrow()", "borrow_mut()", ".read()", ".write()"]
-                .iter()
-                .any(|guard| text.contains(guard))
+    /// Before edition 2024, a temporary of a block's last expression is dropped after the block's
+    /// variables, and maybe later still. In a switch it would be dropped at once.
+    fn outlives_its_block(&self, tail: &Expr, before: &[Stmt], owner: Owner) -> bool {
+        (matches!(owner, Owner::Expression) || before.iter().any(|it| self.may_leave_a_drop(it)))
+            && !self.source.of(tail).starts_with('#')
+            && purity::may_leave_a_temporary(tail)
+    }
+
+    /// Whether it may declare a variable that the end of its block drops.
+    fn may_leave_a_drop(&self, statement: &Stmt) -> bool {
+        match statement {
+            Stmt::Local(local) => {
+                let (pattern, all) = (span(&local.pat), &self.context.locals.all);
+                let mut own = all.iter().filter(|it| pattern.contains(&it.at)).peekable();
+                own.peek().is_none() || own.any(|it| it.may_be_dropped())
+            }
+            Stmt::Macro(call) => !last_name(&call.mac.path).contains("assert"),
+            _ => false,
+        }
     }
 
     fn statement(&mut self, statement: &Stmt) {

@@ -310,10 +310,13 @@ fn a_comparison_is_copied_if_unsafe_code_may_overwrite_its_left_side() {
 #[test]
 fn a_guard_in_a_last_expression_is_not_switched_before_the_variables_are_dropped() {
     let has_switch = |body: &str| mutants_in("method", body)[0].switch.is_some();
-    for guard in ["lock", "borrow", "borrow_mut", "read", "write"] {
-        let tail = format!("m.{guard}().min(b)");
-        assert!(!has_switch(&format!("g(); let a = c; {tail}")), "{guard}");
+    for tail in ["m.any().min(b)", "g(&h(), a.min(b))", "h()[0].min(b)", "unsafe { h().min(b) }"] {
+        assert!(!has_switch(&format!("g(); let a = c; {tail}")), "{tail}");
+        assert!(!has_switch(&format!("defer!(g()); {tail}")), "{tail}");
         assert!(has_switch(&format!("g(); {tail}")) && has_switch(&format!("let a = c; {tail};")));
+        assert!(has_switch(&format!("let a: u8 = c; {tail}")), "{tail}");
     }
-    assert!(has_switch("let a = c; m.get().min(b)"));
+    for tail in ["m.n.min(b)", "g(h(), a.min(b))", "if h().min(b) { h().a() }"] {
+        assert!(has_switch(&format!("let a = c; {tail}")), "{tail}");
+    }
 }

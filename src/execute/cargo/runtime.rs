@@ -9,7 +9,7 @@ use crate::error::IoContext;
 use crate::runtime::recipe::{FLAGS, LIBRARY};
 use crate::{Error, Result};
 
-const SOURCES: [(&str, &str); 14] = [
+const SOURCES: [(&str, &str); 15] = [
     ("mod.rs", include_str!("../../runtime/mod.rs")),
     ("either.rs", include_str!("../../runtime/either.rs")),
     ("infection.rs", include_str!("../../runtime/infection.rs")),
@@ -24,6 +24,7 @@ const SOURCES: [(&str, &str); 14] = [
     ("sampling.rs", include_str!("../../runtime/sampling.rs")),
     ("server.rs", include_str!("../../runtime/server.rs")),
     ("start.rs", include_str!("../../runtime/start.rs")),
+    ("types.rs", include_str!("../../runtime/types.rs")),
 ];
 
 /// What `rustc -vV` said to the build script, and the runtime that it compiled for its host.

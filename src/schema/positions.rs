@@ -1,0 +1,61 @@
+//! Where code can learn its own line. A mutant's copy of it is on one line, and would learn another.
+
+use std::collections::HashSet;
+
+use cargo_mbt_mutators::Span;
+use cargo_mbt_mutators::tokens::leaves;
+
+use super::words;
+use crate::workspace::SourceFile;
+
+/// The names whose calls give the program their line.
+pub(super) struct Telling {
+    /// `line`, and the macros that lead to any of these names.
+    macros: HashSet<String>,
+    /// `caller`, and those with `#[track_caller]` if anything reads a `Location`.
+    functions: HashSet<String>,
+}
+
+impl Telling {
+    pub fn of(sources: &[SourceFile]) -> Telling {
+        let texts = || sources.iter().map(|source| source.text.as_str());
+        let mut functions = HashSet::new();
+        if texts().any(|text| text.contains("Location::caller") || text.contains(".location()")) {
+            functions.extend(texts().flat_map(tracking).chain(["caller"]).map(str::to_owned));
+        }
+        let mut telling = Telling { macros: HashSet::from(["line".to_owned()]), functions };
+        let macros: Vec<_> = sources
+            .iter()
+            .flat_map(|source| source.outline.functions.iter().map(move |it| (source, it)))
+            .filter(|(_, function)| function.entry.is_none())
+            .map(|(source, it)| (words::name_of(it), &source.text[it.body.clone()]))
+            .collect();
+        while let Some((name, _)) = macros.iter().find(|(name, body)| {
+            !telling.macros.contains(*name)
+                && (words::calls_any(body, &telling.macros)
+                    || words::names_any(body, &telling.functions))
+        }) {
+            telling.macros.insert((*name).to_owned());
+        }
+        telling
+    }
+
+    /// The offsets of such calls, in order.
+    pub fn calls_in(&self, text: &str) -> Vec<usize> {
+        if !words::calls_any(text, &self.macros) && !words::names_any(text, &self.functions) {
+            return Vec::new();
+        }
+        let tells = |pair: &&[Span]| match &text[pair[1].clone()] {
+            "!" => self.macros.contains(&text[pair[0].clone()]),
+            "(" | ":" => self.functions.contains(&text[pair[0].clone()]),
+            _ => false,
+        };
+        leaves(text).unwrap_or_default().windows(2).filter(tells).map(|it| it[0].start).collect()
+    }
+}
+
+/// The functions with `#[track_caller]`, in test code too.
+fn tracking(text: &str) -> impl Iterator<Item = &str> {
+    let after = text.split("track_caller").skip(1);
+    after.filter_map(|rest| words::of(rest).skip_while(|word| *word != "fn").nth(1))
+}

@@ -1,0 +1,32 @@
+//! Which words a piece of code has. Names are not resolved, so this may only ever add doubt.
+
+use std::collections::HashSet;
+
+use cargo_mbt_mutators::Function;
+
+/// The words of `code`, those in its comments and strings too.
+pub(super) fn of(code: &str) -> impl Iterator<Item = &str> {
+    code.split(ends_a_word).filter(|word| !word.is_empty())
+}
+
+/// The names of the macros that `code` calls.
+pub(super) fn macros_in(code: &str) -> impl Iterator<Item = &str> {
+    code.match_indices('!').filter_map(|(at, _)| code[..at].trim_end().rsplit(ends_a_word).next())
+}
+
+pub(super) fn names_any(code: &str, words: &HashSet<String>) -> bool {
+    of(code).any(|word| words.contains(word))
+}
+
+pub(super) fn calls_any(code: &str, macros: &HashSet<String>) -> bool {
+    macros_in(code).any(|word| macros.contains(word))
+}
+
+/// The word by which a function or macro is called.
+pub(super) fn name_of(function: &Function) -> &str {
+    function.name.trim_end_matches('!').rsplit(':').next().unwrap_or_default()
+}
+
+fn ends_a_word(character: char) -> bool {
+    !character.is_alphanumeric() && character != '_'
+}

@@ -1,0 +1,42 @@
+//! What a switch or a skipped cell could get wrong, and does not.
+
+use crate::project::Project;
+
+#[test]
+fn a_forced_condition_is_skipped_only_where_its_types_prove_that_it_calls_nothing() {
+    let project = Project::copy("hidden_calls");
+    let arguments = ["mutate", "--operators=condition", "--re=with `true`", "--format=json"];
+    let matrix = project.matrix_of(&mut project.command(&arguments));
+    let killed = ["argument", "deref", "equal", "field", "index", "lazy_index", "lazy_len"]
+        .into_iter()
+        .chain(["method", "not", "product"])
+        .map(|name| format!("{name} true: killed by tests::each_is_called_once"));
+    let skipped =
+        ["closure", "elements", "fields", "text"].map(|it| format!("{it} true: survived"));
+    let mut expected = Vec::from_iter(killed.chain(skipped));
+    expected.sort();
+    assert_eq!(matrix.rows(), expected);
+    let timings = &matrix.json["timings"];
+    assert_eq!([&timings["cells_run"], &timings["build_rounds"]], [10, 1]);
+}
+
+#[test]
+fn what_shows_only_to_the_compiler_is_judged_as_a_plain_edit() {
+    let project = Project::copy("seen_by_the_compiler");
+    let chosen = "`<` with `>` in `fits`|body with `None` in `first`|`0` in `documented`\
+        |`min` with `max`|`\\*` with `/`|saturating_sub";
+    let matrix =
+        project.matrix_of(&mut project.command(&["mutate", "--re", chosen, "--format=json"]));
+    assert_eq!(
+        matrix.rows(),
+        [
+            "documented 0: survived",
+            "doubled /: killed by a_literal_takes_the_type_that_its_operator_wants",
+            "dropped_last saturating_sub: survived",
+            "first None: killed by src/lib.rs - first (line 10)",
+            "fits >: killed by src/lib.rs - fits (line 3)",
+            "lines_apart max: survived",
+        ]
+    );
+    assert!(!matrix.stderr.contains("warning"), "{}", matrix.stderr);
+}
