@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::comparing::Comparing;
 use super::noise::Noise;
-use super::{config, output};
+use super::{Global, config, output};
 use crate::error::IoContext;
+use crate::job::Project;
 use crate::record::{Record, Shard};
 use crate::select::{Changes, FileGlob, Listed, NameFilter, Selection, parse_shard};
 use crate::space::SubsumptionGraph;
@@ -61,8 +62,15 @@ impl Choosing {
         !self.mutant.is_empty() || self.minimal_of.is_some()
     }
 
+    /// The project that the flags mean, with these mutants.
+    pub fn project(&self, global: &Global, packages: &workspace::Selection) -> Project {
+        let (choosing, packages) = (self.clone(), packages.clone());
+        let project = Project::at(global.manifest_path.as_deref()).selection(packages.clone());
+        project.choose(move |record, workspace| choosing.apply(record, workspace, &packages))
+    }
+
     /// Drops the mutants that are not chosen, and says in `record.run` how the rest were.
-    pub fn apply(
+    fn apply(
         &self,
         record: &mut Record,
         workspace: &Workspace,

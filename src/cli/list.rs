@@ -3,9 +3,8 @@
 use super::choosing::Choosing;
 use super::progress::Progress;
 use super::{Global, output};
-use crate::record::Purpose;
 use crate::report::{json, terminal};
-use crate::workspace::{Catalog, Selection, Workspace};
+use crate::workspace::Selection;
 use crate::{Exit, Result};
 
 /// List the mutants, without building anything
@@ -35,13 +34,9 @@ pub enum Format {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
-    let workspace = Workspace::find(global.manifest_path.as_deref())?;
     let progress = Progress::new(global);
-    let mut record = Catalog::new(&workspace, &args.selection, Purpose::Mutate, &|event| {
-        progress.handle(event)
-    })?
-    .record;
-    args.choosing.apply(&mut record, &workspace, &args.selection)?;
+    let record =
+        args.choosing.project(global, &args.selection).list(&|event| progress.handle(event))?;
     match args.format {
         Format::Text => output::styled(&terminal::list(&record))?,
         Format::Json => output::document(&json::list(&record), None)?,

@@ -11,6 +11,7 @@ mod judging;
 mod lattice;
 mod list;
 mod localize;
+mod log;
 mod merge;
 mod messages;
 mod mutate;
@@ -88,18 +89,24 @@ struct Global {
 
 /// Runs the program on the process's own arguments.
 pub fn main() -> ExitCode {
-    crate::execute::act_as_shim();
+    crate::job::act_as_shim();
     let exit = match std::panic::catch_unwind(run) {
         Ok(Ok(exit)) => exit,
         Ok(Err(error)) => {
+            tracing::error!("{error}");
             output::error(&error.message);
             error.exit
         }
-        Err(_) => {
-            output::error("this is a bug in cargo-mbt. Please report it, with the lines above");
-            Exit::Bug
-        }
+        Err(_) => Exit::Bug,
     };
+    tracing::info!(?exit);
+    let log =
+        log::end().map(|path| format!(" and the log, {}", path.display())).unwrap_or_default();
+    if exit == Exit::Bug {
+        output::error(&format!(
+            "this is a bug in cargo-mbt. Please report it, with the lines above{log}"
+        ));
+    }
     ExitCode::from(exit as u8)
 }
 

@@ -1,20 +1,21 @@
 //! `cargo mbt mutate`.
 
-use std::path::PathBuf;
-use std::time::Instant;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::choosing::Choosing;
 use super::comparing::Comparing;
 use super::judging::{Judging, Stream};
 use super::list::Format;
 use super::progress::Progress;
-use super::{Global, open, output};
-use crate::execute::{Event, Events, Phase, Session, Settings, catch_interrupts};
-use crate::record::{Purpose, Record, Row, State, Writer};
+use super::{Global, log, open, output};
+use crate::job::{self, Cancel, Mutate, Mutated, Reused};
+use crate::record::Record;
 use crate::report::{json, terminal};
-use crate::reuse::{Reuse, stored_state};
-use crate::workspace::{Catalog, Selection, Workspace};
-use crate::{Error, Exit, Result};
+use crate::settings::{Options, duration};
+use crate::space::Verdicts;
+use crate::workspace::Selection;
+use crate::{Exit, Result};
 
 /// Run every mutant against the tests, store the run, and show what survived
 #[derive(clap::Args)]
@@ -24,6 +25,7 @@ Examples:
   cargo mbt mutate -f src/parse.rs      One file
   cargo mbt mutate --lib -- parse       Only the unit tests with `parse` in their name
   cargo mbt mutate --mutant 9f3a61c2    One mutant again, leaving the stored run as it is
+  cargo mbt mutate --budget 5m          As many mutants as five minutes allow
   cargo mbt mutate --fresh              Take nothing from earlier runs
   cargo mbt mutate --since main --max-survivors 0
                                         Fail if changed code is not tested")]
@@ -46,10 +48,13 @@ pub struct Args {
     /// Run every cell again, and take nothing from earlier runs
     #[arg(long)]
     fresh: bool,
+    /// Stop after this time, such as 90s or 10m, and estimate the score from what was judged
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    budget: Option<Duration>,
     #[command(flatten)]
     choosing: Choosing,
     #[command(flatten)]
-    settings: Settings,
+    options: Options,
     #[command(flatten)]
     comparing: Comparing,
     #[command(flatten)]
@@ -59,116 +64,61 @@ pub struct Args {
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
-    let began = Instant::now();
-    let workspace = Workspace::find(global.manifest_path.as_deref())?;
-    args.comparing.check(args.settings.engine)?;
+    let project = args.choosing.project(global, &args.selection).options(args.options.clone());
+    let own_folder = project.workspace()?.own_folder();
+    args.comparing.check(args.options.settings.engine)?;
     let judge = args.judging.prepare(&args.comparing, global)?;
-    let progress = Progress::new(global);
-    let events = &|event| progress.handle(event);
-    let mut catalog = Catalog::new(&workspace, &args.selection, Purpose::Mutate, events)?;
-    args.choosing.apply(&mut catalog.record, &workspace, &args.selection)?;
-
-    let elsewhere = args
-        .output
-        .clone()
-        .or(args.choosing.is_quick_look().then(|| workspace.own_folder().join("quick")));
-    let folder = elsewhere.clone().unwrap_or(workspace.own_folder().join("run"));
+    let elsewhere =
+        args.output.clone().or(args.choosing.is_quick_look().then(|| own_folder.join("quick")));
+    let folder = elsewhere.clone().unwrap_or(own_folder.join("run"));
     args.judging.warn_if_baseline_is(&folder);
-    let writer = Writer::lock(&folder)?;
-    let mut reuse = Reuse::new(&workspace, &catalog, &args.settings)?;
-    if !args.fresh {
-        reuse.open_earlier_runs(&folder);
-        reuse.recall_plan(&mut catalog);
-        reuse.keep_wider_run(&folder, &catalog.record)?;
-    }
-    let unchanged = reuse.unchanged_run();
-    if unchanged.is_some() && !global.quiet {
-        output::note("nothing has changed, so this is the stored run. `--fresh` runs it again");
-    }
-    catalog.record = unchanged.unwrap_or(catalog.record);
-    catalog.record.run.timings.preparation = began.elapsed().as_secs_f64();
-    catch_interrupts();
-    let finished = fill(&workspace, catalog, &args, reuse, writer, events);
-    events(Event::Phase(Phase::Done));
-    let Filled { record, exit, obstacle } = finished?;
-    if let Some(obstacle) = obstacle.filter(|_| !global.quiet) {
-        let obstacle = terminal::printable(&obstacle);
-        output::note(&format!("no cell was reused, because {obstacle} has changed"));
-    }
+    log::begin(project.workspace().ok());
 
-    let verdicts = args.comparing.verdicts(&record)?;
-    let stream = if args.format == Format::Json { Stream::Stderr } else { Stream::Stdout };
-    match args.format {
-        Format::Text => output::styled(&terminal::render_stored(
-            &record,
-            &verdicts,
-            args.all,
-            elsewhere.as_deref(),
-        ))?,
-        Format::Json => output::document(&json::render(&record, &verdicts), None)?,
+    // Another differentiator may yet kill a mutant on which every test passes.
+    let progress =
+        Progress::new(global).with_survivors(args.comparing.differentiator()?.name() == "outcome");
+    let job = Mutate::new(project).output(folder).fresh(args.fresh).budget(args.budget);
+    let Mutated { record, reused, .. } =
+        match job.run(&|event| progress.handle(event), &Cancel::on_signals()) {
+            Err(job::Error::Cancelled { so_far: Some(record), .. }) => {
+                show(&record, &args, elsewhere.as_deref())?;
+                output::note(&job::Error::Cancelled { so_far: Some(record) }.to_string());
+                return Ok(Exit::Interrupted);
+            }
+            done => done?,
+        };
+    match reused {
+        _ if global.quiet => {}
+        Reused::Everything => {
+            output::note("nothing has changed, so this is the stored run. `--fresh` runs it again")
+        }
+        Reused::Nothing(changed) => {
+            output::note(&format!(
+                "no cell was reused, because {} has changed",
+                terminal::printable(&changed)
+            ));
+        }
+        Reused::WhatHolds => {}
     }
-    if args.timings {
-        output::aside(&terminal::timings(&record));
-    }
-    if exit == Exit::Interrupted {
-        output::note(
-            "interrupted. What was finished is kept, and the same command goes on from there",
-        );
-        return Ok(exit);
-    }
+    let verdicts = show(&record, &args, elsewhere.as_deref())?;
     if args.open {
-        open::show(&record, &verdicts, &workspace.own_folder().join("report.html"))?;
+        open::show(&record, &verdicts, &own_folder.join("report.html"))?;
     }
+    let stream = if args.format == Format::Json { Stream::Stderr } else { Stream::Stdout };
     judge.judge(&record, &verdicts, stream)
 }
 
-struct Filled {
-    record: Record,
-    exit: Exit,
-    /// What kept earlier runs from being reused.
-    obstacle: Option<String>,
-}
-
-/// Runs the cells that no earlier run has, storing each row as it comes.
-fn fill(
-    workspace: &Workspace,
-    catalog: Catalog,
-    args: &Args,
-    mut reuse: Reuse,
-    mut writer: Writer,
-    events: Events,
-) -> Result<Filled> {
-    // A diff may have no mutants only because it broke its file, which a build shows.
-    let may_be_broken = catalog.lacks_files && catalog.record.mutants.is_empty();
-    if !may_be_broken && catalog.record.mutants.iter().all(|it| it.row.state != State::Pending) {
-        writer.begin(&catalog.record)?;
-        writer.finish(&catalog.record)?;
-        return Ok(Filled { record: catalog.record, exit: Exit::Success, obstacle: None });
-    }
-    let mut session = Session::start(workspace, catalog, &args.settings, events)?;
-    let obstacle = reuse.adopt(&mut session);
-    writer.begin(&reuse.stored(session.record().clone()))?;
-    let mut store = |mutant, row: &Row| {
-        let state = stored_state(args.settings.first_kill, row);
-        writer.append(mutant, &Row { state, ..row.clone() })
-    };
-    let exit = match session.run_last(&reuse.requests(&session), &mut store) {
-        Ok(()) => Exit::Success,
-        Err(Error { exit: Exit::Interrupted, .. }) => Exit::Interrupted,
-        Err(error) => {
-            writer.roll_back();
-            return Err(error);
+/// `folder` is `None` for the default run.
+fn show(record: &Record, args: &Args, folder: Option<&Path>) -> Result<Verdicts> {
+    let verdicts = args.comparing.verdicts(record)?;
+    match args.format {
+        Format::Text => {
+            output::styled(&terminal::render_stored(record, &verdicts, args.all, folder))?
         }
-    };
-    let changed_file = reuse.changed_file();
-    let mut record = reuse.stored(session.finish());
-    if let Some(file) = changed_file {
-        record.inputs = None;
-        events(Event::Warning(format!(
-            "{} changed during the run, so the next run will not reuse this one",
-            file.display()
-        )));
+        Format::Json => output::document(&json::render(record, &verdicts), None)?,
     }
-    writer.finish(&record)?;
-    Ok(Filled { record, exit, obstacle })
+    if args.timings {
+        output::aside(&terminal::timings(record));
+    }
+    Ok(verdicts)
 }

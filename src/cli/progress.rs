@@ -8,7 +8,9 @@ use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{Global, output};
-use crate::execute::{Event, Phase};
+use crate::job::{Event, Phase};
+use crate::record::Mutant;
+use crate::report::terminal::printable;
 use crate::text::count;
 
 const VERB: Style = AnsiColor::Green.on_default().bold();
@@ -16,11 +18,17 @@ const VERB: Style = AnsiColor::Green.on_default().bold();
 /// Often enough that a CI job does not look dead, seldom enough that its log stays short.
 const BETWEEN_LINES: Duration = Duration::from_secs(15);
 
+/// Survivors are shown as they are found: this many at once, and then one a second. The report at
+/// the end has them all.
+const SURVIVORS_AT_ONCE: Duration = Duration::from_secs(10);
+
 /// Shows the events of a run.
 pub struct Progress {
     display: Display,
     verbose: bool,
     stage: Mutex<Option<Stage>>,
+    /// If survivors are shown, the time until which those so far have used up their share of lines.
+    survivors: Option<Mutex<Instant>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,7 +46,22 @@ impl Progress {
             false if io::stderr().is_terminal() && !is_dumb => Display::Bar,
             false => Display::Lines,
         };
-        Progress { display, verbose: global.verbose > 0, stage: Mutex::new(None) }
+        Progress { display, verbose: global.verbose > 0, stage: Mutex::new(None), survivors: None }
+    }
+
+    pub fn with_survivors(self, shows_them: bool) -> Progress {
+        Progress { survivors: shows_them.then(|| Mutex::new(Instant::now())), ..self }
+    }
+
+    fn has_line_for_survivor(&self) -> bool {
+        let Some(used_until) = &self.survivors else { return false };
+        let (mut used_until, now) =
+            (used_until.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
+        let has_line = *used_until < now + SURVIVORS_AT_ONCE;
+        if has_line {
+            *used_until = now.max(*used_until) + Duration::from_secs(1);
+        }
+        has_line
     }
 
     pub fn handle(&self, event: Event) {
@@ -52,6 +75,27 @@ impl Progress {
             Event::Detail(message) if self.verbose => above_bar(&|| output::note(&message)),
             Event::Detail(_) => {}
             _ if self.display == Display::Nothing => {}
+            Event::Unreached { mutants: 0 } => {}
+            Event::Unreached { mutants } => {
+                above_bar(&|| {
+                    status(
+                        "Unreached",
+                        &format!("{} in code that no test runs", count(mutants, "mutant")),
+                    )
+                });
+            }
+            Event::Survived(mutant) if self.has_line_for_survivor() => {
+                above_bar(&|| status("Survived", &survivor(&mutant)));
+            }
+            Event::Survived(_) => {}
+            Event::VerdictsKnown { rest } => {
+                *stage = None;
+                let what = format!(
+                    "every mutant. Finding the other tests that kill each takes about {} more; Ctrl-C keeps the verdicts",
+                    roughly(rest.as_secs_f64())
+                );
+                status("Judged", &what);
+            }
             Event::Phase(phase) => {
                 // The old bar must be gone before the new line is printed.
                 *stage = None;
@@ -82,10 +126,10 @@ impl Stage {
             Phase::Baseline { tests } => {
                 ("Running", format!("{} on the original", count(tests, "test")), tests, 0)
             }
-            Phase::Switching { mutants: 0, .. } | Phase::Rebuilding { mutants: 0, .. } => {
+            Phase::Testing { mutants: 0, .. } | Phase::Rebuilding { mutants: 0, .. } => {
                 return None;
             }
-            Phase::Switching { mutants, work } => {
+            Phase::Testing { mutants, work } => {
                 ("Testing", count(mutants, "mutant"), mutants, work)
             }
             Phase::Finishing { mutants, work } => (
@@ -94,8 +138,15 @@ impl Stage {
                 mutants,
                 work,
             ),
-            Phase::Rebuilding { mutants, work } => {
-                ("Rebuilding", format!("{}, one by one", count(mutants, "mutant")), mutants, work)
+            Phase::Confirming { mutants } => ("Confirming", count(mutants, "hang"), mutants, 0),
+            Phase::Filling { mutants, work } => (
+                "Filling in",
+                format!("the other tests of {}", count(mutants, "mutant")),
+                mutants,
+                work,
+            ),
+            Phase::Rebuilding { mutants } => {
+                ("Rebuilding", format!("{}, one by one", count(mutants, "mutant")), mutants, 0)
             }
             Phase::Done => return None,
         };
@@ -125,6 +176,23 @@ impl Drop for Stage {
         if let Some(bar) = &self.bar {
             bar.finish_and_clear();
         }
+    }
+}
+
+fn survivor(mutant: &Mutant) -> String {
+    let Mutant { file, start, description, .. } = mutant;
+    printable(&format!(
+        "{file}:{}:{}: {description}  [{}]",
+        start.line,
+        start.column,
+        mutant.short_key()
+    ))
+}
+
+fn roughly(seconds: f64) -> String {
+    match seconds.ceil() as u64 {
+        seconds @ ..100 => format!("{seconds} s"),
+        seconds => format!("{} min", (seconds + 30) / 60),
     }
 }
 
@@ -174,10 +242,7 @@ impl Counts {
         let share = self.share_done();
         // An earlier guess would be noise.
         if elapsed >= Duration::from_secs(1) && (0.005..1.0).contains(&share) {
-            text += &match (elapsed.as_secs_f64() * (1.0 - share) / share).ceil() as u64 {
-                seconds @ ..100 => format!(", {seconds} s left"),
-                seconds => format!(", {} min left", (seconds + 30) / 60),
-            };
+            text += &format!(", {} left", roughly(elapsed.as_secs_f64() * (1.0 - share) / share));
         }
         text
     }

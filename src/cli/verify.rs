@@ -6,14 +6,16 @@ use std::path::PathBuf;
 use super::choosing::Choosing;
 use super::list::Format;
 use super::progress::Progress;
-use super::{Global, output};
-use crate::execute::{Comparison, Session, Settings, catch_interrupts};
-use crate::record::{Engine, MutantId, Purpose, Record, State};
+use super::{Global, log, output};
+use crate::error::IoContext;
+use crate::job::{Cancel, Comparison, Verified, Verify};
+use crate::record::Record;
 use crate::report::json::TestView;
 use crate::report::terminal::printable;
+use crate::settings::Options;
 use crate::text::count;
-use crate::workspace::{Catalog, Selection, Workspace};
-use crate::{Error, Exit, Result};
+use crate::workspace::Selection;
+use crate::{Exit, Result};
 
 /// Check that both engines give the same cells on a crate; exit with 2 if they do not
 #[derive(clap::Args)]
@@ -37,56 +39,34 @@ pub struct Args {
     #[command(flatten)]
     choosing: Choosing,
     #[command(flatten)]
-    settings: Settings,
+    options: Options,
     #[command(flatten)]
     selection: Selection,
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
-    if args.settings.first_kill || args.settings.engine == Engine::Rebuild {
-        return Err(Error::usage(
-            "`verify` runs every cell in both engines. Leave out `--first-kill` and `--engine`",
-        ));
-    }
     if let Some(folder) = &args.folder {
         // Cargo's configuration is found from there.
-        crate::error::IoContext::cannot(std::env::set_current_dir(folder), "enter", folder)?;
+        std::env::set_current_dir(folder).cannot("enter", folder)?;
     }
-    let workspace = Workspace::find(global.manifest_path.as_deref())?;
-    let progress = Progress::new(global);
-    let events = &|event| progress.handle(event);
-    let mut catalog = Catalog::new(&workspace, &args.selection, Purpose::Mutate, events)?;
-    args.choosing.apply(&mut catalog.record, &workspace, &args.selection)?;
-    catch_interrupts();
-    let mut session = Session::start(&workspace, catalog, &args.settings, events)?;
-    let record = session.record();
-
-    let mut sample: Vec<_> =
-        record.mutant_ids().filter(|&mutant| is_compiled_in(record, mutant)).collect();
-    fastrand::Rng::with_seed(args.seed).shuffle(&mut sample);
-    sample.truncate(args.sample);
-    let comparison = session.compare(&sample)?;
-    let record = session.record();
-    let is_viable = |&mutant: &MutantId| {
-        is_compiled_in(record, mutant) && record[mutant].row.state != State::Unviable
-    };
-    let needs_build = |&mutant: &MutantId| {
-        !session.is_switched(mutant) && !record[mutant].row.state.is_tested()
-            || record[mutant].row.rebuilt
-    };
-    let viable = record.mutant_ids().filter(is_viable);
+    let project = args.choosing.project(global, &args.selection).options(args.options);
+    log::begin(Some(project.workspace()?));
+    let (job, progress) =
+        (Verify::new(project).sample(args.sample, args.seed), Progress::new(global));
+    let Verified { record, compared, comparison, viable, without_switch } =
+        job.run(&|event| progress.handle(event), &Cancel::on_signals())?;
     let json = serde_json::json!({
         "format_version": 1,
         "tests": record.tests.iter().map(TestView::new).collect::<Vec<_>>(),
-        "mutants": viable.clone().count(),
-        "mutants_without_switch": viable.filter(needs_build).count(),
-        "compared": sample.len(),
+        "mutants": viable,
+        "mutants_without_switch": without_switch,
+        "compared": compared,
         "unviable": comparison.unviable,
         "equal_cells": comparison.equal_cells,
         "unstable_cells": comparison.unstable.len(),
         "differences": comparison.differences.len(),
     });
-    let text = describe(&session.finish(), sample.len(), &comparison);
+    let text = describe(&record, compared, &comparison);
     if args.format == Format::Json {
         output::aside(&text);
         output::document(&format!("{json}\n"), None)?;
@@ -94,10 +74,6 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         output::styled(&text)?;
     }
     Ok(if comparison.differences.is_empty() { Exit::Success } else { Exit::Threshold })
-}
-
-fn is_compiled_in(record: &Record, mutant: MutantId) -> bool {
-    !matches!(record[mutant].row.state, State::Inactive | State::Skipped)
 }
 
 fn describe(record: &Record, mutants: usize, comparison: &Comparison) -> String {

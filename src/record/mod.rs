@@ -4,6 +4,7 @@
 
 mod behaviour;
 pub mod import;
+pub(crate) mod inputs;
 pub mod merge;
 mod mutant;
 mod run;
@@ -17,6 +18,7 @@ use std::ops::{Index, Range};
 use serde::{Deserialize, Serialize};
 
 pub use behaviour::{Behaviour, Failure, Outcome, Place};
+pub use inputs::Inputs;
 pub use mutant::{Cell, Mutant, MutantId, Row, State};
 pub use run::{Engine, Purpose, Run, Shard, Timings};
 pub use stop::{Limit, Stop};
@@ -43,7 +45,7 @@ pub struct Record {
     pub sources: BTreeMap<String, String>,
     /// What its cells depend on. A run without it, such as a merged one, is never reused.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub inputs: Option<crate::reuse::Inputs>,
+    pub inputs: Option<Inputs>,
 }
 
 /// An index into [`Record::probes`].

@@ -71,7 +71,6 @@ const HANGS: [(Stop, &str); 5] = [
 
 impl Stop {
     /// The failure's message for a hang of this kind.
-    #[allow(dead_code, reason = "the engine is about to call it")]
     pub(crate) fn message(self) -> &'static str {
         let known = HANGS.iter().find(|(stop, _)| *stop == self);
         known.map_or("it does not finish", |(_, message)| message)

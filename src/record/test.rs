@@ -36,12 +36,19 @@ pub struct Test {
 }
 
 impl Test {
+    /// The `target` of a doctest.
+    pub(crate) const DOCTESTS: &str = "doc";
+
     /// `package target name`, unique in a run. An imported test keeps its own name.
     pub fn qualified_name(&self) -> String {
         if self.package.is_empty() {
             return self.name.clone();
         }
         format!("{} {} {}", self.package, self.target, self.name)
+    }
+
+    pub(crate) fn is_doctest(&self) -> bool {
+        self.target == Test::DOCTESTS
     }
 
     /// Whether its column counts.

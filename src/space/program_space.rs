@@ -121,6 +121,10 @@ impl Record {
                 "this run was made with --first-kill",
                 "Run `cargo mbt mutate` without --first-kill",
             ),
+            Purpose::Mutate => (
+                "this run was stopped before every test had run on every mutant",
+                "Run `cargo mbt mutate` again to finish it",
+            ),
             _ => (
                 "this run left out tests that it had no need of",
                 "Run `cargo mbt mutate` once the tests pass",

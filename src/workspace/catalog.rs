@@ -4,7 +4,7 @@ use cargo_mbt_mutators::Options;
 
 use super::modules::{SourceFile, source_files};
 use super::{Selection, Workspace};
-use crate::execute::{Event, Events};
+use crate::event::Events;
 use crate::record::{Function, Mutant, Purpose, Record, Row, State};
 use crate::text::Lines;
 use crate::{Error, Result};
@@ -15,18 +15,19 @@ pub struct Catalog {
     pub record: Record,
     pub(crate) files: Vec<SourceFile>,
     pub(crate) selection: Selection,
-    pub(crate) plan: crate::schema::Plan,
+    /// What earlier builds have taught the schema, as it is stored; empty if nothing.
+    pub(crate) lessons: Vec<u8>,
     /// Whether a file could not be read or parsed.
     pub(crate) lacks_files: bool,
 }
 
 impl Catalog {
     /// Reads the sources. For [`Purpose::Localize`], likely repairs are among the mutants.
-    pub fn new(
+    pub(crate) fn read(
         workspace: &Workspace,
         selection: &Selection,
         purpose: Purpose,
-        events: Events,
+        events: &Events,
     ) -> Result<Catalog> {
         let (packages, options) =
             (workspace.selected(selection)?, Options { repairs: purpose == Purpose::Localize });
@@ -39,7 +40,7 @@ impl Catalog {
             )));
         }
         let lacks_files = !faults.is_empty();
-        faults.into_iter().map(Event::Warning).for_each(events);
+        faults.into_iter().for_each(|fault| events.warn(fault));
         let run_by_the_compiler = workspace.run_by_the_compiler();
         let mut record = Record::default();
         let mut digest = blake3::Hasher::new();
@@ -61,7 +62,7 @@ impl Catalog {
             record,
             files,
             selection: selection.clone(),
-            plan: Default::default(),
+            lessons: Vec::new(),
             lacks_files,
         })
     }

@@ -17,7 +17,7 @@ pub use catalog::Catalog;
 pub(crate) use catalog::parsing_pool;
 pub(crate) use modules::SourceFile;
 pub use selection::Selection;
-pub(crate) use tree::{Tree, remove};
+pub(crate) use tree::Tree;
 
 use crate::error::IoContext;
 use crate::{Error, Result};

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::macros::Macros;
 use super::{normalise, with_slashes};
-use crate::execute::{Event, Events};
+use crate::event::Events;
 
 /// A file of a library or a binary, and what is in it.
 pub(crate) struct SourceFile {
@@ -35,7 +35,7 @@ pub(super) fn source_files(
     root: &Path,
     packages: &[&Package],
     options: &Options,
-    events: Events,
+    events: &Events,
 ) -> (Vec<SourceFile>, Vec<String>) {
     let is_product = |kind: &TargetKind| {
         !matches!(
@@ -66,10 +66,10 @@ pub(super) fn source_files(
                     fresh.push((path, visit));
                 }
                 Some(_) => {}
-                None => events(Event::Warning(format!(
+                None => events.warn(format!(
                     "{} is outside the workspace, and is not mutated",
                     visit.file.display()
-                ))),
+                )),
             }
         }
         let read: Vec<_> =
@@ -110,13 +110,13 @@ fn read(
     path: &str,
     visit: &Visit,
     options: &Options,
-    events: Events,
+    events: &Events,
 ) -> Result<SourceFile, String> {
     let text = std::fs::read_to_string(&visit.file).map_err(|error| error.to_string())?;
     let mut outline =
         outline(path, &text, options).map_err(|error| format!("cannot parse {error}"))?;
     for (line, warning) in &outline.warnings {
-        events(Event::Warning(format!("{path}:{line}: {warning}")));
+        events.warn(format!("{path}:{line}: {warning}"));
     }
     if visit.skipped.is_some() {
         outline.mutants.iter_mut().for_each(|mutant| mutant.skipped.clone_from(&visit.skipped));

@@ -125,6 +125,8 @@ fn rows_that_were_cut_short_give_no_positions() {
     let mut run = record(Behaviour::default(), |_| {});
     run.mutants[0].row.state = State::Partial;
     let refusal = |run: &Record| run.require_whole_rows().unwrap_err().message;
+    assert!(refusal(&run).contains("again to finish it"));
+    run.run.purpose = crate::record::Purpose::Localize;
     assert!(refusal(&run).contains("no need of") && refusal(&run).contains("once the tests pass"));
     run.run.first_kill = true;
     assert!(

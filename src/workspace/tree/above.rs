@@ -4,7 +4,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::files::{names, put_folder, put_link, remove};
+use super::files::{names, put_folder, put_link};
+use crate::platform::remove;
 
 const LEVELS: usize = 4;
 /// A folder with more entries, such as a system's temporary folder, is no part of a project.

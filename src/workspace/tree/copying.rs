@@ -6,10 +6,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Tree;
-use super::files::{names, put, put_copy, put_folder, put_link, remove};
+use super::files::{names, put, put_copy, put_folder, put_link};
 use crate::Result;
 use crate::error::IoContext;
-use crate::execute::interrupt;
+use crate::platform::remove;
 use crate::workspace::normalise;
 
 /// Large, and of other tools.
@@ -31,7 +31,7 @@ impl<'a> Copying<'a> {
 
     /// Paths are from the root.
     pub fn folder(&mut self, folder: &Path) -> Result<()> {
-        interrupt::check()?;
+        self.tree.cancel.check()?;
         let copy = self.tree.root.join(folder);
         put_folder(&copy).cannot("create the folder", &copy)?;
         let mut wanted = names(&self.tree.origin.join(folder));

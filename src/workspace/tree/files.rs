@@ -6,7 +6,7 @@ use std::fs::{self, Metadata};
 use std::io;
 use std::path::Path;
 
-use crate::execute::platform::{link, make_writable};
+use crate::platform::{link, make_writable, remove};
 
 /// Returns whether it had to be written.
 pub(super) fn put(path: &Path, content: &[u8]) -> io::Result<bool> {
@@ -59,19 +59,6 @@ pub(super) fn put_link(target: &Path, path: &Path) -> io::Result<()> {
     }
     remove(path)?;
     link(target, path).or_else(|error| if cfg!(unix) { Err(error) } else { Ok(()) })
-}
-
-/// Removes a file, a link or a folder, whatever a test did to its permissions.
-pub(crate) fn remove(path: &Path) -> io::Result<()> {
-    match path.symlink_metadata() {
-        Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path).or_else(|_| {
-            make_writable(path);
-            fs::read_dir(path)?.try_for_each(|entry| remove(&entry?.path()))?;
-            fs::remove_dir(path)
-        }),
-        Ok(_) => fs::remove_file(path).or_else(|_| fs::remove_dir(path)),
-        Err(_) => Ok(()),
-    }
 }
 
 /// A folder's entries; none if it cannot be read.

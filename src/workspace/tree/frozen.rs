@@ -10,10 +10,10 @@ use walkdir::WalkDir;
 
 use super::Tree;
 use super::copying::Copying;
-use super::files::{put_folder, remove};
+use super::files::put_folder;
 use crate::Result;
 use crate::error::IoContext;
-use crate::execute::platform::make_writable;
+use crate::platform::{make_writable, remove};
 
 /// The state to go back to.
 #[derive(Default)]

@@ -16,11 +16,12 @@ use std::path::{Path, PathBuf};
 
 use above::Above;
 use copying::Copying;
-pub(crate) use files::remove;
 use frozen::Frozen;
 
 use super::Workspace;
+use crate::cancel::Cancel;
 use crate::error::IoContext;
+use crate::platform::remove;
 use crate::{Error, Result};
 
 /// A copy of the workspace.
@@ -36,11 +37,17 @@ pub(crate) struct Tree {
     build_scripts: Vec<PathBuf>,
     manifests: Vec<PathBuf>,
     frozen: Frozen,
+    cancel: Cancel,
 }
 
 impl Tree {
     /// Plans a copy inside `folder`, to be built in `target`.
-    pub fn new(workspace: &Workspace, folder: &Path, target: &Path) -> Result<Tree> {
+    pub fn new(
+        workspace: &Workspace,
+        folder: &Path,
+        target: &Path,
+        cancel: &Cancel,
+    ) -> Result<Tree> {
         let origin = workspace.root().to_owned();
         let above = Above::new(&origin, folder);
         above.lay_out().cannot("write to", folder)?;
@@ -58,6 +65,7 @@ impl Tree {
             targets: (workspace.target_folder().to_owned(), target.to_owned()),
             changed: BTreeMap::new(),
             frozen: Frozen::default(),
+            cancel: cancel.clone(),
             origin,
             above,
             build_scripts,

@@ -3,7 +3,8 @@ use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
-use super::{Tree, remove};
+use super::Tree;
+use crate::platform::remove;
 use crate::workspace::Workspace;
 
 fn write(path: &Path, content: &str) {
@@ -20,7 +21,9 @@ fn package(root: &Path) -> Workspace {
 }
 
 fn woven_copy(workspace: &Workspace, folder: &Path) -> Tree {
-    let mut tree = Tree::new(workspace, &folder.join("tree"), &folder.join("target")).unwrap();
+    let mut tree =
+        Tree::new(workspace, &folder.join("tree"), &folder.join("target"), &Default::default())
+            .unwrap();
     tree.fill([("src/lib.rs", &b"woven"[..])]).unwrap();
     tree
 }

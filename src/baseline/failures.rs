@@ -1,0 +1,128 @@
+//! Finds out whether a test that fails alone in the schema fails under `cargo test` too.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::Result;
+use crate::build::{PlainBuild, PlainDir, PlainKind, Protocol, SchemaBuild, Start, Way};
+use crate::platform::{PLACEHOLDER, Program};
+use crate::record::{Behaviour, Outcome, Purpose, Stability, Test};
+use crate::run::{Column, Home, Trial, Worker, exits_early};
+
+enum OnPlainBuild {
+    PassesAlone(Behaviour),
+    PassesAmongOthers,
+    Fails,
+}
+
+/// Changes the columns of the tests that only fail because of how we run them, with a warning each.
+pub(super) fn explain(
+    columns: &mut [Column],
+    build: &SchemaBuild,
+    worker: &mut Worker,
+    purpose: Purpose,
+) -> Result<()> {
+    let warn = |test: &Test, what: &str| {
+        build.site.events.warn(format!("test `{}` {what}", test.qualified_name()));
+    };
+    for Column { test, .. } in &mut *columns {
+        if test.stability == Stability::Flaky {
+            warn(test, "is flaky: it both passes and fails on the original, so it kills no mutant");
+        } else if exits_early(&test.baseline) && purpose == Purpose::Mutate {
+            test.stability = Stability::Flaky;
+            warn(test, "ends its process before it has passed, so it kills no mutant");
+        }
+    }
+    let is_suspect = |&at: &usize| {
+        let test = &columns[at].test;
+        test.is_trusted() && matches!(test.baseline.outcome, Outcome::Fail | Outcome::Crash)
+    };
+    let suspects = Vec::from_iter((0..columns.len()).filter(is_suspect));
+    if suspects.is_empty() {
+        return Ok(());
+    }
+    for (at, found) in
+        suspects.iter().zip(on_plain_build(&suspects, columns, build, worker, purpose)?)
+    {
+        let Column { test, trial, home, .. } = &mut columns[*at];
+        match found {
+            OnPlainBuild::Fails => {}
+            OnPlainBuild::PassesAmongOthers => {
+                test.stability = Stability::Flaky;
+                warn(
+                    test,
+                    "passes only after other tests, without arguments, or at times, so it kills no mutant",
+                );
+            }
+            OnPlainBuild::PassesAlone(behaviour) => {
+                trial.time = build.site.options.time_for(Duration::from_micros(behaviour.micros));
+                (test.baseline, *home) = (behaviour, Home::PlainBuild);
+                let flag = if test.is_doctest() {
+                    "--tests".to_owned()
+                } else {
+                    format!("-- --skip {}", test.name)
+                };
+                let what = "passes only without switches, so every mutant is rebuilt for it";
+                warn(test, &format!("{what}. To leave it out, add `{flag}`"));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn on_plain_build(
+    suspects: &[usize],
+    columns: &[Column],
+    build: &SchemaBuild,
+    worker: &mut Worker,
+    purpose: Purpose,
+) -> Result<Vec<OnPlainBuild>> {
+    let mut printed_together = HashMap::new();
+    let mut examine = |plain: &PlainBuild, start: &Start, usual: Trial| {
+        let trial = Trial { time: usual.time.saturating_mul(10), ..usual.plain() };
+        let alone = worker.run(start, trial, plain)?.behaviour;
+        let (Start::Run { program, argument, protocol: Protocol::Libtest }, Purpose::Mutate, false) =
+            (start, purpose, alone.outcome.passed())
+        else {
+            return Ok(if alone.outcome.passed() {
+                OnPlainBuild::PassesAlone(alone)
+            } else {
+                OnPlainBuild::Fails
+            });
+        };
+        let printed = match printed_together.entry(program.usual.path.clone()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let all = with_all_tests(&program.usual, &build.site.tools.selection.test_args);
+                let time =
+                    columns.iter().fold(trial.time, |sum, it| sum.saturating_add(it.trial.time));
+                let trial = Trial { time, ..trial };
+                new.insert(worker.run_program(&all, "", Protocol::ExitCode, trial, plain)?.printed)
+            }
+        };
+        let passes = printed.contains(&format!("\ntest {argument} ... ok"));
+        Ok(if passes { OnPlainBuild::PassesAmongOthers } else { OnPlainBuild::Fails })
+    };
+    let (kind, way) = match purpose {
+        Purpose::Mutate => (PlainKind::Lines, Way::Reference),
+        _ => (PlainKind::Nothing, Way::Together),
+    };
+    let tests = Vec::from_iter(suspects.iter().map(|&at| &columns[at].test));
+    PlainDir::new(build, kind, 0)?.with_original(build, (&tests, way), |plain| {
+        let each = suspects.iter().zip(&plain.starts).map(|(&at, start)| match start {
+            Some(start) => examine(plain, start, columns[at].trial),
+            None => Ok(OnPlainBuild::Fails),
+        });
+        each.collect()
+    })
+}
+
+/// The program as `cargo test` starts it.
+fn with_all_tests(alone: &Program, test_args: &[String]) -> Arc<Program> {
+    let mut all = alone.clone();
+    all.arguments.truncate(alone.arguments.iter().position(|it| it == PLACEHOLDER).unwrap_or(0));
+    all.arguments.extend(test_args.iter().map(Into::into));
+    Arc::new(all)
+}

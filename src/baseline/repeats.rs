@@ -1,0 +1,202 @@
+//! Runs each test alone on the original, more than once, with the probes on.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use crate::Result;
+use crate::build::{Checkout, Start};
+use crate::error::IoContext;
+use crate::record::{Behaviour, Outcome, Purpose, Stability, Test};
+use crate::run::{Observed, PathMapper, Stack, Switch, Trial, Worker, overflows_stack};
+use crate::settings::{Fuel, MEMORY_FLOOR, Options};
+
+/// Up to this many runs are made of a test that is quick, or that varies.
+const MOST_RUNS: usize = 4;
+const MOST_RUNS_IF_VARYING: usize = 10;
+const TIME_FOR_RUNS: Duration = Duration::from_millis(6);
+const TIME_FOR_RUNS_IF_VARYING: Duration = Duration::from_millis(150);
+
+/// `localize` expects tests that hang.
+const PATIENCE: (Fuel, Duration) = (Fuel::Suspicion(300_000_000), Duration::from_secs(20));
+/// A test that needs more than the usual limit is given up to this.
+const MOST_MEMORY: u64 = 16 << 30;
+
+/// What the runs of one test on the original showed.
+pub(super) struct Baseline {
+    /// With its behaviour and stability.
+    pub test: Test,
+    /// The conditions of its cells.
+    pub trial: Trial,
+    /// The probes that any run reached, ascending.
+    pub seen: Vec<u32>,
+    /// The marks that any run left, by mutant number.
+    pub infection: BTreeMap<u32, u32>,
+}
+
+pub(super) fn observe(
+    worker: &mut Worker,
+    (test, start): &(Test, Start),
+    options: &Options,
+    purpose: Purpose,
+    checkout: &dyn Checkout,
+) -> Result<Baseline> {
+    let settings = &options.settings;
+    let mut trial =
+        Trial::unlimited(Switch::Probing, settings.memory_limit.unwrap_or(MEMORY_FLOOR));
+    if purpose == Purpose::Localize {
+        (trial.fuel, trial.time) = (PATIENCE.0, settings.timeout.unwrap_or(PATIENCE.1));
+    }
+    let may_take_more_memory = settings.memory_limit.is_none() && purpose == Purpose::Mutate;
+    let first = first_run(worker, start, &mut trial, may_take_more_memory, checkout)?;
+    let mut baseline = Baseline {
+        test: Test { baseline: first.behaviour.clone(), ..test.clone() },
+        trial,
+        seen: Vec::new(),
+        infection: BTreeMap::new(),
+    };
+    baseline.add_probes(worker)?;
+    (baseline.trial.company, baseline.trial.isolation) = (first.company, first.isolation);
+    let (mut runs, mut spent, mut most_steps) =
+        (1, first.behaviour.micros, first.behaviour.steps.unwrap_or(0));
+    while matches!(start, Start::Run { .. })
+        && baseline.wants_another_run(runs, Duration::from_micros(spent))
+    {
+        let Observed { behaviour: again, isolation, .. } =
+            worker.run(start, baseline.trial, checkout)?;
+        baseline.trial.isolation = baseline.trial.isolation.max(isolation);
+        let took_another_path = baseline.add_probes(worker)?
+            || again.steps != first.behaviour.steps && again.outcome.passed();
+        (runs, spent, most_steps) =
+            (runs + 1, spent + again.micros, most_steps.max(again.steps.unwrap_or(0)));
+        baseline.compare(again, took_another_path);
+    }
+    let Behaviour { outcome, peak_kib, .. } = baseline.test.baseline;
+    let (steps, time) = if outcome == Outcome::Hang {
+        (0, Duration::ZERO)
+    } else {
+        (most_steps, Duration::from_micros(spent / runs as u64))
+    };
+    baseline.trial = Trial {
+        fuel: options.fuel_for(steps),
+        watched_from: options.watched_from(steps),
+        time: options.time_for(time),
+        memory: settings.memory_limit.unwrap_or(trial.memory.max(if outcome.passed() {
+            u64::from(peak_kib) << 12
+        } else {
+            0
+        })),
+        output: options.output_for(if outcome == Outcome::Hang { 0 } else { first.bytes_printed }),
+        ..baseline.trial
+    };
+    if let (Start::Run { program, argument, protocol }, Purpose::Localize, Outcome::Fail) =
+        (start, purpose, outcome)
+    {
+        let traced = worker.run_program(
+            &program.with("RUST_BACKTRACE", "1"),
+            argument,
+            *protocol,
+            trial,
+            checkout,
+        )?;
+        baseline.test.frames = PathMapper(checkout).frames(&traced.printed, &program.usual.folder);
+    }
+    Ok(baseline)
+}
+
+/// Runs the test, and again with more room for as long as it lacks that.
+fn first_run(
+    worker: &mut Worker,
+    start: &Start,
+    trial: &mut Trial,
+    may_take_more_memory: bool,
+    checkout: &dyn Checkout,
+) -> Result<Observed> {
+    loop {
+        let observed = worker.run(start, *trial, checkout)?;
+        // Thread stacks count against the limit too.
+        let lacks_memory = observed.behaviour.outcome == Outcome::OutOfMemory
+            || observed.printed.contains("failed to spawn thread")
+                && !observed.behaviour.outcome.passed();
+        if lacks_memory && may_take_more_memory && trial.memory < MOST_MEMORY {
+            trial.memory *= 4;
+        } else if overflows_stack(&observed.behaviour) && trial.stack == Stack::Usual {
+            trial.stack = Stack::Roomy;
+        } else {
+            return Ok(observed);
+        }
+    }
+}
+
+impl Baseline {
+    /// Adds what the last run reached and infected. Returns whether that differs from before.
+    fn add_probes(&mut self, worker: &Worker) -> Result<bool> {
+        let seen = worker.memory.seen(worker.memory.probes).cannot("read", "shared memory")?;
+        let infection = worker.memory.infection().cannot("read", "shared memory")?;
+        let differs = seen != self.seen
+            || !infection.iter().map(|(number, _)| number).eq(self.infection.keys());
+        self.seen.extend(seen);
+        self.seen.sort_unstable();
+        self.seen.dedup();
+        for (number, marks) in infection {
+            *self.infection.entry(number).or_default() |= marks;
+        }
+        Ok(differs)
+    }
+
+    fn wants_another_run(&self, runs: usize, spent: Duration) -> bool {
+        let varies = self.test.stability == Stability::Varies || self.test.output_varies;
+        let fails = !self.test.baseline.outcome.passed();
+        match self.test.baseline.outcome {
+            Outcome::Hang | Outcome::OutOfMemory => false,
+            _ if self.test.stability == Stability::Flaky => false,
+            _ if runs < 2 || fails && runs < 3 => true,
+            _ if varies || fails => runs < MOST_RUNS_IF_VARYING && spent < TIME_FOR_RUNS_IF_VARYING,
+            _ => runs < MOST_RUNS && spent < TIME_FOR_RUNS,
+        }
+    }
+
+    fn compare(&mut self, again: Behaviour, took_another_path: bool) {
+        let (test, passed) = (&mut self.test, again.outcome.passed());
+        test.output_varies |=
+            again.output != test.baseline.output || again.failure != test.baseline.failure;
+        if passed != test.baseline.outcome.passed() {
+            test.stability = Stability::Flaky;
+            if passed {
+                test.baseline = again;
+            }
+            return;
+        }
+        // The first run also pays for starting the server.
+        test.baseline.micros = test.baseline.micros.min(again.micros);
+        if took_another_path {
+            test.stability = Stability::Varies;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The stability after a first run that passes and these further ones, and how many were made.
+    fn after(further: &[(Outcome, bool)]) -> (Stability, usize) {
+        let trial = Trial::unlimited(Switch::Probing, 0);
+        let mut baseline =
+            Baseline { test: Test::default(), trial, seen: Vec::new(), infection: BTreeMap::new() };
+        let mut runs = 1;
+        while baseline.wants_another_run(runs, Duration::ZERO) {
+            let (outcome, took_another_path) = further[(runs - 1).min(further.len() - 1)];
+            baseline.compare(Behaviour { outcome, ..Behaviour::default() }, took_another_path);
+            runs += 1;
+        }
+        (baseline.test.stability, runs)
+    }
+
+    #[test]
+    fn a_test_is_run_more_often_once_it_varies_and_no_more_once_it_is_flaky() {
+        let (same, other_path) = ((Outcome::Pass, false), (Outcome::Pass, true));
+        assert_eq!(after(&[same]), (Stability::Stable, MOST_RUNS));
+        assert_eq!(after(&[other_path, same]), (Stability::Varies, MOST_RUNS_IF_VARYING));
+        assert_eq!(after(&[same, (Outcome::Fail, false)]), (Stability::Flaky, 3));
+    }
+}

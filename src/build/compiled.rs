@@ -1,0 +1,134 @@
+//! The first stage: from chosen mutants to one build that holds them, and its tests.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use super::{BuildLimit, Built, SchemaBuild, Site, Start};
+use crate::event::Phase;
+use crate::job_error::JobError;
+use crate::record::{Engine, MutantId, Record, Row, State, Test};
+use crate::runtime::memory::CAPACITY;
+use crate::schema::{Equal, Plan, Rung, Schema};
+use crate::text::count;
+use crate::workspace::Catalog;
+
+/// A workspace that is built with its mutants behind switches.
+pub(crate) struct Compiled<'a> {
+    /// Its inactive and unviable mutants are marked. It has no tests yet.
+    pub record: Record,
+    pub build: SchemaBuild<'a>,
+    pub measures: Measures,
+    /// In cargo's order.
+    pub tests: Vec<(Test, Start)>,
+}
+
+/// What the build has shown beside its tests.
+pub(crate) struct Measures {
+    /// How long its last round took. Earlier rounds have usually built the dependencies.
+    pub last_round: Duration,
+    pub limit: BuildLimit,
+    /// The dependencies that could be optimised.
+    pub libraries: Vec<PathBuf>,
+    /// The mutants of constants whose value is known.
+    pub equalities: HashMap<MutantId, Equal>,
+}
+
+/// Builds the pending mutants of `catalog`. `lessons` are what earlier builds have taught.
+pub(crate) fn compile<'a>(
+    site: Site<'a>,
+    catalog: Catalog,
+    lessons: &Plan,
+) -> Result<Compiled<'a>, JobError> {
+    let _span = tracing::info_span!("build").entered();
+    let (began, Catalog { mut record, files, .. }) = (Instant::now(), catalog);
+    note_options(&mut record, &site);
+    let mut schema = Schema::new(files, &record, site.workspace.root());
+    schema.follow(lessons);
+    if record.mutants.len().max(schema.probe_count()) >= CAPACITY {
+        return Err(JobError::Input(format!(
+            "one build holds fewer than {CAPACITY} mutants and probes. Choose fewer packages with `-p`"
+        )));
+    }
+    if record.run.engine == Engine::Rebuild {
+        schema.drop_switches();
+    }
+    let mut build = SchemaBuild::new(site, schema, record.run.purpose)?;
+    record.run.timings.preparation += began.elapsed().as_secs_f64();
+
+    let began = Instant::now();
+    let mutants = record.mutants.iter().filter(|it| it.row.state == State::Pending).count();
+    build.site.events.begin(Phase::Building { mutants });
+    let (built, tests, last_round) = build.build_first()?;
+    record.run.timings.builds += began.elapsed().as_secs_f64();
+    record.run.timings.build_rounds = build.rounds;
+    if tests.is_empty() {
+        return Err(no_tests(&build.site));
+    }
+    if record.run.engine == Engine::Schema {
+        warn_of_files_without_switches(&build);
+    }
+    let equalities = build.schema.equalities(&built.markers);
+    mark_settled(&mut record, &build.schema, &built, &equalities);
+    let limit = BuildLimit {
+        time: Duration::from_secs(30) + began.elapsed() * 5,
+        bars_slow_constants: !built.has_slow_constant,
+    };
+    let measures = Measures { last_round, limit, libraries: built.libraries, equalities };
+    Ok(Compiled { record, build, measures, tests })
+}
+
+fn note_options(record: &mut Record, site: &Site) {
+    let (run, toolchain) = (&mut record.run, site.tools.version.lines().next().unwrap_or_default());
+    run.engine = site.options.settings.engine;
+    run.first_kill = site.options.settings.first_kill;
+    run.options = site.options.that_change_cells();
+    run.options.insert("toolchain".to_owned(), toolchain.to_owned());
+    run.options.insert("cargo".to_owned(), run.cargo_args.join(" "));
+}
+
+fn no_tests(site: &Site) -> JobError {
+    let cure = match site.tools.selection.test_args[..] {
+        [] => "Write one",
+        _ => "Check the filter after `--`",
+    };
+    JobError::NoTests(format!(
+        "there are no tests to run, so no mutant could be killed. {cure}, or choose other packages, targets or features"
+    ))
+}
+
+/// Fills in the rows for which no test needs to run.
+fn mark_settled(
+    record: &mut Record,
+    schema: &Schema,
+    built: &Built,
+    equalities: &HashMap<MutantId, Equal>,
+) {
+    for mutant in record.mutant_ids() {
+        record.mutants[mutant.index()].row = match schema.rung(mutant) {
+            Some(_) if !schema.is_active(mutant, &built.markers) => Row::new(State::Inactive),
+            _ if record.run.engine == Engine::Rebuild => continue,
+            Some(Rung::Unviable(error)) => {
+                Row { reason: Some(error.clone()), ..Row::new(State::Unviable) }
+            }
+            Some(_) if equalities.get(&mutant) == Some(&Equal::Original) => {
+                Row { infected_by: Some(Vec::new()), ..Row::new(State::Complete) }
+            }
+            _ => continue,
+        };
+    }
+}
+
+fn warn_of_files_without_switches(build: &SchemaBuild) {
+    let (files, mutants): (Vec<_>, Vec<_>) = build.schema.abandoned().unzip();
+    let place = match files[..] {
+        [] => return,
+        [file] => file.to_owned(),
+        [first, ref others @ ..] => format!("{first} and {}", count(others.len(), "other file")),
+    };
+    build.site.events.warn(format!(
+        "rustc rejects the switches in {place}, so {} there will each need a build. \
+         `-v` shows its errors, and `--exclude-file` leaves a file out",
+        count(mutants.iter().sum(), "mutant")
+    ));
+}

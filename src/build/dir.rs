@@ -1,0 +1,244 @@
+//! A copy of the workspace and a target folder, in which `cargo test` is run with our shims.
+
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+use std::{env, fs};
+
+use super::dependencies::hash_of;
+use super::shim::{self, Call, Flavour, Orders};
+use super::{BuildLimit, Built, Site, Tools, seed};
+use crate::error::IoContext;
+use crate::platform::{Program, remove};
+use crate::workspace::Tree;
+use crate::{Error, Result};
+
+/// In a target folder, lists the libraries that are optimised without cargo's knowledge.
+const OPTIMISED: &str = "cargo-mbt-optimised";
+const SLOW_CONSTANT: &str = "\"code\":\"long_running_const_eval\"";
+
+pub(crate) struct BuildDir {
+    pub tree: Tree,
+    pub folder: PathBuf,
+    pub flavour: Flavour,
+    /// Test programs that are not needed again, and so are left as the last build made them.
+    pub kept_programs: HashSet<PathBuf>,
+    optimised: HashSet<String>,
+    manifest: PathBuf,
+    jobs: usize,
+}
+
+/// What ends a build that is not done.
+pub(crate) enum Bound<'a> {
+    None,
+    Mutant(BuildLimit),
+    /// Is asked now and then, with the time that rustc has spent on one woven crate.
+    EachCrate(&'a mut dyn FnMut(Duration) -> bool),
+}
+
+impl BuildDir {
+    /// The folder `target/mbt/NAME`, which starts with the dependencies built in `donor`.
+    pub fn new(site: &Site, name: &str, flavour: Flavour, donor: &Path) -> Result<BuildDir> {
+        let Site { workspace, tools, .. } = site;
+        let folder = tools.folder.join(name);
+        let tree =
+            Tree::new(workspace, &folder.join("tree"), &folder.join("target"), &tools.cancel)?;
+        let profile = Path::new(tools.selection.profile_folder());
+        if !folder.join("target").join(profile).exists() {
+            // What it has optimised is then built again below.
+            let note = folder.join("target").join(OPTIMISED);
+            if let Ok(text) = fs::read(donor.join(OPTIMISED)) {
+                let written = fs::create_dir_all(folder.join("target"));
+                written.and_then(|()| fs::write(&note, text)).cannot("write", &note)?;
+            }
+        }
+        for built in [
+            Some(profile.to_owned()),
+            tools.target.as_ref().map(|target| Path::new(target).join(profile)),
+        ]
+        .into_iter()
+        .flatten()
+        {
+            let own = folder.join("target").join(&built);
+            seed::seed(&donor.join(&built), &own, &workspace.package_names());
+        }
+        let manifest =
+            tree.counterpart(workspace.manifest()).unwrap_or(tree.root().join("Cargo.toml"));
+        let mut dir = BuildDir {
+            tree,
+            folder,
+            flavour,
+            kept_programs: HashSet::new(),
+            optimised: HashSet::new(),
+            manifest,
+            jobs: site.options.jobs(),
+        };
+        dir.optimise_only(&[])?;
+        Ok(dir)
+    }
+
+    /// Has an optimised build compile these libraries so too, and the next build restore any others
+    /// that an earlier one did. Cargo does not know the difference, but builds what is missing.
+    pub fn optimise_only(&mut self, libraries: &[PathBuf]) -> Result<()> {
+        let (note, target) = (self.target().join(OPTIMISED), self.target());
+        let earlier = fs::read_to_string(&note).unwrap_or_default();
+        let now = libraries.iter().filter_map(|path| path.strip_prefix(&target).ok()?.to_str());
+        let changed = earlier.lines().chain(now.clone()).filter(|path| path.ends_with(".rlib"));
+        for path in changed.map(|path| target.join(path)) {
+            remove(&path).cannot("remove", &path)?;
+        }
+        self.optimised = libraries.iter().filter_map(|it| hash_of(it)).map(Into::into).collect();
+        match libraries {
+            [] => remove(&note).cannot("remove", &note),
+            _ => fs::write(&note, Vec::from_iter(now).join("\n")).cannot("write", &note),
+        }
+    }
+
+    pub fn target(&self) -> PathBuf {
+        self.folder.join("target")
+    }
+
+    /// Builds the tests.
+    pub fn build(&self, tools: &Tools, mut bound: Bound) -> Result<Built> {
+        if self.flavour.is_woven {
+            tools.compile_runtime()?;
+        }
+        let [calls, running] = ["calls", "running"].map(|name| self.folder.join(name));
+        fs::write(&calls, "").cannot("write", &calls)?;
+        remove(&running).and_then(|()| fs::create_dir(&running)).cannot("write", &running)?;
+        let limit = if let Bound::Mutant(limit) = bound { Some(limit) } else { None };
+        let watched = matches!(bound, Bound::EachCrate(_)).then_some(&*running);
+        let start = Instant::now();
+        let mut goes_on = |stdout: &Path| match &mut bound {
+            Bound::None => true,
+            Bound::Mutant(BuildLimit { time, bars_slow_constants }) => {
+                let is_slow =
+                    || fs::read_to_string(stdout).is_ok_and(|it| it.contains(SLOW_CONSTANT));
+                start.elapsed() < *time && !(*bars_slow_constants && is_slow())
+            }
+            // The answer may take a while, in which the compilation may have ended.
+            Bound::EachCrate(allows) => {
+                allows(shim::longest_running(&running)) || allows(shim::longest_running(&running))
+            }
+        };
+        let (memory, cargo) =
+            (limit.map_or(0, |_| BuildLimit::MEMORY), self.cargo_test(tools, &calls, watched)?);
+        let finished = tools.run_within(memory, cargo, &self.folder, &mut goes_on)?;
+        let calls = fs::read_to_string(&calls).cannot("read", &calls)?;
+        let mut built = Built {
+            succeeded: finished.succeeded,
+            was_stopped: finished.was_stopped,
+            limit,
+            has_slow_constant: finished.stdout.contains(SLOW_CONSTANT),
+            stderr: finished.stderr,
+            calls: calls.lines().filter_map(|line| serde_json::from_str(line).ok()).collect(),
+            ..Built::default()
+        };
+        finished
+            .stdout
+            .lines()
+            .filter_map(|line| serde_json::from_str(line).ok())
+            .for_each(|message| built.note(message, self.tree.root()));
+        Ok(built)
+    }
+
+    fn cargo_test(&self, tools: &Tools, calls: &Path, running: Option<&Path>) -> Result<Program> {
+        // Cargo looks for its configuration from where it is started, which is where the user is.
+        let mut cargo = tools
+            .program(crate::workspace::cargo().as_ref(), &env::current_dir().cannot("read", ".")?);
+        let fixed = [
+            "test",
+            "--message-format=json",
+            "--color=never",
+            "--no-fail-fast",
+            &format!("--jobs={}", self.jobs),
+            "--manifest-path",
+        ];
+        cargo.arguments.extend(fixed.map(OsString::from));
+        cargo.arguments.push(self.manifest.clone().into());
+        cargo.arguments.extend(tools.cargo_flags.iter().map(OsString::from));
+        for (key, path) in &tools.configured_paths {
+            cargo.arguments.extend(self.redirection(key, path));
+        }
+        let orders = Orders {
+            root: self.tree.root().to_owned(),
+            calls: calls.to_owned(),
+            running: running.map(Path::to_owned),
+            flavour: self.flavour,
+            runtime: tools.runtime_folders(),
+            user_wrapper: tools.user_wrapper.clone(),
+            kept_programs: self.kept_programs.clone(),
+            optimised: self.optimised.clone(),
+        };
+        let unusable = |error: String| {
+            Error::usage(format!(
+                "cannot work in {}: {error}. Set CARGO_TARGET_DIR to another folder",
+                tools.folder.display()
+            ))
+        };
+        let path = env::var_os("PATH").unwrap_or_default();
+        // Cargo splits a runner at spaces, so it is named without its folder.
+        let path = env::join_paths(env::split_paths(&path).chain([tools.folder.join("bin")]))
+            .map_err(|error| unusable(error.to_string()))?;
+        let variables = [
+            (
+                shim::VARIABLE,
+                serde_json::to_string(&orders).map_err(|error| unusable(error.to_string()))?.into(),
+            ),
+            ("RUSTC_WRAPPER", tools.shim(shim::RUSTC).into()),
+            ("RUSTDOC", tools.shim(shim::RUSTDOC).into()),
+            (&tools.runner_variable, shim::RUNNER.into()),
+            ("PATH", path),
+            // A repository above the workspace is only linked to.
+            ("GIT_OPTIONAL_LOCKS", "0".into()),
+            ("CARGO_TARGET_DIR", self.target().into()),
+            ("CARGO_BUILD_BUILD_DIR", self.target().into()),
+        ];
+        cargo.environment.remove(std::ffi::OsStr::new("CARGO_CRATE_NAME"));
+        cargo.environment.extend(variables.map(|(name, value)| (name.into(), value)));
+        Ok(cargo)
+    }
+
+    /// The flag that makes a configured path lead into the copy.
+    fn redirection(&self, key: &str, path: &Path) -> Option<OsString> {
+        let mut counterpart = self.tree.counterpart(path)?;
+        if path.to_str()?.ends_with(std::path::is_separator) {
+            counterpart.push("");
+        }
+        Some(format!("--config={key}={}", toml::Value::from(counterpart.to_str()?)).into())
+    }
+
+    /// What cargo would have started, without its arguments, and in an environment in which a test
+    /// behaves the same each time and updates no snapshot.
+    pub fn program(&self, tools: &Tools, path: &Path, call: &Call) -> Program {
+        let mut environment: std::collections::BTreeMap<_, _> =
+            call.environment.iter().cloned().collect();
+        // A cargo that a test starts must really run tests.
+        for name in ["RUSTDOC", &tools.runner_variable] {
+            environment.remove(std::ffi::OsStr::new(name));
+            environment.extend(env::var_os(name).map(|own| (name.into(), own)));
+        }
+        for updating in [
+            "UPDATE_EXPECT",
+            "SNAPSHOTS",
+            "TRYBUILD",
+            "INSTA_FORCE_UPDATE",
+            "INSTA_FORCE_UPDATE_SNAPSHOTS",
+            "RUST_TEST_SHUFFLE",
+        ] {
+            environment.remove(std::ffi::OsStr::new(updating));
+        }
+        let fixed = [("RUST_BACKTRACE", "0"), ("INSTA_UPDATE", "no"), ("INSTA_FORCE_PASS", "0")];
+        environment.extend(fixed.map(|(name, value)| (name.into(), value.into())));
+        environment.insert("PWD".into(), call.folder.clone().into());
+        environment.entry("INSTA_WORKSPACE_ROOT".into()).or_insert(self.tree.root().into());
+        environment.entry("PROPTEST_RNG_SEED".into()).or_insert("1".into());
+        Program {
+            path: path.to_owned(),
+            environment,
+            folder: call.folder.clone(),
+            ..Program::default()
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Provides the runtime, as the user's rustc compiles it.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::Tools;
+use crate::error::IoContext;
+use crate::runtime::recipe::{FLAGS, LIBRARY};
+use crate::{Error, Result};
+
+const SOURCES: [(&str, &str); 15] = [
+    ("mod.rs", include_str!("../runtime/mod.rs")),
+    ("either.rs", include_str!("../runtime/either.rs")),
+    ("infection.rs", include_str!("../runtime/infection.rs")),
+    ("memory.rs", include_str!("../runtime/memory.rs")),
+    ("rewind/mod.rs", include_str!("../runtime/rewind/mod.rs")),
+    ("rewind/filter.rs", include_str!("../runtime/rewind/filter.rs")),
+    ("rewind/glibc.rs", include_str!("../runtime/rewind/glibc.rs")),
+    ("rewind/repetition.rs", include_str!("../runtime/rewind/repetition.rs")),
+    ("rewind/snapshot.rs", include_str!("../runtime/rewind/snapshot.rs")),
+    ("rewind/status.rs", include_str!("../runtime/rewind/status.rs")),
+    ("rewind/terminal.rs", include_str!("../runtime/rewind/terminal.rs")),
+    ("sampling.rs", include_str!("../runtime/sampling.rs")),
+    ("server.rs", include_str!("../runtime/server.rs")),
+    ("start.rs", include_str!("../runtime/start.rs")),
+    ("types.rs", include_str!("../runtime/types.rs")),
+];
+
+/// What `rustc -vV` said to the build script, and the runtime that it compiled for its host.
+const PREBUILT: (&str, &[u8]) = (
+    include_str!(concat!(env!("OUT_DIR"), "/toolchain")),
+    include_bytes!(concat!(env!("OUT_DIR"), "/libmbt_rt.rlib")),
+);
+
+/// The flags that let a crate name `mbt_rt`, and use crates that do.
+pub(super) fn link_flags(folder: &Path) -> [OsString; 4] {
+    let joined = |prefix: &str, path: &Path| [prefix.as_ref(), path.as_os_str()].join("".as_ref());
+    [
+        "--extern".into(),
+        joined("mbt_rt=", &folder.join(LIBRARY)),
+        "-L".into(),
+        joined("dependency=", folder),
+    ]
+}
+
+impl Tools {
+    /// Where the runtime is, or will be, for the host and for the target.
+    pub(super) fn runtime_folders(&self) -> [PathBuf; 2] {
+        [None, self.target.as_deref()].map(|target| {
+            let digest = blake3::hash(
+                format!("{SOURCES:?} {} {target:?} {FLAGS:?}", self.version).as_bytes(),
+            );
+            self.folder.join("runtime").join(&digest.to_hex()[..12])
+        })
+    }
+
+    pub(super) fn compile_runtime(&self) -> Result<()> {
+        for (folder, target) in self.runtime_folders().iter().zip([None, self.target.as_deref()]) {
+            if folder.join(LIBRARY).exists() {
+                continue;
+            }
+            fs::create_dir_all(folder.join("rewind")).cannot("create the folder", folder)?;
+            if target.is_none() && self.version == PREBUILT.0 {
+                // A library that is cut short would pass for a whole one.
+                let part = folder.join("part");
+                let written = fs::write(&part, PREBUILT.1)
+                    .and_then(|()| fs::rename(&part, folder.join(LIBRARY)));
+                written.cannot("write to", folder)?;
+                continue;
+            }
+            for (name, text) in SOURCES {
+                fs::write(folder.join(name), text).cannot("write to", folder)?;
+            }
+            let mut program = self.program(&self.rustc, folder);
+            program.arguments.extend(FLAGS.map(OsString::from));
+            program.arguments.extend(target.map(|target| format!("--target={target}").into()));
+            let finished = self.run(program, folder, &mut |_| true)?;
+            if !finished.succeeded {
+                let version = self.version.lines().next().unwrap_or_default();
+                return Err(Error::in_crate(format!(
+                    "{version} cannot compile the runtime, which needs Rust 1.84 and std:\n{}",
+                    finished.stderr
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// What rustc and rustdoc need to link a doctest to woven crates.
+    pub fn runtime_flags(&self, flavour: super::Flavour) -> Vec<OsString> {
+        let [_, for_target] = self.runtime_folders();
+        if flavour.is_woven { link_flags(&for_target).into() } else { Vec::new() }
+    }
+}

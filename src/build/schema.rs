@@ -1,0 +1,219 @@
+//! Builds the schema, changing it until rustc takes it.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::doctests::{Doctests, Way};
+use super::patience::Patience;
+use super::suite::{Inspection, Start, Suite};
+use super::{Bound, BuildDir, Built, Checkout, Flavour, PlainDir, PrunedDevDeps, Site};
+use crate::record::{Engine, MutantId, Purpose, Test};
+use crate::schema::{Rung, Schema};
+use crate::text::LineColumn;
+use crate::{Error, Result};
+
+/// An optimised compilation may take this many times as long as a usual one.
+const OPTIMISED_COST: u32 = 3;
+
+/// The copy of the workspace that holds every mutant behind a switch.
+pub(crate) struct SchemaBuild<'a> {
+    pub site: Site<'a>,
+    pub schema: Schema,
+    /// How often it has been compiled.
+    pub rounds: u32,
+    pub(super) pruned: PrunedDevDeps,
+    pub(super) doctests: Doctests,
+    dir: Mutex<BuildDir>,
+    root: PathBuf,
+    folder: PathBuf,
+    /// Thousands of cells fail in the same few places.
+    located: Mutex<HashMap<(String, u32, u32), Located>>,
+}
+
+/// The user's file and place, if a place is in a woven file.
+type Located = Option<(String, LineColumn)>;
+
+/// What a later build optimises.
+pub(crate) struct Optimisation {
+    /// The dependencies to optimise, beside the workspace.
+    pub libraries: Vec<PathBuf>,
+    /// Test programs that are not needed again, and so are left as they are.
+    pub kept_programs: HashSet<PathBuf>,
+}
+
+/// A build that rustc took, its tests, and the time of its last round.
+type Accepted = (Built, Vec<(Test, Start)>, Duration);
+
+impl<'a> SchemaBuild<'a> {
+    pub(super) fn new(site: Site<'a>, schema: Schema, purpose: Purpose) -> Result<SchemaBuild<'a>> {
+        let has_lines = purpose == Purpose::Localize;
+        let flavour = Flavour { is_woven: true, has_lines, ..Flavour::default() };
+        let dir = BuildDir::new(&site, "schema", flavour, site.workspace.target_folder())?;
+        Ok(SchemaBuild {
+            rounds: 0,
+            pruned: PrunedDevDeps::default(),
+            doctests: Doctests::default(),
+            root: dir.tree.root().to_owned(),
+            folder: dir.folder.clone(),
+            dir: Mutex::new(dir),
+            located: Mutex::default(),
+            site,
+            schema,
+        })
+    }
+
+    /// Whether a mutant's cells cost no build.
+    pub fn is_switched(&self, mutant: MutantId) -> bool {
+        self.site.options.settings.engine == Engine::Schema
+            && matches!(
+                self.schema.rung(mutant),
+                Some(Rung::InPlace | Rung::BodyCopy | Rung::AtUses)
+            )
+    }
+
+    /// For what is logged of one mutant.
+    pub fn span_of(&self, mutant: MutantId) -> tracing::Span {
+        tracing::info_span!("mutant", id = self.schema.source_of(mutant).map(|(_, it)| &*it.id))
+    }
+
+    pub(super) fn build_first(&mut self) -> Result<Accepted> {
+        self.build_until_it_compiles(Some(Way::Together))
+    }
+
+    /// Builds it again, with that optimisation or with none. Returns how to start each of `tests`,
+    /// unless the build lacks one.
+    pub fn build_again(
+        &mut self,
+        optimisation: Option<&Optimisation>,
+        tests: &[&Test],
+    ) -> Result<Option<Vec<Start>>> {
+        let dir = self.dir.get_mut().unwrap_or_else(PoisonError::into_inner);
+        dir.flavour.is_optimised = optimisation.is_some();
+        dir.optimise_only(optimisation.map_or(&[], |it| &it.libraries))?;
+        dir.kept_programs.extend(optimisation.iter().flat_map(|it| it.kept_programs.clone()));
+        self.located = Mutex::default();
+        let doctests = tests.iter().any(|test| test.is_doctest()).then_some(Way::Together);
+        let (_, found, _) = self.build_until_it_compiles(doctests)?;
+        Ok(Suite::starts_of(found, tests).into_iter().collect())
+    }
+
+    fn build_until_it_compiles(&mut self, doctests: Option<Way>) -> Result<Accepted> {
+        let mut patience = Patience::default();
+        loop {
+            self.write_sources()?;
+            self.rounds += 1;
+            let _span = tracing::info_span!("round", number = self.rounds).entered();
+            let began = Instant::now();
+            let built = self.compile(&mut patience)?;
+            let took = began.elapsed();
+            self.site.events.detail(built.summary(took));
+            if self.mend(&built, &patience)? {
+                continue;
+            }
+            let mut suite = {
+                let dir = &self.dir();
+                let inspection = Inspection::new(&self.site, dir, &built);
+                Suite::discover(inspection, doctests.map(|way| (&self.doctests, way)))?
+            };
+            let dir = self.dir.get_mut().unwrap_or_else(PoisonError::into_inner);
+            if self.pruned.is_missed_in(&suite.errors) {
+                self.pruned.undo(dir)?;
+                continue;
+            }
+            // Any other error in a doctest is its own, or it is meant.
+            suite.errors.retain(Schema::is_about_the_runtime);
+            if suite.errors.is_empty()
+                || !(self.schema.repair(&suite.errors, &self.root) || self.schema.give_up())
+            {
+                dir.tree.freeze();
+                return Ok((built, suite.tests, took));
+            }
+        }
+    }
+
+    fn write_sources(&mut self) -> Result<()> {
+        let (dir, tools) =
+            (self.dir.get_mut().unwrap_or_else(PoisonError::into_inner), &self.site.tools);
+        let flavour = format!("{:?} {:?}", dir.flavour, tools.runtime_flags(dir.flavour));
+        let is_optimised = dir.flavour.is_optimised || tools.selection.is_release();
+        self.schema.weave(&blake3::hash(flavour.as_bytes()).to_hex()[..16], is_optimised);
+        let files = self.schema.files.iter();
+        let mut files = files.map(|file| (file.source.path.as_str(), file.woven.text.as_bytes()));
+        if self.rounds > 0 {
+            return files.try_for_each(|(path, text)| dir.tree.write(path, text));
+        }
+        dir.tree.fill(files)?;
+        self.pruned = PrunedDevDeps::apply(self.site.workspace, tools, dir)?;
+        Ok(())
+    }
+
+    fn compile(&self, patience: &mut Patience) -> Result<Built> {
+        let dir = self.dir();
+        let cost = if dir.flavour.is_optimised { OPTIMISED_COST } else { 1 };
+        let mut goes_on = |so_far| patience.allows(so_far, cost, || PlainDir::time_original(self));
+        dir.build(&self.site.tools, Bound::EachCrate(&mut goes_on))
+    }
+
+    /// Changes what keeps a build from being of use. Returns whether it must be made again.
+    fn mend(&mut self, built: &Built, patience: &Patience) -> Result<bool> {
+        let dir = self.dir.get_mut().unwrap_or_else(PoisonError::into_inner);
+        // What has compiled without optimisation is not at fault.
+        let may_change = !dir.flavour.is_optimised;
+        if built.was_stopped {
+            let plain = patience.plain()?.as_secs_f64();
+            let cause = format!(
+                "rustc takes too long over the crate with all its mutants (a plain build takes {plain:.0} s)"
+            );
+            if !(may_change && self.schema.weave_less_everywhere()) {
+                return Err(Error::in_crate(format!("{cause}. Try `--engine rebuild`")));
+            }
+            self.site
+                .events
+                .warn(format!("{cause}, so more of them will get a build of their own"));
+            return Ok(true);
+        }
+        if self.pruned.is_missed_in(&built.errors) {
+            tracing::info!("a dev-dependency that was left out is needed after all");
+            return self.pruned.undo(dir).map(|()| true);
+        }
+        if built.succeeded {
+            return Ok(self.schema.spare(&built.script_markers));
+        }
+        if built.began
+            && may_change
+            && (self.schema.repair(&built.errors, &self.root) || self.schema.give_up())
+        {
+            return Ok(true);
+        }
+        Err(built.failure(&dir.tree, self.site.workspace))
+    }
+
+    fn dir(&self) -> MutexGuard<'_, BuildDir> {
+        self.dir.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Checkout for SchemaBuild<'_> {
+    fn root(&self) -> &Path {
+        &self.root
+    }
+
+    fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    fn locate(&self, name: &str, at: LineColumn) -> Option<(String, LineColumn)> {
+        let mut located = self.located.lock().unwrap_or_else(PoisonError::into_inner);
+        let place = located.entry((name.to_owned(), at.line, at.column)).or_insert_with(|| {
+            let file = &self.schema.files[self.schema.file_named(name, &self.root)?];
+            Some((file.source.path.clone(), file.woven.locate(&file.source.text, at)))
+        });
+        place.clone()
+    }
+
+    fn restore(&self) -> Result<()> {
+        self.dir().tree.restore()
+    }
+}

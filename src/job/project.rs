@@ -1,0 +1,121 @@
+//! What all jobs are given: a workspace, and what to build, mutate and run in it.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::{Cancel, Error, Settings};
+use crate::baseline::{self, Observed};
+use crate::build::{self, Site};
+use crate::event::Events;
+use crate::record::{Purpose, Record};
+use crate::schema::Plan;
+use crate::select;
+use crate::settings::Options;
+use crate::workspace::{Catalog, Selection, Workspace};
+
+/// Drops the mutants that are not to be run.
+type Chooser = Box<dyn Fn(&mut Record, &Workspace) -> crate::Result<()> + Send + Sync>;
+
+/// A workspace, and what to build, mutate and run in it. The path of a manifest converts into one.
+#[derive(Default)]
+pub struct Project {
+    manifest: Option<PathBuf>,
+    workspace: OnceLock<Workspace>,
+    pub(crate) selection: Selection,
+    pub(crate) options: Options,
+    chooser: Option<Chooser>,
+}
+
+impl<P: AsRef<Path>> From<P> for Project {
+    fn from(manifest: P) -> Project {
+        Project::at(Some(manifest.as_ref()))
+    }
+}
+
+impl Project {
+    /// That of this `Cargo.toml`, or of the current folder.
+    pub fn at(manifest: Option<&Path>) -> Project {
+        Project { manifest: manifest.map(Path::to_owned), ..Project::default() }
+    }
+
+    /// The packages, features and tests, as `cargo test` takes them.
+    pub fn selection(self, selection: Selection) -> Project {
+        Project { selection, ..self }
+    }
+
+    /// The engine and its limits.
+    pub fn settings(mut self, settings: Settings) -> Project {
+        self.options.settings = settings;
+        self
+    }
+
+    /// How many bytes one test may print.
+    pub fn output_limit(mut self, bytes: u64) -> Project {
+        self.options.output_limit = Some(bytes);
+        self
+    }
+
+    /// Only these mutants.
+    pub fn mutants(self, chosen: select::Selection) -> Project {
+        self.choose(move |record, workspace| chosen.apply(record, workspace.root()))
+    }
+
+    /// The chosen mutants, without building anything.
+    pub fn list(&self, on_event: super::OnEvent) -> Result<Record, Error> {
+        Ok(self.catalog(Purpose::Mutate, &Events::new(on_event))?.record)
+    }
+
+    pub(crate) fn options(self, options: Options) -> Project {
+        Project { options, ..self }
+    }
+
+    pub(crate) fn choose(
+        self,
+        chooser: impl Fn(&mut Record, &Workspace) -> crate::Result<()> + Send + Sync + 'static,
+    ) -> Project {
+        Project { chooser: Some(Box::new(chooser)), ..self }
+    }
+
+    /// Asks cargo the first time.
+    pub(crate) fn workspace(&self) -> crate::Result<&Workspace> {
+        if let Some(workspace) = self.workspace.get() {
+            return Ok(workspace);
+        }
+        let found = Workspace::find(self.manifest.as_deref())?;
+        Ok(self.workspace.get_or_init(|| found))
+    }
+
+    pub(super) fn catalog(&self, purpose: Purpose, events: &Events) -> crate::Result<Catalog> {
+        self.catalog_of(&self.selection, purpose, events)
+    }
+
+    pub(super) fn catalog_of(
+        &self,
+        selection: &Selection,
+        purpose: Purpose,
+        events: &Events,
+    ) -> crate::Result<Catalog> {
+        let workspace = self.workspace()?;
+        let mut catalog = Catalog::read(workspace, selection, purpose, events)?;
+        self.chooser.iter().try_for_each(|choose| choose(&mut catalog.record, workspace))?;
+        Ok(catalog)
+    }
+
+    /// The stages that every job begins with: the build, and the tests on the original.
+    pub(super) fn observe<'a>(
+        &'a self,
+        catalog: Catalog,
+        lessons: &Plan,
+        events: &Events<'a>,
+        cancel: &Cancel,
+    ) -> Result<Observed<'a>, Error> {
+        let site = Site::claim(
+            self.workspace()?,
+            &catalog.selection,
+            &self.options,
+            events.clone(),
+            cancel,
+        )?;
+        baseline::observe(build::compile(site, catalog, lessons)?)
+    }
+}

@@ -1,0 +1,171 @@
+//! Starts and ends processes. Linux has a fast, confined way; everywhere else a plain one does.
+
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux watches writes"))]
+
+mod files;
+#[cfg(target_os = "linux")]
+mod linux;
+mod plain;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus};
+use std::sync::Arc;
+
+pub(crate) use files::remove;
+pub(crate) use system::{become_program, link, make_writable};
+
+/// Set to anything, it makes Linux take the way of other platforms.
+const PLAIN_VARIABLE: &str = "CARGO_MBT_PLAIN";
+
+pub(crate) use crate::runtime::memory::PLACEHOLDER;
+
+/// A command that is run many times, for one test each.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Program {
+    pub path: PathBuf,
+    pub arguments: Vec<OsString>,
+    /// The whole environment.
+    pub environment: std::collections::BTreeMap<OsString, OsString>,
+    pub folder: PathBuf,
+    /// Whether it holds the runtime's fork server.
+    pub forks_itself: bool,
+}
+
+/// The command without its environment, whose values may be secret.
+impl std::fmt::Display for Program {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}", self.path.display())?;
+        self.arguments.iter().try_for_each(|argument| write!(f, " {argument:?}"))?;
+        write!(f, " in {}", self.folder.display())
+    }
+}
+
+/// The files and places that a launcher's programs get.
+pub(crate) struct Surroundings {
+    pub stdout: File,
+    pub stderr: File,
+    /// The memory that they share with us, and its path.
+    pub memory: Option<(File, PathBuf)>,
+    /// If given, writes are watched.
+    pub bounds: Option<Bounds>,
+    /// This program, under the name that makes it a fork server.
+    pub server: PathBuf,
+    /// Which of how many launchers this is, if they run side by side.
+    pub seat: Option<(usize, usize)>,
+}
+
+/// Where a test may write.
+#[derive(Clone)]
+pub(crate) struct Bounds {
+    /// Its own temporary folder.
+    pub private: PathBuf,
+    /// The user's workspace, where it may not.
+    pub protected: PathBuf,
+    /// The folder inside that, where it may after all.
+    pub target: PathBuf,
+}
+
+/// What a run touched beyond its own memory.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) enum Touched {
+    Nothing,
+    PrivateFiles,
+    /// Files or ports that other tests can see. Unless it ran alone, it was stopped from doing so.
+    SharedThings,
+}
+
+/// How a run ended.
+pub(crate) struct Ended {
+    /// `None` if we ended it.
+    pub status: Option<ExitStatus>,
+    pub peak_kib: u32,
+    pub touched: Touched,
+    /// Whether it was given up before its end, as it needs a process of its own.
+    pub is_given_up: bool,
+    /// Whether it ran in a process that is rewound, and so could leave nothing half done.
+    pub is_rewound: bool,
+}
+
+/// One run of a program.
+pub(crate) struct Launch<'a> {
+    pub program: &'a Arc<Program>,
+    pub name: &'a str,
+    /// In bytes; 0 for no limit.
+    pub memory_limit: u64,
+    /// Whether no other test runs meanwhile.
+    pub is_alone: bool,
+    pub process: Process,
+}
+
+/// The process that a run gets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Process {
+    New,
+    /// If possible one that earlier runs have used, put back as it was before `main`.
+    Rewound {
+        runs_libtest: bool,
+    },
+}
+
+/// Runs programs one at a time, and leaves none of their processes behind.
+pub(crate) trait Launcher: Send {
+    /// Runs until the program ends, or until `goes_on`, which is asked now and then, says no.
+    fn run(&mut self, launch: &Launch, goes_on: &mut dyn FnMut() -> bool) -> io::Result<Ended>;
+
+    /// Whether it notices a test that touches shared things. If not, each must run alone.
+    fn is_watchful(&self) -> bool;
+}
+
+/// The best launcher of this platform.
+pub(crate) fn launcher(surroundings: Surroundings) -> Box<dyn Launcher> {
+    #[cfg(target_os = "linux")]
+    if std::env::var_os(PLAIN_VARIABLE).is_none() {
+        return Box::new(linux::Forking::new(surroundings));
+    }
+    Box::new(plain::Spawning::new(surroundings))
+}
+
+/// An empty file that is cheap to write, and a path by which other processes can open it.
+pub(crate) fn scratch_file(fallback: &Path, appends: bool) -> io::Result<(File, PathBuf)> {
+    #[cfg(target_os = "linux")]
+    if std::env::var_os(PLAIN_VARIABLE).is_none()
+        && let Ok(file) = linux::memory_file(appends)
+    {
+        return Ok(file);
+    }
+    File::create(fallback)?;
+    Ok((
+        File::options().read(true).write(true).append(appends).open(fallback)?,
+        fallback.to_owned(),
+    ))
+}
+
+/// In a process started as a server for a program without the runtime: returns, in each fork, the
+/// name to run.
+pub(crate) fn serve() -> OsString {
+    #[cfg(target_os = "linux")]
+    return linux::serve();
+    #[cfg(not(target_os = "linux"))]
+    OsString::new()
+}
+
+/// The program with its environment and files, but without its arguments.
+fn command(path: &Path, program: &Program, surroundings: &Surroundings) -> io::Result<Command> {
+    let mut command = Command::new(path);
+    command.current_dir(&program.folder).env_clear().envs(&program.environment);
+    command.stdin(std::process::Stdio::null());
+    command.stdout(surroundings.stdout.try_clone()?).stderr(surroundings.stderr.try_clone()?);
+    if let Some((_, path)) = &surroundings.memory {
+        command.env(crate::runtime::memory::PATH_VARIABLE, path);
+    }
+    if let Some(bounds) = &surroundings.bounds {
+        command.envs(["TMPDIR", "TMP", "TEMP"].map(|name| (name, &bounds.private)));
+    }
+    Ok(command)
+}

@@ -1,0 +1,91 @@
+//! Runs cells in confinement: a program, a test, a mutant and limits give a behaviour. It does not
+//! know why a cell was asked for.
+
+mod memory;
+mod optimise;
+mod pool;
+mod profile;
+mod rebuilds;
+mod retry;
+mod row;
+mod switches;
+mod task;
+mod transcript;
+mod trial;
+mod worker;
+
+use std::collections::HashMap;
+
+pub(crate) use optimise::Optimising;
+pub(crate) use pool::in_parallel;
+pub(crate) use rebuilds::{Rebuilds, Role};
+pub(crate) use switches::Switches;
+pub(crate) use task::{Batch, Build, Executor, Extent, Findings, PutOff, Task, Until};
+pub(crate) use transcript::{PathMapper, exits_early, overflows_stack};
+pub(crate) use trial::{Company, Isolation, Stack, Switch, Trial};
+pub(crate) use worker::{Observed, Worker};
+
+use crate::Result;
+use crate::build::{Measures, PlainDir, PlainKind, SchemaBuild, Start};
+use crate::record::{Behaviour, Cell, MutantId, Stop, Test, TestId};
+
+/// A build, its tests, and the workers that run them.
+pub(crate) struct Runner<'a> {
+    // First, so that their processes end before the build's folders are unlocked.
+    workers: Vec<Worker>,
+    plain_dirs: HashMap<PlainKind, Vec<PlainDir>>,
+    pub columns: Vec<Column>,
+    pub measures: Measures,
+    pub build: SchemaBuild<'a>,
+}
+
+/// One test, and how its cells are run.
+pub(crate) struct Column {
+    /// With what it does on the original.
+    pub test: Test,
+    pub start: Start,
+    pub trial: Trial,
+    pub home: Home,
+}
+
+/// The builds in which a test passes.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Home {
+    /// With the functions that it enters there on the original.
+    Schema { entered: Vec<u32> },
+    /// Only those without switches.
+    PlainBuild,
+}
+
+impl Column {
+    pub fn kills(&self, cell: &Cell) -> bool {
+        cell.behaviour.outcome.passed() != self.test.baseline.outcome.passed()
+    }
+}
+
+/// Whether a cell may yet pass, if it is given its time.
+pub(crate) fn is_presumed(cell: &Cell) -> bool {
+    cell.behaviour.stop() == Some(Stop::Presumed)
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(
+        build: SchemaBuild<'a>,
+        measures: Measures,
+        workers: Vec<Worker>,
+        columns: Vec<Column>,
+    ) -> Runner<'a> {
+        Runner { workers, plain_dirs: HashMap::new(), columns, measures, build }
+    }
+
+    pub fn workers(&self) -> usize {
+        self.workers.len()
+    }
+
+    /// Runs one cell behind its switch, whether or not it could differ, and presumes no hang.
+    pub fn behaviour_of(&mut self, mutant: MutantId, test: TestId) -> Result<Behaviour> {
+        let column = &self.columns[test.index()];
+        let trial = Trial { switch: Switch::On(mutant), ..column.trial.against_the_clock() };
+        Ok(self.workers[0].run(&column.start, trial, &self.build)?.behaviour)
+    }
+}

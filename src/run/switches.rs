@@ -1,0 +1,153 @@
+//! The executor that runs a mutant's cells in the schema, with its switch on.
+
+use super::row::{self, Turn};
+use super::task::SHORT_STEPS;
+use super::{
+    Batch, Build, Column, Executor, Extent, Findings, Isolation, PutOff, Runner, Stack, Switch,
+    Task, Trial, Worker, in_parallel, overflows_stack,
+};
+use crate::Result;
+use crate::build::SchemaBuild;
+use crate::error::IoContext;
+use crate::record::{Behaviour, MutantId, Stop, TestId};
+use crate::settings::Fuel;
+
+/// What the first run of a new process takes beyond its steps, and the least that a step takes.
+const START_MICROS: u64 = 1500;
+const MICROS_OF_A_STEP: f64 = 0.015;
+
+pub(crate) struct Switches<'r, 'a> {
+    pub runner: &'r mut Runner<'a>,
+    pub extent: Extent,
+    /// How many the record has.
+    pub functions: usize,
+}
+
+impl Executor for Switches<'_, '_> {
+    fn run(
+        &mut self,
+        batch: Batch,
+        done: &mut dyn FnMut(&Task, Findings) -> Result<()>,
+    ) -> Result<()> {
+        let (Runner { workers, columns, build, .. }, functions) =
+            (&mut *self.runner, self.functions);
+        let (columns, build, extent) = (&*columns, &*build, self.extent);
+        let work = |worker: &mut Worker, task: &Task| {
+            let _span = build.span_of(task.mutant).entered();
+            worker.memory.clear_seen(functions).cannot("write to", "shared memory")?;
+            let mut switched = Switched::new(worker, build, task, extent);
+            let cells = row::run(task, &(batch.order)(task), columns, &mut |test, trial, turn| {
+                switched.run(test, &columns[test.index()], trial, turn)
+            })?;
+            let Switched { doubtful, put_off, .. } = switched;
+            let entered = worker.memory.seen(functions).cannot("read", "shared memory")?;
+            Ok(Findings { cells, build: Build::Shared { entered }, doubtful, put_off })
+        };
+        in_parallel(workers, batch.tasks, work, done)
+    }
+}
+
+/// One task under way. What a mutant does in short tests, which come first, it is likely to do in
+/// long ones.
+struct Switched<'r> {
+    worker: &'r mut Worker,
+    build: &'r SchemaBuild<'r>,
+    mutant: MutantId,
+    extent: Extent,
+    has_repeated: bool,
+    has_run_on: bool,
+    recurses_without_end: bool,
+    doubtful: Vec<TestId>,
+    put_off: Vec<(TestId, PutOff)>,
+}
+
+impl<'r> Switched<'r> {
+    fn new(
+        worker: &'r mut Worker,
+        build: &'r SchemaBuild<'r>,
+        task: &Task,
+        extent: Extent,
+    ) -> Self {
+        Switched {
+            worker,
+            build,
+            mutant: task.mutant,
+            extent,
+            has_repeated: task.kills.iter().any(|it| it.behaviour.stop() == Some(Stop::Proved)),
+            has_run_on: false,
+            recurses_without_end: false,
+            doubtful: Vec::new(),
+            put_off: Vec::new(),
+        }
+    }
+
+    fn run(
+        &mut self,
+        test: TestId,
+        column: &Column,
+        whole: Trial,
+        turn: Turn,
+    ) -> Result<Option<Behaviour>> {
+        let extent = if turn == Turn::First { self.extent } else { Extent::Whole };
+        let (whole, baseline) =
+            (Trial { switch: Switch::On(self.mutant), ..whole }, &column.test.baseline);
+        let is_long = !extent.holds(baseline);
+        let is_cut = extent == Extent::Short
+            && whole.fuel.steps().is_some_and(|steps| steps > SHORT_STEPS)
+            && whole.isolation == Isolation::Rewinding;
+        if is_long && !(self.has_repeated && is_cut) {
+            let seconds = seconds_to_hang(baseline, whole);
+            let why = if self.has_run_on {
+                PutOff::RunsOn { seconds }
+            } else {
+                PutOff::LongTest { most: seconds }
+            };
+            self.put_off.push((test, why));
+            return Ok(None);
+        }
+        let trial = Trial {
+            watched_from: if is_long { Some(1) } else { whole.watched_from },
+            fuel: if is_cut { Fuel::Trial(SHORT_STEPS) } else { whole.fuel },
+            ..whole
+        };
+        let mut behaviour = self.worker.run(&column.start, trial, self.build)?.behaviour;
+        match behaviour.stop() {
+            Some(Stop::Proved) => (behaviour.steps, self.has_repeated) = (whole.fuel.steps(), true),
+            Some(Stop::Presumed) if is_cut => {
+                self.put_off
+                    .push((test, PutOff::RunsOn { seconds: seconds_to_hang(&behaviour, whole) }));
+                self.has_run_on = true;
+                return Ok(None);
+            }
+            _ => {}
+        }
+        if overflows_stack(&behaviour) && self.is_cured_by_more_stack(column, whole)? {
+            tracing::info!(
+                test = column.test.name,
+                "only more stack lets it pass, so a plain build decides"
+            );
+            self.doubtful.push(test);
+            return Ok(None);
+        }
+        Ok(Some(behaviour))
+    }
+
+    /// Woven functions have larger frames. If more stack helps, only a plain build can tell.
+    fn is_cured_by_more_stack(&mut self, column: &Column, trial: Trial) -> Result<bool> {
+        if self.recurses_without_end || trial.stack == Stack::Roomy {
+            return Ok(false);
+        }
+        let roomy =
+            self.worker.run(&column.start, Trial { stack: Stack::Roomy, ..trial }, self.build)?;
+        self.recurses_without_end = !roomy.behaviour.outcome.passed();
+        Ok(!self.recurses_without_end)
+    }
+}
+
+/// How long a run that goes on at this pace takes to use up a trial's fuel or time.
+fn seconds_to_hang(run: &Behaviour, trial: Trial) -> f64 {
+    let pace =
+        run.micros.saturating_sub(START_MICROS) as f64 / run.steps.unwrap_or(0).max(1) as f64;
+    let fuel = trial.fuel.steps().map_or(f64::INFINITY, |steps| steps as f64);
+    (pace.max(MICROS_OF_A_STEP) * fuel / 1e6).min(trial.time.as_secs_f64())
+}

@@ -1,0 +1,88 @@
+//! The conditions of one cell.
+
+use std::time::Duration;
+
+use crate::record::MutantId;
+use crate::settings::Fuel;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Trial {
+    pub switch: Switch,
+    pub fuel: Fuel,
+    /// The step from which to look for a state that repeats.
+    pub watched_from: Option<u64>,
+    pub time: Duration,
+    /// In bytes, as is `output`.
+    pub memory: u64,
+    pub output: u64,
+    pub company: Company,
+    pub isolation: Isolation,
+    pub stack: Stack,
+}
+
+/// Which program of a build is run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Switch {
+    /// The only one: the build has no switches.
+    Absent,
+    /// The original.
+    Off,
+    /// The original, which notes what it reaches and infects.
+    Probing,
+    /// The start of the original, which notes where its time goes.
+    Sampling,
+    On(MutantId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Company {
+    AmongOthers,
+    /// It touches files or ports that other tests can see.
+    Alone,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Isolation {
+    /// A process that is put back as it was will do.
+    Rewinding,
+    /// It does things that rewinding cannot undo.
+    NewProcess,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stack {
+    Usual,
+    /// Woven functions have larger frames.
+    Roomy,
+}
+
+impl Trial {
+    /// No limit but on memory, and no special needs.
+    pub fn unlimited(switch: Switch, memory: u64) -> Trial {
+        Trial {
+            switch,
+            fuel: Fuel::Unlimited,
+            watched_from: None,
+            time: Duration::MAX,
+            memory,
+            output: u64::MAX,
+            company: Company::AmongOthers,
+            isolation: Isolation::Rewinding,
+            stack: Stack::Usual,
+        }
+    }
+
+    /// The same in a build without switches.
+    pub fn plain(self) -> Trial {
+        let (switch, isolation) = (Switch::Absent, Isolation::NewProcess);
+        Trial { switch, isolation, stack: Stack::Usual, ..self }
+    }
+
+    /// The same, but no hang is presumed from its steps.
+    pub fn against_the_clock(self) -> Trial {
+        match self.fuel {
+            Fuel::Suspicion(_) => Trial { fuel: Fuel::Unlimited, watched_from: None, ..self },
+            _ => self,
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! Runs one cell at a time, within its limits, so that it changes no other.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::time::Instant;
+
+use super::memory::Memory;
+use super::retry::{Retry, Run};
+use super::{Company, Isolation, PathMapper, Stack, Switch, Trial};
+use crate::Result;
+use crate::build::{Checkout, Protocol, Site, Start};
+use crate::cancel::Cancel;
+use crate::error::IoContext;
+use crate::platform::{self, Bounds, Launch, Launcher, Process, Program, Surroundings, Touched};
+use crate::record::{Behaviour, Failure, Limit, Outcome, Stop};
+use crate::settings::Fuel;
+
+pub(crate) struct Worker {
+    launcher: Box<dyn Launcher>,
+    pub memory: Memory,
+    commons: Arc<Commons>,
+    cancel: Cancel,
+    output: File,
+    temporary: tempfile::TempDir,
+    _files: tempfile::TempDir,
+}
+
+/// What all workers share.
+#[derive(Default)]
+struct Commons {
+    /// A cell that touches shared files or ports takes it for writing, and so runs alone.
+    turn: RwLock<()>,
+    failures: Mutex<HashSet<Arc<Failure>>>,
+    outputs: Mutex<HashSet<Arc<str>>>,
+}
+
+/// A cell that was run.
+pub(crate) struct Observed {
+    pub behaviour: Behaviour,
+    /// What it turned out to need.
+    pub company: Company,
+    pub isolation: Isolation,
+    pub printed: String,
+    pub bytes_printed: u64,
+}
+
+impl Observed {
+    fn unrun(outcome: Outcome, failure: Option<&str>) -> Observed {
+        let failure = failure.map(|it| Arc::new(Failure { message: it.to_owned(), place: None }));
+        Observed {
+            behaviour: Behaviour { outcome, failure, ..Behaviour::default() },
+            company: Company::AmongOthers,
+            isolation: Isolation::Rewinding,
+            printed: String::new(),
+            bytes_printed: 0,
+        }
+    }
+}
+
+impl Worker {
+    /// As many as may run at once, for a build with so many probes and mutants.
+    pub fn all(site: &Site, probes: usize, mutants: usize) -> Result<Vec<Worker>> {
+        let (seats, commons) = (site.options.jobs(), Arc::<Commons>::default());
+        let make = |seat| -> io::Result<Worker> {
+            let temporary = tempfile::Builder::new().prefix("mbt").tempdir()?;
+            let files = tempfile::Builder::new().prefix("mbt").tempdir()?;
+            let (output, _) = platform::scratch_file(&files.path().join("output"), true)?;
+            let (memory, path) = platform::scratch_file(&files.path().join("memory"), false)?;
+            let bounds = Bounds {
+                private: temporary.path().to_owned(),
+                protected: site.workspace.root().to_owned(),
+                target: site.workspace.target_folder().to_owned(),
+            };
+            let launcher = platform::launcher(Surroundings {
+                stdout: output.try_clone()?,
+                stderr: output.try_clone()?,
+                memory: Some((memory.try_clone()?, path)),
+                bounds: Some(bounds),
+                server: site.tools.server(),
+                seat: Some((seat, seats)),
+            });
+            Ok(Worker {
+                launcher,
+                memory: Memory::new(memory, probes, mutants)?,
+                commons: Arc::clone(&commons),
+                cancel: site.tools.cancel.clone(),
+                output,
+                temporary,
+                _files: files,
+            })
+        };
+        (0..seats).map(make).collect::<io::Result<_>>().cannot("write to", std::env::temp_dir())
+    }
+
+    pub fn run(
+        &mut self,
+        start: &Start,
+        trial: Trial,
+        checkout: &dyn Checkout,
+    ) -> Result<Observed> {
+        match start {
+            Start::Run { program, argument, protocol } => {
+                let program =
+                    if trial.stack == Stack::Roomy { program.roomy() } else { &program.usual };
+                self.run_program(program, argument, *protocol, trial, checkout)
+            }
+            Start::Decided { failure } => {
+                self.memory.clear_all().cannot("write to", "shared memory")?;
+                let outcome = if failure.is_some() { Outcome::Fail } else { Outcome::Pass };
+                Ok(Observed::unrun(outcome, failure.as_deref()))
+            }
+        }
+    }
+
+    pub fn run_program(
+        &mut self,
+        program: &Arc<Program>,
+        name: &str,
+        protocol: Protocol,
+        mut trial: Trial,
+        checkout: &dyn Checkout,
+    ) -> Result<Observed> {
+        if !self.launcher.is_watchful() {
+            trial.company = Company::Alone;
+        }
+        loop {
+            let process = match trial.isolation {
+                Isolation::NewProcess => Process::New,
+                Isolation::Rewinding => {
+                    Process::Rewound { runs_libtest: protocol == Protocol::Libtest }
+                }
+            };
+            let is_alone = trial.company == Company::Alone;
+            let launch = Launch { program, name, memory_limit: trial.memory, is_alone, process };
+            let run = self.launch_in_turn(&launch, trial, checkout)?;
+            match Retry::after(&run, trial, protocol) {
+                None => return self.read(&run, trial, protocol, checkout),
+                Some(Retry::InNewProcess) if matches!(trial.fuel, Fuel::Trial(_)) => {
+                    return Ok(Observed::unrun(Outcome::Hang, Some(Stop::Presumed.message())));
+                }
+                Some(retry) => {
+                    tracing::debug!(test = name, ?retry);
+                    trial = retry.of(trial);
+                }
+            }
+        }
+    }
+
+    fn launch_in_turn(
+        &mut self,
+        launch: &Launch,
+        trial: Trial,
+        checkout: &dyn Checkout,
+    ) -> Result<Run> {
+        let commons = Arc::clone(&self.commons);
+        if launch.is_alone {
+            let _alone = commons.turn.write().unwrap_or_else(PoisonError::into_inner);
+            let run = self.launch(launch, trial)?;
+            checkout.restore().map(|()| run)
+        } else {
+            let _among_others = commons.turn.read().unwrap_or_else(PoisonError::into_inner);
+            self.launch(launch, trial)
+        }
+    }
+
+    fn launch(&mut self, launch: &Launch, trial: Trial) -> Result<Run> {
+        self.cancel.check()?;
+        let mut run = || -> io::Result<_> {
+            if trial.switch == Switch::Probing {
+                self.memory.clear_all()?;
+            }
+            self.memory.prepare(&trial)?;
+            self.output.set_len(0)?;
+            let (start, output, cancel) = (Instant::now(), &self.output, &self.cancel);
+            let mut goes_on = || {
+                start.elapsed() < trial.time
+                    && cancel.check().is_ok()
+                    && output.metadata().is_ok_and(|file| file.len() < trial.output)
+            };
+            let ended = self.launcher.run(launch, &mut goes_on)?;
+            let took = start.elapsed();
+            if ended.touched != Touched::Nothing {
+                platform::remove(self.temporary.path())?;
+                fs::create_dir(self.temporary.path())?;
+            }
+            Ok(Run { ended, counted: self.memory.counted()?, took })
+        };
+        let run = run().cannot("run", &launch.program.path)?;
+        self.cancel.check().map(|()| run)
+    }
+
+    fn read(
+        &mut self,
+        run: &Run,
+        trial: Trial,
+        protocol: Protocol,
+        checkout: &dyn Checkout,
+    ) -> Result<Observed> {
+        let Run { ended, counted, took } = run;
+        let (printed, bytes_printed) = self.printed().cannot("read", "a test's output")?;
+        let steps = if counted.repeats { trial.fuel.steps() } else { Some(counted.steps) };
+        let mut behaviour = Behaviour {
+            steps: steps.filter(|_| trial.switch != Switch::Absent),
+            micros: took.as_micros() as u64,
+            peak_kib: ended.peak_kib,
+            ..Behaviour::default()
+        };
+        let failure = match ended.status.filter(|_| counted.hung_threads == 0) {
+            Some(status) => {
+                let transcript =
+                    PathMapper(checkout).read(&printed, status, protocol, self.temporary.path());
+                behaviour.output = (!transcript.output.is_empty())
+                    .then(|| shared(&self.commons.outputs, transcript.output.into()));
+                behaviour.outcome = transcript.outcome;
+                transcript.failure
+            }
+            None => {
+                behaviour.outcome = Outcome::Hang;
+                let stop = stop_of(run, trial, bytes_printed);
+                Some(Failure { message: stop.message().to_owned(), place: None })
+            }
+        };
+        behaviour.failure =
+            failure.map(|failure| shared(&self.commons.failures, Arc::new(failure)));
+        tracing::trace!(outcome = ?behaviour.outcome, behaviour.micros, behaviour.steps);
+        Ok(Observed {
+            behaviour,
+            company: if ended.touched == Touched::SharedThings {
+                Company::Alone
+            } else {
+                Company::AmongOthers
+            },
+            isolation: if ended.is_rewound { Isolation::Rewinding } else { Isolation::NewProcess },
+            printed,
+            bytes_printed,
+        })
+    }
+
+    /// The output, or its two ends, and its length.
+    fn printed(&mut self) -> io::Result<(String, u64)> {
+        const END: u64 = 1 << 20;
+        let (length, mut bytes) = (self.output.metadata()?.len(), Vec::new());
+        bytes.reserve(length.min(2 * END) as usize);
+        self.output.rewind()?;
+        (&self.output).take(END).read_to_end(&mut bytes)?;
+        if length > END {
+            self.output.seek(io::SeekFrom::Start(END.max(length - END)))?;
+            (&self.output).take(END).read_to_end(&mut bytes)?;
+        }
+        Ok((String::from_utf8_lossy(&bytes).into_owned(), length))
+    }
+}
+
+/// What stopped a run that did not end by itself.
+fn stop_of(run: &Run, trial: Trial, bytes_printed: u64) -> Stop {
+    match trial.fuel {
+        _ if run.counted.repeats => Stop::Proved,
+        Fuel::Limit(_) if run.counted.hung_threads > 0 => Stop::Limit(Limit::Steps),
+        Fuel::Suspicion(_) | Fuel::Trial(_) if run.counted.hung_threads > 0 => Stop::Presumed,
+        _ if bytes_printed >= trial.output => Stop::Limit(Limit::Output),
+        _ => Stop::Limit(Limit::Time),
+    }
+}
+
+/// The one copy of a text that many cells have.
+fn shared<T: ?Sized + Eq + std::hash::Hash>(
+    known: &Mutex<HashSet<Arc<T>>>,
+    text: Arc<T>,
+) -> Arc<T> {
+    let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(first) = known.get(&text) {
+        return Arc::clone(first);
+    }
+    known.insert(Arc::clone(&text));
+    text
+}
