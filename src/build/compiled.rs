@@ -82,7 +82,7 @@ fn note_options(record: &mut Record, site: &Site) {
     let (run, toolchain) = (&mut record.run, site.tools.version.lines().next().unwrap_or_default());
     run.engine = site.options.settings.engine;
     run.first_kill = site.options.settings.first_kill;
-    run.options = site.options.that_change_cells();
+    run.options.extend(site.options.that_change_cells());
     run.options.insert("toolchain".to_owned(), toolchain.to_owned());
     run.options.insert("cargo".to_owned(), run.cargo_args.join(" "));
 }

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::comparing::Comparing;
+use super::macros::Macros;
 use super::noise::Noise;
 use super::{Global, config, output};
 use crate::error::IoContext;
@@ -50,6 +51,8 @@ pub struct Choosing {
     shard: Option<Shard>,
     #[command(flatten)]
     noise: Noise,
+    #[command(flatten)]
+    macros: Macros,
 }
 
 fn shard_here(text: &str) -> std::result::Result<Shard, String> {
@@ -66,6 +69,7 @@ impl Choosing {
     pub fn project(&self, global: &Global, packages: &workspace::Selection) -> Project {
         let (choosing, packages) = (self.clone(), packages.clone());
         let project = Project::at(global.manifest_path.as_deref()).selection(packages.clone());
+        let project = project.macros(self.macros.names.clone());
         project.choose(move |record, workspace| choosing.apply(record, workspace, &packages))
     }
 

@@ -3,7 +3,7 @@
 use super::choosing::Choosing;
 use super::progress::Progress;
 use super::{Global, output};
-use crate::report::{json, terminal};
+use crate::report::{json, left_alone, terminal};
 use crate::workspace::Selection;
 use crate::{Exit, Result};
 
@@ -40,6 +40,9 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     match args.format {
         Format::Text => output::styled(&terminal::list(&record))?,
         Format::Json => output::document(&json::list(&record), None)?,
+    }
+    if let Some(note) = left_alone::note(&record).filter(|_| !global.quiet) {
+        output::note(&terminal::printable(&note));
     }
     Ok(Exit::Success)
 }

@@ -75,6 +75,8 @@ pub struct Args {
     #[arg(short, long, value_name = "GLOB")]
     exclude_file: Vec<FileGlob>,
     #[command(flatten)]
+    macros: super::macros::Macros,
+    #[command(flatten)]
     options: Options,
     #[command(flatten)]
     comparing: Comparing,
@@ -149,6 +151,7 @@ impl Args {
         let project = Project::at(global.manifest_path.as_deref())
             .selection(self.selection.clone())
             .options(self.options.clone())
+            .macros(self.macros.names.clone())
             .choose(move |record, _| choose_files(record, &wanted, &unwanted));
         let job = Localize::new(project)
             .method(self.method)

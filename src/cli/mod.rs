@@ -12,6 +12,7 @@ mod lattice;
 mod list;
 mod localize;
 mod log;
+mod macros;
 mod merge;
 mod messages;
 mod mutate;

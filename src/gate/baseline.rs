@@ -4,32 +4,63 @@ use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
-use crate::record::{Mutant, Record};
+use crate::record::{Mutant, MutantId, Record};
 use crate::space::{Status, Verdicts};
 use crate::text::count;
 
 const TITLE: &str = "# cargo-mbt baseline, format 1";
+const COVERS_MACROS: &str = "# It covers the code inside macros.";
 
 /// Known survivors, by their ids, which stay the same when lines move.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Baseline {
     keys: HashSet<String>,
+    covers: Covers,
+}
+
+/// The code in which a baseline's run made mutants.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Covers {
+    #[default]
+    Everything,
+    /// Of macros only std's, as in version 0.1.0.
+    FewMacros,
+}
+
+impl Covers {
+    fn of(record: &Record) -> Covers {
+        if record.run.has_opened_macros() { Covers::Everything } else { Covers::FewMacros }
+    }
+
+    fn of_file(text: &str) -> Covers {
+        let has = |wanted| text.split(['\n', '\r']).any(|line| line.trim() == wanted);
+        if has(TITLE) && !has(COVERS_MACROS) { Covers::FewMacros } else { Covers::Everything }
+    }
 }
 
 impl Baseline {
     /// The mutants that a run missed.
     pub fn of(record: &Record, verdicts: &Verdicts) -> Baseline {
-        Baseline { keys: missed(record, verdicts).map(|mutant| mutant.key.clone()).collect() }
+        let keys = missed(record, verdicts).map(|mutant| mutant.key.clone()).collect();
+        Baseline { keys, covers: Covers::of(record) }
     }
 
     /// A file to commit. It has no line numbers, so it changes only when the survivors do.
     pub fn file_text(record: &Record, verdicts: &Verdicts) -> String {
+        Baseline::text(record, verdicts, Covers::of(record))
+    }
+
+    fn text(record: &Record, verdicts: &Verdicts, covers: Covers) -> String {
         let mut mutants: Vec<_> = missed(record, verdicts).collect();
         mutants.sort_by_key(|m| (&m.file, &m.function, &m.description, &m.key));
         let mut text = format!(
             "{TITLE}\n# Survivors that `--baseline` accepts. Only the id that starts a line is read.\n"
         );
+        if covers == Covers::Everything {
+            let _ = writeln!(text, "{COVERS_MACROS}");
+        }
         for Mutant { key, file, function, description, .. } in mutants {
             let function = function.as_ref().map_or(String::new(), |name| format!(" {name}"));
             let about = format!("{file}{function}: {description}").replace(char::is_control, " ");
@@ -61,7 +92,17 @@ impl Baseline {
             }
         };
         let others = earlier.lines().filter(is_other).map(|line| format!("{line}\n"));
-        Baseline::file_text(record, verdicts) + &others.collect::<String>()
+        let others: String = others.collect();
+        let is_of_this_run = |line: &str| {
+            line.split_whitespace().next().is_some_and(|key| statuses.contains_key(key))
+        };
+        // What the run has left out is still covered only as far as it was.
+        let is_whole = !record.run.is_filtered && others.lines().all(is_of_this_run);
+        let covers = match Covers::of_file(earlier) {
+            Covers::FewMacros if !is_whole => Covers::FewMacros,
+            _ => Covers::of(record),
+        };
+        Baseline::text(record, verdicts, covers) + &others
     }
 
     /// Whether `text` was made by [`Baseline::file_text`].
@@ -91,13 +132,15 @@ impl Baseline {
                 _ => {}
             }
         }
-        Ok(Baseline { keys })
+        Ok(Baseline { keys, covers: Covers::of_file(text) })
     }
 
     fn from_report(text: &str) -> Result<Baseline, String> {
         #[derive(Deserialize)]
         struct Report {
             mutants: Vec<Entry>,
+            tool_version: Option<IgnoredAny>,
+            macros_left_alone: Option<IgnoredAny>,
         }
         #[derive(Deserialize)]
         struct Entry {
@@ -107,12 +150,29 @@ impl Baseline {
         let report: Report = serde_json::from_str(text)
             .map_err(|error| format!("it is not the JSON report of a run ({error})"))?;
         let is_missed = |entry: &Entry| matches!(entry.status.as_str(), "survived" | "unreached");
-        Ok(Baseline { keys: report.mutants.into_iter().filter(is_missed).map(|e| e.id).collect() })
+        let keys = report.mutants.into_iter().filter(is_missed).map(|entry| entry.id).collect();
+        let covers = match (report.tool_version, report.macros_left_alone) {
+            (Some(_), None) => Covers::FewMacros,
+            _ => Covers::Everything,
+        };
+        Ok(Baseline { keys, covers })
     }
 
     /// Whether a mutant may survive.
     pub fn accepts(&self, mutant: &Mutant) -> bool {
         self.keys.contains(&mutant.key)
+    }
+
+    /// The survivors of a kind that its own run did not make. They are accepted too.
+    pub(crate) fn could_not_know(&self, record: &Record, verdicts: &Verdicts) -> HashSet<MutantId> {
+        let is_new = |&id: &MutantId| verdicts.status(id).is_missed() && !self.accepts(&record[id]);
+        match self.covers {
+            Covers::Everything => HashSet::new(),
+            Covers::FewMacros => super::later_kinds::among(
+                record,
+                &Vec::from_iter(record.mutant_ids().filter(is_new)),
+            ),
+        }
     }
 
     /// A note if the baseline could be tighter.

@@ -1,10 +1,13 @@
 //! Judges a record against thresholds. No I/O.
 
 mod baseline;
+mod later_kinds;
 mod threshold;
 
 pub use baseline::Baseline;
 pub use threshold::{Percent, Scope, Threshold};
+
+use std::collections::HashSet;
 
 use crate::record::{MutantId, Record, Shard};
 use crate::space::{Tally, Verdicts};
@@ -103,8 +106,17 @@ impl Gate {
         let limits_all = |t: &Threshold| t.scope.is_everything() && t.max_survivors.is_some();
         let implied = (self.baseline.is_some() && !self.thresholds.iter().any(limits_all))
             .then(|| Threshold { max_survivors: Some(0), ..Threshold::default() });
+        let unknown = self.baseline.as_ref().map(|it| it.could_not_know(record, verdicts));
+        let unknown = unknown.unwrap_or_default();
         for threshold in self.thresholds.iter().chain(&implied) {
-            self.check(threshold, record, verdicts, &mut judgement);
+            self.check(threshold, (record, verdicts), &unknown, &mut judgement);
+        }
+        if !unknown.is_empty() {
+            judgement.notes.push(format!(
+                "the baseline is older than mutants inside macros and error values, so it accepts {} of \
+                 those kinds. To count new ones, renew it from a whole run: `cargo mbt gate --save-baseline FILE`",
+                count(unknown.len(), "survivor")
+            ));
         }
         judgement.notes.extend(self.baseline.iter().flat_map(|b| b.progress(record, verdicts)));
         judgement
@@ -113,8 +125,8 @@ impl Gate {
     fn check(
         &self,
         threshold: &Threshold,
-        record: &Record,
-        verdicts: &Verdicts,
+        (record, verdicts): (&Record, &Verdicts),
+        unknown_to_baseline: &HashSet<MutantId>,
         to: &mut Judgement,
     ) {
         let Threshold { scope, min_score, max_survivors } = threshold;
@@ -143,7 +155,10 @@ impl Gate {
             find(least.of(scored).saturating_sub(killed), message, missed.clone());
         }
         if let Some(most) = *max_survivors {
-            let is_accepted = |m| self.baseline.as_ref().is_some_and(|b| b.accepts(&record[m]));
+            let is_accepted = |m| {
+                unknown_to_baseline.contains(&m)
+                    || self.baseline.as_ref().is_some_and(|b| b.accepts(&record[m]))
+            };
             let (old, new): (Vec<_>, Vec<_>) = missed.iter().partition(|&&m| is_accepted(m));
             let share = record.run.shard.map_or(most, |shard| share_of(most, shard));
             let here =

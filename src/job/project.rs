@@ -23,6 +23,8 @@ pub struct Project {
     workspace: OnceLock<Workspace>,
     pub(crate) selection: Selection,
     pub(crate) options: Options,
+    /// Which mutants are made.
+    making: cargo_mbt_mutators::Settings,
     chooser: Option<Chooser>,
 }
 
@@ -52,6 +54,12 @@ impl Project {
     /// How many bytes one test may print.
     pub fn output_limit(mut self, bytes: u64) -> Project {
         self.options.output_limit = Some(bytes);
+        self
+    }
+
+    /// Also mutates the arguments of these macros, given by their last name and without the `!`.
+    pub fn macros(mut self, names: Vec<String>) -> Project {
+        self.making.macros = names;
         self
     }
 
@@ -96,7 +104,7 @@ impl Project {
         events: &Events,
     ) -> crate::Result<Catalog> {
         let workspace = self.workspace()?;
-        let mut catalog = Catalog::read(workspace, selection, purpose, events)?;
+        let mut catalog = Catalog::read(workspace, selection, &self.making, purpose, events)?;
         self.chooser.iter().try_for_each(|choose| choose(&mut catalog.record, workspace))?;
         Ok(catalog)
     }

@@ -154,7 +154,7 @@ impl<'a> PreviousRuns<'a> {
         for (_, earlier) in &self.earlier {
             if let Some(difference) = self.difference(earlier) {
                 obstacles.push(difference);
-            } else if earlier.run.options != record.run.options {
+            } else if !earlier.run.has_options_of(&record.run) {
                 obstacles.push("an option");
             } else {
                 runs.extend(

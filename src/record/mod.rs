@@ -5,6 +5,7 @@
 mod behaviour;
 pub mod import;
 pub(crate) mod inputs;
+mod left_alone;
 pub mod merge;
 mod mutant;
 mod run;
@@ -19,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use behaviour::{Behaviour, Failure, Outcome, Place};
 pub use inputs::Inputs;
+pub(crate) use left_alone::LeftAlone;
 pub use mutant::{Cell, Mutant, MutantId, Row, State};
 pub use run::{Engine, Purpose, Run, Shard, Timings};
 pub use stop::{Limit, Stop};

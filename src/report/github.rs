@@ -48,7 +48,10 @@ pub(super) fn new_survivors(
     baseline: Option<&Baseline>,
 ) -> Vec<MutantId> {
     let mut missed = survivors::ranked(record, verdicts);
-    missed.retain(|&id| !baseline.is_some_and(|baseline| baseline.accepts(&record[id])));
+    if let Some(baseline) = baseline {
+        let unknown = baseline.could_not_know(record, verdicts);
+        missed.retain(|id| !baseline.accepts(&record[*id]) && !unknown.contains(id));
+    }
     missed
 }
 

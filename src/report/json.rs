@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::left_alone::{self, MacroView};
 use super::{limits, survivors};
 use crate::noise;
 use crate::record::{
@@ -36,6 +37,7 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         tests: Vec<TestView<'a>>,
         mutants: Vec<MutantView<'a>>,
         tests_to_write: Vec<GroupView<'a>>,
+        macros_left_alone: Option<Vec<MacroView>>,
     }
     #[derive(Serialize)]
     struct Counts<'a> {
@@ -69,6 +71,7 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         tests: record.tests.iter().map(TestView::new).collect(),
         mutants: record.mutant_ids().map(|id| MutantView::judged(record, verdicts, id)).collect(),
         tests_to_write: groups.into_iter().map(|group| GroupView::new(record, group)).collect(),
+        macros_left_alone: left_alone::views(record),
     })
 }
 
@@ -78,9 +81,11 @@ pub fn list(record: &Record) -> String {
     struct Document<'a> {
         format_version: u32,
         mutants: Vec<MutantView<'a>>,
+        macros_left_alone: Option<Vec<MacroView>>,
     }
+    let macros_left_alone = left_alone::views(record);
     let mutants = record.mutant_ids().map(|id| MutantView::new(record, id)).collect();
-    to_line(&Document { format_version: FORMAT_VERSION, mutants })
+    to_line(&Document { format_version: FORMAT_VERSION, mutants, macros_left_alone })
 }
 
 fn to_line(document: &impl Serialize) -> String {

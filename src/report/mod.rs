@@ -7,6 +7,7 @@ pub mod github;
 pub mod html;
 pub mod json;
 pub mod lattice;
+pub(crate) mod left_alone;
 mod limits;
 pub mod localization;
 pub mod markdown;

@@ -1,8 +1,8 @@
 //! Every mutant of the selected packages, found without building anything.
 
-use cargo_mbt_mutators::Options;
+use cargo_mbt_mutators::Settings;
 
-use super::modules::{SourceFile, source_files};
+use super::modules::{SourceFile, Sources, source_files};
 use super::{Selection, Workspace};
 use crate::event::Events;
 use crate::record::{Function, Mutant, Purpose, Record, Row, State};
@@ -26,13 +26,14 @@ impl Catalog {
     pub(crate) fn read(
         workspace: &Workspace,
         selection: &Selection,
+        settings: &Settings,
         purpose: Purpose,
         events: &Events,
     ) -> Result<Catalog> {
-        let (packages, options) =
-            (workspace.selected(selection)?, Options { repairs: purpose == Purpose::Localize });
-        let (mut files, faults) =
-            parsing_pool()?.install(|| source_files(workspace.root(), &packages, &options, events));
+        let (packages, mut settings) = (workspace.selected(selection)?, settings.clone());
+        settings.options.repairs = purpose == Purpose::Localize;
+        let Sources { mut files, faults, left_alone } = parsing_pool()?
+            .install(|| source_files(workspace.root(), &packages, &settings, events));
         if files.is_empty() && !faults.is_empty() {
             return Err(Error::in_crate(format!(
                 "there are no mutants, as the crate does not seem to build. Make `cargo test` work first.\n\n{}",
@@ -57,6 +58,7 @@ impl Catalog {
         record.run.sources_digest = digest.finalize().to_hex()[..32].to_owned();
         record.run.tool_version = env!("CARGO_PKG_VERSION").to_owned();
         record.run.purpose = purpose;
+        record.run.note_left_alone(&left_alone);
         record.run.cargo_args = selection.arguments();
         Ok(Catalog {
             record,

@@ -1,10 +1,25 @@
-//! Tells which modules a call of the workspace's own `macro_rules!` may declare.
-//!
-//! No rule is matched, so there may be too many. The compiler tells later which files it read.
+//! Tells which modules a call of the workspace's own `macro_rules!` may declare, and how many
+//! lines stand in the calls that are left alone.
 
-use cargo_mbt_mutators::{Call, Module, Outline};
+use std::collections::{BTreeMap, BTreeSet};
+
+use cargo_mbt_mutators::{Call, LeftAlone, Module, Outline};
+
+use crate::text::Lines;
+
+/// How many lines of `text` the arguments of each macro take.
+pub(super) fn lines_by_name(calls: &[LeftAlone], text: &str) -> BTreeMap<String, usize> {
+    let (lines, mut taken) = (Lines::new(text), BTreeMap::<_, BTreeSet<_>>::new());
+    for LeftAlone { name, span, .. } in calls {
+        let own = lines.line_of(span.start)..=lines.line_of(span.end);
+        taken.entry(name.clone()).or_default().extend(own);
+    }
+    taken.into_iter().map(|(name, lines)| (name, lines.len())).collect()
+}
 
 /// The declarations and calls that are written in macros.
+///
+/// No rule is matched, so there may be too many modules. The compiler tells later which files it read.
 #[derive(Default)]
 pub(super) struct Macros {
     modules: Vec<Module>,

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use cargo_mbt_mutators::{Module, Options, Outline, outline};
+use cargo_mbt_mutators::{Module, Outline, Settings, Survey, survey};
 use cargo_metadata::{Package, TargetKind};
 use rayon::prelude::*;
 
-use super::macros::Macros;
+use super::macros::{Macros, lines_by_name};
 use super::{normalise, with_slashes};
 use crate::event::Events;
+use crate::record::LeftAlone;
 
 /// A file of a library or a binary, and what is in it.
 pub(crate) struct SourceFile {
@@ -22,6 +23,15 @@ pub(crate) struct SourceFile {
     pub runs_at_build: bool,
 }
 
+/// What was read.
+pub(super) struct Sources {
+    /// By path.
+    pub files: Vec<SourceFile>,
+    /// Why others cannot be read.
+    pub faults: Vec<String>,
+    pub left_alone: LeftAlone,
+}
+
 struct Visit<'a> {
     file: PathBuf,
     /// Whether its modules lie beside it, as those of `lib.rs` and `mod.rs` do.
@@ -30,13 +40,13 @@ struct Visit<'a> {
     skipped: Option<String>,
 }
 
-/// The files of the libraries and binaries of `packages`, by path; and why others cannot be read.
+/// The files of the libraries and binaries of `packages`.
 pub(super) fn source_files(
     root: &Path,
     packages: &[&Package],
-    options: &Options,
+    settings: &Settings,
     events: &Events,
-) -> (Vec<SourceFile>, Vec<String>) {
+) -> Sources {
     let is_product = |kind: &TargetKind| {
         !matches!(
             kind,
@@ -54,7 +64,7 @@ pub(super) fn source_files(
             });
         }
     }
-    let mut faults = Vec::new();
+    let (mut faults, mut left_alone) = (Vec::new(), LeftAlone::new());
     let mut files: BTreeMap<String, Option<SourceFile>> = BTreeMap::new();
     let (mut macros, mut callers) = (Macros::default(), Vec::new());
     while !level.is_empty() {
@@ -73,10 +83,12 @@ pub(super) fn source_files(
             }
         }
         let read: Vec<_> =
-            fresh.par_iter().map(|(path, visit)| read(path, visit, options, events)).collect();
+            fresh.par_iter().map(|(path, visit)| read(path, visit, settings, events)).collect();
         for ((path, visit), file) in fresh.into_iter().zip(read) {
             let file =
                 file.map_err(|cause| faults.push(format!("{path} is not mutated: {cause}"))).ok();
+            let (file, lines) = file.unzip();
+            left_alone.extend(lines.filter(|it| !it.is_empty()).map(|it| (path.clone(), it)));
             if let Some(SourceFile { outline, .. }) = &file {
                 let modules = outline.modules.iter().filter(|module| module.in_macro.is_none());
                 level.extend(modules.flat_map(|module| follow(&visit, module)));
@@ -94,7 +106,7 @@ pub(super) fn source_files(
             level.retain(|it| relative(root, &it.file).is_some_and(|it| !files.contains_key(&it)));
         }
     }
-    (files.into_values().flatten().collect(), faults)
+    Sources { files: files.into_values().flatten().collect(), faults, left_alone }
 }
 
 /// The path from the root. A link to another place inside the root is that place.
@@ -106,23 +118,25 @@ fn relative(root: &Path, file: &Path) -> Option<String> {
     ))
 }
 
+/// The file, and its lines in each macro that is left alone.
 fn read(
     path: &str,
     visit: &Visit,
-    options: &Options,
+    settings: &Settings,
     events: &Events,
-) -> Result<SourceFile, String> {
+) -> Result<(SourceFile, BTreeMap<String, usize>), String> {
     let text = std::fs::read_to_string(&visit.file).map_err(|error| error.to_string())?;
-    let mut outline =
-        outline(path, &text, options).map_err(|error| format!("cannot parse {error}"))?;
+    let Survey { mut outline, mut left_alone, .. } =
+        survey(path, &text, settings).map_err(|error| format!("cannot parse {error}"))?;
     for (line, warning) in &outline.warnings {
         events.warn(format!("{path}:{line}: {warning}"));
     }
     if visit.skipped.is_some() {
         outline.mutants.iter_mut().for_each(|mutant| mutant.skipped.clone_from(&visit.skipped));
+        left_alone.clear();
     }
-    let package = visit.package.name.to_string();
-    Ok(SourceFile { path: path.to_owned(), package, text, outline, runs_at_build: false })
+    let (package, lines) = (visit.package.name.to_string(), lines_by_name(&left_alone, &text));
+    Ok((SourceFile { path: path.to_owned(), package, text, outline, runs_at_build: false }, lines))
 }
 
 /// The files that a declaration may mean. Which of them `cfg` picks, the compiler tells later.

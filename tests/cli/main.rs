@@ -9,6 +9,7 @@ mod gate;
 mod hostile;
 mod html;
 mod localize;
+mod macros;
 mod mutate;
 mod project;
 mod projects;

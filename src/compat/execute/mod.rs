@@ -33,6 +33,6 @@ impl Catalog {
         purpose: Purpose,
         events: Events,
     ) -> Result<Catalog> {
-        Catalog::read(workspace, selection, purpose, &event::adapt(events))
+        Catalog::read(workspace, selection, &Default::default(), purpose, &event::adapt(events))
     }
 }

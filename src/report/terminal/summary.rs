@@ -91,6 +91,7 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
             shard.index, shard.count
         ));
     }
+    caveats.extend(crate::report::left_alone::note(record));
     if run.first_kill {
         caveats.push(
             "first-kill run: each mutant stopped at its first kill, so other tests may kill it too"
