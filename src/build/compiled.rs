@@ -9,7 +9,7 @@ use crate::event::Phase;
 use crate::job_error::JobError;
 use crate::record::{Engine, MutantId, Record, Row, State, Test};
 use crate::runtime::memory::CAPACITY;
-use crate::schema::{Equal, Plan, Rung, Schema};
+use crate::schema::{Equal, Plan, Schema, Strategy};
 use crate::text::count;
 use crate::workspace::Catalog;
 
@@ -105,10 +105,10 @@ fn mark_settled(
     equalities: &HashMap<MutantId, Equal>,
 ) {
     for mutant in record.mutant_ids() {
-        record.mutants[mutant.index()].row = match schema.rung(mutant) {
+        record.mutants[mutant.index()].row = match schema.strategy(mutant) {
             Some(_) if !schema.is_active(mutant, &built.markers) => Row::new(State::Inactive),
             _ if record.run.engine == Engine::Rebuild => continue,
-            Some(Rung::Unviable(error)) => {
+            Some(Strategy::Unviable(error)) => {
                 Row { reason: Some(error.clone()), ..Row::new(State::Unviable) }
             }
             Some(_) if equalities.get(&mutant) == Some(&Equal::Original) => {

@@ -10,7 +10,7 @@ use super::patience::Patience;
 use super::suite::{Inspection, Start, Suite};
 use super::{Bound, BuildDir, Built, Checkout, Flavour, PlainDir, PrunedDevDeps, Site};
 use crate::record::{Engine, MutantId, Purpose, Test};
-use crate::schema::{Rung, Schema};
+use crate::schema::{Schema, Strategy};
 use crate::text::LineColumn;
 use crate::{Error, Result};
 
@@ -68,8 +68,8 @@ impl<'a> SchemaBuild<'a> {
     pub fn is_switched(&self, mutant: MutantId) -> bool {
         self.site.options.settings.engine == Engine::Schema
             && matches!(
-                self.schema.rung(mutant),
-                Some(Rung::InPlace | Rung::BodyCopy | Rung::AtUses)
+                self.schema.strategy(mutant),
+                Some(Strategy::InPlace | Strategy::BodyCopy | Strategy::AtUses)
             )
     }
 

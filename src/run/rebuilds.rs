@@ -47,7 +47,7 @@ impl Executor for Rebuilds<'_, '_> {
         }
         let work = |(worker, dir): &mut (&mut Worker, &mut PlainDir), task: &Task| {
             let _span = build.span_of(task.mutant).entered();
-            tracing::info!(strategy = ?build.schema.rung(task.mutant), "it gets a build of its own");
+            tracing::info!(strategy = ?build.schema.strategy(task.mutant), "it gets a build of its own");
             let ids = task.tests.iter().copied().chain(task.kills.iter().map(|cell| cell.test));
             let tests = Vec::from_iter(ids.clone().map(|test| &columns[test.index()].test));
             let run_cells = |plain: &PlainBuild| {

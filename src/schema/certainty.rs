@@ -6,7 +6,7 @@
 use cargo_mbt_mutators::{Returns, Switch};
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 
-use super::{Candidate, Rung, SchemaFile};
+use super::{Candidate, SchemaFile, Strategy};
 
 /// A name, method, field or operator is not there, or not allowed. No other code can change that.
 const OF_NAMES: [&str; 17] = [
@@ -36,15 +36,15 @@ pub(super) fn is_plain_error(
 ) -> bool {
     let (mutant, code) = (file.mutant(candidate), code(error));
     let returns = mutant.function.map(|function| file.source.outline.functions[function].returns);
-    let stands_alone = match candidate.rung {
+    let stands_alone = match candidate.strategy {
         _ if meets_the_runtime(error) => return false,
         // A sibling may name others that do not exist, and a call may lead to code of ours.
-        Rung::AtUses | Rung::Compared => {
+        Strategy::AtUses | Strategy::Compared => {
             return ["E0015", "E0277", "E0308", "E0369"].contains(&code)
                 || code == "E0599" && !primary(error).any(|text| text.contains("__"))
                 || code == EVALUATION && error.children.iter().all(|note| note.spans.is_empty());
         }
-        Rung::BodyCopy => returns == Some(Returns::Named) || !is_whole,
+        Strategy::BodyCopy => returns == Some(Returns::Named) || !is_whole,
         _ => mutant.switch == Some(Switch::Return) && returns == Some(Returns::Named),
     };
     OF_NAMES.contains(&code) || stands_alone && OF_CONTEXT.contains(&code)

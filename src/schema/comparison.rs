@@ -9,7 +9,7 @@ use cargo_mbt_mutators::tokens::one_line;
 
 use super::weave::{Layer, MARKER, Splices};
 use super::woven::{Maker, Woven};
-use super::{Candidate, Rung, SchemaFile};
+use super::{Candidate, SchemaFile, Strategy};
 use crate::record::MutantId;
 use crate::runtime::memory::CAPACITY;
 
@@ -32,7 +32,9 @@ fn marker(mutant: MutantId, answer: usize) -> usize {
 /// The mutants that are compared with each other, and their constant.
 fn groups(file: &SchemaFile) -> Vec<(usize, Vec<&Candidate>)> {
     let mut all: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for candidate in file.candidates.iter().filter(|candidate| candidate.rung == Rung::Compared) {
+    for candidate in
+        file.candidates.iter().filter(|candidate| candidate.strategy == Strategy::Compared)
+    {
         let mutant = file.mutant(candidate);
         if let Some(constant) = mutant.constant {
             all.entry((constant, mutant.cfg)).or_default().push(candidate);

@@ -11,7 +11,7 @@ use cargo_mbt_mutators::tokens::{leaves, one_line};
 
 use super::weave::{Layer, Splices};
 use super::woven::{Maker, Woven};
-use super::{Rung, SchemaFile, number};
+use super::{SchemaFile, Strategy, number};
 use crate::record::MutantId;
 
 /// Each use repeats its name once for every mutant.
@@ -42,7 +42,7 @@ struct Name {
 }
 
 impl Constants {
-    /// Finds the mutants that can be switched, and moves them to that rung. `other_words` gives the
+    /// Finds the mutants that can be switched, and gives them that strategy. `other_words` gives the
     /// words of the workspace's files that are not woven.
     pub fn plan(
         files: &mut [SchemaFile],
@@ -93,7 +93,7 @@ impl Constants {
                 if affected.iter().all(fits) {
                     affected.iter().for_each(|word| *load.entry(word.clone()).or_default() += 1);
                     constants.affected.insert(candidate.id, (own.to_owned(), affected));
-                    candidate.rung = Rung::AtUses;
+                    candidate.strategy = Strategy::AtUses;
                 }
             }
         }
@@ -204,7 +204,7 @@ impl Constants {
         }
     }
 
-    /// Adds one file's siblings and switches, for the mutants that are still on their rung.
+    /// Adds one file's siblings and switches, for the mutants that still have them.
     pub fn splice(
         &self,
         index: usize,

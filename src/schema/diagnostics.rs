@@ -7,7 +7,7 @@ use cargo_mbt_mutators::Span;
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 
 use super::woven::Maker;
-use super::{Rung, Schema, SchemaFile, Treatment, certainty};
+use super::{Schema, SchemaFile, Strategy, Treatment, certainty};
 use crate::record::MutantId;
 use crate::workspace::{normalise, with_slashes};
 
@@ -46,23 +46,24 @@ impl Schema {
             mended.extend(evaluated.iter().map(|&(file, function)| (file, Some(function))));
             verdicts.push((evaluated, blamed));
         }
-        let mut next: HashMap<MutantId, &Rung> = HashMap::new();
+        let mut next: HashMap<MutantId, &Strategy> = HashMap::new();
         let blamed = verdicts.iter().filter(|(evaluated, _)| evaluated.is_empty());
-        for (mutant, rung) in blamed.flat_map(|(_, blamed)| blamed) {
-            let chosen = next.entry(*mutant).or_insert(rung);
+        for (mutant, strategy) in blamed.flat_map(|(_, blamed)| blamed) {
+            let chosen = next.entry(*mutant).or_insert(strategy);
             // An error that is sure in itself may follow from one that is not.
-            if matches!(chosen, Rung::Unviable(_)) && !matches!(rung, Rung::Unviable(_)) {
-                *chosen = rung;
+            if matches!(chosen, Strategy::Unviable(_)) && !matches!(strategy, Strategy::Unviable(_))
+            {
+                *chosen = strategy;
             }
         }
         let mut changed = false;
-        for (mutant, rung) in next {
+        for (mutant, strategy) in next {
             let (file, candidate) = self.places[&mutant];
             let schema_file = &mut self.files[file];
             mended.insert((file, schema_file.mutant(&schema_file.candidates[candidate]).function));
-            let current = &mut schema_file.candidates[candidate].rung;
-            if !matches!(current, Rung::Unviable(_)) && current != rung {
-                (*current, changed) = (rung.clone(), true);
+            let current = &mut schema_file.candidates[candidate].strategy;
+            if !matches!(current, Strategy::Unviable(_)) && current != strategy {
+                (*current, changed) = (strategy.clone(), true);
             }
         }
         for &(file, function) in verdicts.iter().flat_map(|(evaluated, _)| evaluated) {
@@ -152,8 +153,8 @@ impl Schema {
         complaint.primary.iter().chain(&complaint.others).filter_map(function).collect()
     }
 
-    /// The mutants that an error is about, and the rung that each goes to.
-    fn blame(&self, complaint: &Complaint) -> Vec<(MutantId, Rung)> {
+    /// The mutants that an error is about, and the strategy that each goes to.
+    fn blame(&self, complaint: &Complaint) -> Vec<(MutantId, Strategy)> {
         let variant = |spot: &Spot| self.files[spot.file].woven.variant_at(&spot.span);
         // A macro's error is the fault of the mutant whose text calls it.
         if let Some((mutant, is_whole)) = complaint.primary.iter().rev().find_map(variant) {
@@ -177,24 +178,26 @@ impl Schema {
             .find_map(switch)
             .or_else(|| complaint.others.iter().find_map(variant).map(|(mutant, _)| vec![mutant]))
             .or_else(|| complaint.others.iter().find_map(switch));
-        mutants.into_iter().flatten().map(|mutant| (mutant, self.next_rung(mutant))).collect()
+        mutants.into_iter().flatten().map(|mutant| (mutant, self.next_strategy(mutant))).collect()
     }
 
-    fn judge(&self, id: MutantId, is_whole: bool, error: &Diagnostic) -> Rung {
+    fn judge(&self, id: MutantId, is_whole: bool, error: &Diagnostic) -> Strategy {
         match self.find(id) {
             Some((file, it)) if certainty::is_plain_error(file, it, is_whole, error) => {
-                Rung::Unviable(error.message.clone())
+                Strategy::Unviable(error.message.clone())
             }
-            _ => self.next_rung(id),
+            _ => self.next_strategy(id),
         }
     }
 
-    fn next_rung(&self, id: MutantId) -> Rung {
+    fn next_strategy(&self, id: MutantId) -> Strategy {
         match self.find(id) {
-            Some((file, candidate)) if matches!(candidate.rung, Rung::InPlace | Rung::AtUses) => {
-                file.rung_above_switch(file.mutant(candidate))
+            Some((file, candidate))
+                if matches!(candidate.strategy, Strategy::InPlace | Strategy::AtUses) =>
+            {
+                file.strategy_without_switch(file.mutant(candidate))
             }
-            _ => Rung::Rebuild,
+            _ => Strategy::Rebuild,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use cargo_mbt_mutators::{Mutant, Switch};
 
-use super::{Candidate, Rung, Schema, SchemaFile, Treatment};
+use super::{Candidate, Schema, SchemaFile, Strategy, Treatment};
 
 /// The bytes of copies in one function, beyond which it is the first to lose them.
 const HEAVY_COPIES: usize = 20_000;
@@ -23,7 +23,6 @@ pub(super) enum NextCut {
 impl Schema {
     /// For a build that runs too long. Each call leaves more mutants to the rebuild engine, and the
     /// third at the latest all of them. Returns whether anything was left to take out.
-    #[allow(dead_code, reason = "no build is timed yet")]
     pub fn weave_less_everywhere(&mut self) -> bool {
         let changed = match self.next_cut {
             NextCut::HeavyCopies => {
@@ -55,7 +54,8 @@ impl Schema {
         let files =
             self.files.iter().filter(|file| file.is_abandoned && !file.source.runs_at_build);
         files.filter_map(|file| {
-            let rebuilt = file.candidates.iter().filter(|it| it.rung == Rung::Rebuild).count();
+            let rebuilt =
+                file.candidates.iter().filter(|it| it.strategy == Strategy::Rebuild).count();
             (rebuilt > 0).then_some((file.source.path.as_str(), rebuilt))
         })
     }
@@ -77,9 +77,11 @@ impl Schema {
         let mut changed = false;
         for file in &mut self.files {
             for index in 0..file.candidates.len() {
-                if matches!(file.candidates[index].rung, Rung::AtUses | Rung::Compared) {
-                    let rung = file.rung_above_switch(file.mutant(&file.candidates[index]));
-                    (file.candidates[index].rung, changed) = (rung, true);
+                if matches!(file.candidates[index].strategy, Strategy::AtUses | Strategy::Compared)
+                {
+                    let strategy =
+                        file.strategy_without_switch(file.mutant(&file.candidates[index]));
+                    (file.candidates[index].strategy, changed) = (strategy, true);
                 }
             }
         }
@@ -113,7 +115,7 @@ impl SchemaFile {
             if *total > allowance
                 || function.is_some_and(|it| self.source.outline.functions[it].in_macro)
             {
-                (self.candidates[index].rung, changed) = (Rung::Rebuild, true);
+                (self.candidates[index].strategy, changed) = (Strategy::Rebuild, true);
             }
         }
         changed
@@ -121,9 +123,11 @@ impl SchemaFile {
 
     fn size_of_copy(&self, candidate: &Candidate) -> Option<usize> {
         let mutant = self.mutant(candidate);
-        match (&candidate.rung, &mutant.switch) {
-            (Rung::BodyCopy, _) => Some(self.source.outline.functions[mutant.function?].body.len()),
-            (Rung::InPlace, Some(Switch::Copy(host))) => Some(host.len()),
+        match (&candidate.strategy, &mutant.switch) {
+            (Strategy::BodyCopy, _) => {
+                Some(self.source.outline.functions[mutant.function?].body.len())
+            }
+            (Strategy::InPlace, Some(Switch::Copy(host))) => Some(host.len()),
             _ => None,
         }
     }
@@ -160,11 +164,12 @@ impl SchemaFile {
         let mut changed = false;
         for index in 0..self.candidates.len() {
             let mutant = self.mutant(&self.candidates[index]);
-            if self.candidates[index].rung == Rung::InPlace
+            if self.candidates[index].strategy == Strategy::InPlace
                 && mutant.function == Some(function)
                 && is_chosen(mutant)
             {
-                (self.candidates[index].rung, changed) = (self.rung_above_switch(mutant), true);
+                (self.candidates[index].strategy, changed) =
+                    (self.strategy_without_switch(mutant), true);
             }
         }
         changed
@@ -173,8 +178,8 @@ impl SchemaFile {
     pub(super) fn leave_untouched(&mut self, function: usize) -> bool {
         for candidate in &mut self.candidates {
             let is_inside = self.source.outline.mutants[candidate.index].function == Some(function);
-            if is_inside && !matches!(candidate.rung, Rung::Unviable(_)) {
-                candidate.rung = Rung::Rebuild;
+            if is_inside && !matches!(candidate.strategy, Strategy::Unviable(_)) {
+                candidate.strategy = Strategy::Rebuild;
             }
         }
         std::mem::replace(&mut self.treatments[function], Treatment::Untouched)

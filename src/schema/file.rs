@@ -4,17 +4,21 @@ use std::collections::HashSet;
 
 use cargo_mbt_mutators::{Mutant, Returns, Span, Switch};
 
-use super::{Candidate, Infection, Rung, SchemaFile, Treatment, evaluation};
+use super::{Candidate, Infection, SchemaFile, Strategy, Treatment, evaluation};
 
 impl SchemaFile {
     pub(super) fn mutant(&self, candidate: &Candidate) -> &Mutant {
         &self.source.outline.mutants[candidate.index]
     }
 
-    pub(super) fn first_rung(&self, mutant: &Mutant, looping: &evaluation::Looping) -> Rung {
+    pub(super) fn first_strategy(
+        &self,
+        mutant: &Mutant,
+        looping: &evaluation::Looping,
+    ) -> Strategy {
         let outline = &self.source.outline;
         if evaluation::calls_what_is_not_const(&self.source, mutant) {
-            return Rung::Unviable("a `const fn` cannot call `Default::default`".to_owned());
+            return Strategy::Unviable("a `const fn` cannot call `Default::default`".to_owned());
         }
         let item = mutant
             .constant
@@ -25,52 +29,56 @@ impl SchemaFile {
             || mutant.operator == "constant"
                 && item.is_some_and(|item| looping.is_possible_in(&self.source, item))
         {
-            return Rung::Rebuild;
+            return Strategy::Rebuild;
         }
         if mutant.constant.is_some_and(|constant| self.source.outline.constants[constant].is_plain)
         {
-            return Rung::Compared;
+            return Strategy::Compared;
         }
         let Some(index) =
             mutant.function.filter(|&index| self.treatments[index] != Treatment::Untouched)
         else {
-            return Rung::Rebuild;
+            return Strategy::Rebuild;
         };
         let (function, next) =
-            (&self.source.outline.functions[index], self.rung_above_switch(mutant));
+            (&self.source.outline.functions[index], self.strategy_without_switch(mutant));
         match mutant.switch {
             Some(Switch::Return)
                 if function.returns == Returns::Opaque
                     || function.entry.is_none()
                     || !function.can_be_copied =>
             {
-                Rung::Rebuild
+                Strategy::Rebuild
             }
             _ if mutant.matters_unreached => next,
             Some(_) if mutant.reaches_further && self.can_copy_body(mutant) => next,
             Some(Switch::Copy(ref host)) if !function.in_macro && self.copy_moves_a_line(host) => {
-                Rung::Rebuild
+                Strategy::Rebuild
             }
             // A macro's copy with other types would change inference wherever the macro is called.
             Some(Switch::Copy(_)) if mutant.reaches_further && function.entry.is_none() => {
-                Rung::Rebuild
+                Strategy::Rebuild
             }
             Some(Switch::Copy(ref host))
                 if function.entry.is_none()
                     && looping.may_recurse_in(&self.source.text[host.clone()]) =>
             {
-                Rung::Rebuild
+                Strategy::Rebuild
             }
-            Some(_) => Rung::InPlace,
+            Some(_) => Strategy::InPlace,
             None => next,
         }
     }
 
-    pub(super) fn rung_above_switch(&self, mutant: &Mutant) -> Rung {
+    pub(super) fn strategy_without_switch(&self, mutant: &Mutant) -> Strategy {
         let function = mutant.function.map(|index| &self.source.outline.functions[index]);
         let moves_a_line =
             function.is_some_and(|it| !it.in_macro && self.copy_moves_a_line(&it.body));
-        if self.can_copy_body(mutant) && !moves_a_line { Rung::BodyCopy } else { Rung::Rebuild }
+        if self.can_copy_body(mutant) && !moves_a_line {
+            Strategy::BodyCopy
+        } else {
+            Strategy::Rebuild
+        }
     }
 
     fn can_copy_body(&self, mutant: &Mutant) -> bool {

@@ -1,7 +1,7 @@
 //! Weaves all mutants into one program, and drops those that rustc rejects.
 //!
-//! A mutant starts on the cheapest [`Rung`] that syntax allows, and climbs when rustc objects to
-//! its switch. It is unviable only on an error that the plain edit would have too.
+//! A mutant starts with the cheapest [`Strategy`] that syntax allows, and takes the next when rustc
+//! objects to its switch. It is unviable only on an error that the plain edit would have too.
 
 mod access;
 mod certainty;
@@ -76,14 +76,14 @@ struct Candidate {
     id: MutantId,
     /// An index into the outline's mutants.
     index: usize,
-    rung: Rung,
+    strategy: Strategy,
     /// Whether it has no cell to run, and so needs no switch.
     is_idle: bool,
 }
 
 /// How a mutant gets into a program.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) enum Rung {
+pub(crate) enum Strategy {
     /// By its own switch.
     InPlace,
     /// In a copy of its function's body.
@@ -170,7 +170,7 @@ impl Schema {
                     file.candidates.push(Candidate {
                         id,
                         index,
-                        rung: file.first_rung(mutant, &looping),
+                        strategy: file.first_strategy(mutant, &looping),
                         is_idle: false,
                     });
                 }
@@ -199,8 +199,8 @@ impl Schema {
         self.files
             .iter_mut()
             .flat_map(|file| &mut file.candidates)
-            .filter(|candidate| candidate.rung != Rung::AtUses)
-            .for_each(|candidate| candidate.rung = Rung::Rebuild);
+            .filter(|candidate| candidate.strategy != Strategy::AtUses)
+            .for_each(|candidate| candidate.strategy = Strategy::Rebuild);
     }
 
     /// From now on leaves out what only the baseline needs, and the switches of idle mutants.
@@ -221,7 +221,7 @@ impl Schema {
             self.constants.splice(
                 index,
                 file,
-                &|mutant| self.rung(mutant) == Some(&Rung::AtUses),
+                &|mutant| self.strategy(mutant) == Some(&Strategy::AtUses),
                 &mut splices,
             );
             comparison::splice(file, &mut splices);
@@ -237,8 +237,8 @@ impl Schema {
     }
 
     /// How a mutant gets into a program.
-    pub fn rung(&self, mutant: MutantId) -> Option<&Rung> {
-        self.find(mutant).map(|(_, candidate)| &candidate.rung)
+    pub fn strategy(&self, mutant: MutantId) -> Option<&Strategy> {
+        self.find(mutant).map(|(_, candidate)| &candidate.strategy)
     }
 
     /// The index of a mutant's file, and the mutant as the operators made it.
@@ -272,8 +272,8 @@ impl Schema {
         // Constants of one name share a probe, so a function's own goes by the function's entry.
         let function =
             file.mutant(candidate).function.map(|index| &file.source.outline.functions[index]);
-        match candidate.rung {
-            Rung::AtUses if !function.is_some_and(|it| it.can_be_copied) => {
+        match candidate.strategy {
+            Strategy::AtUses if !function.is_some_and(|it| it.can_be_copied) => {
                 self.constants.probe_of(mutant)
             }
             _ => file.probe_number(file.mutant(candidate).region?),
@@ -291,7 +291,7 @@ impl Schema {
     pub fn probes(&self) -> impl Iterator<Item = (usize, &str, &[u32])> {
         let of_constants = self.files.iter().flat_map(|file| {
             let switched =
-                file.candidates.iter().filter(|candidate| candidate.rung == Rung::AtUses);
+                file.candidates.iter().filter(|candidate| candidate.strategy == Strategy::AtUses);
             switched.filter_map(|candidate| {
                 Some((self.constants.probe_of(candidate.id)?, file.source.path.as_str(), &[][..]))
             })
@@ -311,7 +311,9 @@ impl Schema {
     /// What the baseline can tell of a mutant.
     pub fn infection(&self, mutant: MutantId) -> Infection {
         match self.find(mutant) {
-            Some((file, candidate)) if candidate.rung == Rung::InPlace => file.infection(candidate),
+            Some((file, candidate)) if candidate.strategy == Strategy::InPlace => {
+                file.infection(candidate)
+            }
             _ => Infection::Unknown,
         }
     }

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Rung, Schema, Treatment};
+use super::{Schema, Strategy, Treatment};
 
 /// Functions are numbered as in the record.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Plan {
     /// By the mutant's key, with its function.
-    rungs: BTreeMap<String, (Option<usize>, Rung)>,
+    strategies: BTreeMap<String, (Option<usize>, Strategy)>,
     treatments: BTreeMap<usize, Treatment>,
     /// The keys of the unviable mutants of constants and macros, whose errors may lie at any use.
     unviable_in_use: BTreeSet<String>,
@@ -19,12 +19,14 @@ pub(crate) struct Plan {
 impl Plan {
     /// Forgets the errors that other code than the mutant's own may have caused.
     pub fn forget_errors_at_uses(&mut self) {
-        std::mem::take(&mut self.unviable_in_use).iter().for_each(|key| _ = self.rungs.remove(key));
+        std::mem::take(&mut self.unviable_in_use)
+            .iter()
+            .for_each(|key| _ = self.strategies.remove(key));
     }
 
     /// Forgets what it knows of functions that have changed.
     pub fn retain(&mut self, is_unchanged: impl Fn(usize) -> bool) {
-        self.rungs.retain(|_, (function, _)| function.is_none_or(&is_unchanged));
+        self.strategies.retain(|_, (function, _)| function.is_none_or(&is_unchanged));
         self.treatments.retain(|&function, _| is_unchanged(function));
     }
 }
@@ -34,10 +36,10 @@ impl Schema {
     pub fn follow(&mut self, plan: &Plan) {
         for file in &mut self.files {
             for candidate in &mut file.candidates {
-                match plan.rungs.get(&file.source.outline.mutants[candidate.index].id) {
+                match plan.strategies.get(&file.source.outline.mutants[candidate.index].id) {
                     // Whether a constant can be switched also depends on the tests.
-                    None | Some((_, Rung::AtUses | Rung::Compared)) => {}
-                    Some((_, rung)) => candidate.rung = rung.clone(),
+                    None | Some((_, Strategy::AtUses | Strategy::Compared)) => {}
+                    Some((_, strategy)) => candidate.strategy = strategy.clone(),
                 }
             }
             for function in 0..file.treatments.len() {
@@ -59,10 +61,10 @@ impl Schema {
                 let is_in_a_body = mutant
                     .function
                     .is_some_and(|it| file.source.outline.functions[it].entry.is_some());
-                if matches!(candidate.rung, Rung::Unviable(_)) && !is_in_a_body {
+                if matches!(candidate.strategy, Strategy::Unviable(_)) && !is_in_a_body {
                     plan.unviable_in_use.insert(mutant.id.clone());
                 }
-                plan.rungs.insert(mutant.id.clone(), (function, candidate.rung.clone()));
+                plan.strategies.insert(mutant.id.clone(), (function, candidate.strategy.clone()));
             }
             plan.treatments.extend((file.first_function..).zip(file.treatments.iter().copied()));
         }

@@ -9,7 +9,7 @@ use cargo_mbt_mutators::{Forced, Returns, Span, Switch};
 use super::copy::Copier;
 use super::weave::{Layer, Splices};
 use super::woven::{Maker, Woven};
-use super::{Candidate, Infection, Rung, SchemaFile, number, proof};
+use super::{Candidate, Infection, SchemaFile, Strategy, number, proof};
 use crate::runtime::memory::PROBING;
 use crate::runtime::{LEFT, RIGHT};
 
@@ -67,7 +67,11 @@ impl Site<'_> {
             let (mutant, (open, close)) =
                 (self.file.mutant(candidate), wrappers(depth, "mbt_rt::Either::This("));
             text.append(self.text(&format!("{}=>return {open}", number(candidate.id))));
-            let host = if candidate.rung == Rung::BodyCopy { &function.body } else { &mutant.span };
+            let host = if candidate.strategy == Strategy::BodyCopy {
+                &function.body
+            } else {
+                &mutant.span
+            };
             text.add_variant(candidate.id, |text| self.copier.write(text, host, mutant));
             text.append(self.text(&format!("{close},")));
         }

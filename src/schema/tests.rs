@@ -121,7 +121,7 @@ fn a_place_in_the_woven_text_is_mapped_back() {
 }
 
 fn switched(schema: &Schema) -> usize {
-    schema.files[0].candidates.iter().filter(|it| it.rung != Rung::Rebuild).count()
+    schema.files[0].candidates.iter().filter(|it| it.strategy != Strategy::Rebuild).count()
 }
 
 #[test]
@@ -197,7 +197,7 @@ fn after_errors(
     source: &str,
     replacement: &str,
     builds: &[&[(Option<&str>, &[&str])]],
-) -> Vec<Rung> {
+) -> Vec<Strategy> {
     let mut schema = woven(source).unwrap();
     let build = |errors: &&[(Option<&str>, &[&str])]| {
         let errors =
@@ -206,7 +206,7 @@ fn after_errors(
         schema.weave("test", false);
         let file = &schema.files[0];
         let is_it = |it: &&Candidate| file.mutant(it).replacement == replacement;
-        file.candidates.iter().find(is_it).unwrap().rung.clone()
+        file.candidates.iter().find(is_it).unwrap().strategy.clone()
     };
     builds.iter().map(build).collect()
 }
@@ -215,21 +215,24 @@ fn after_errors(
 fn a_constant_that_meets_a_switch_is_not_unviable() {
     let source = "const fn double(n: u32) -> u32 { n << m } const N: u32 = double(8); fn f() { N }";
     let failing = |spans| after_errors(source, "9", &[&[(Some("E0080"), spans)]]);
-    assert_eq!(failing(&["double(9)", "mbt_rt::enter(0)"]), [Rung::AtUses]);
-    assert_eq!(failing(&["double(9)", "fn double"]), [Rung::Rebuild]);
-    assert_eq!(failing(&["double(9)"]), [Rung::Unviable(String::new())]);
+    assert_eq!(failing(&["double(9)", "mbt_rt::enter(0)"]), [Strategy::AtUses]);
+    assert_eq!(failing(&["double(9)", "fn double"]), [Strategy::Rebuild]);
+    assert_eq!(failing(&["double(9)"]), [Strategy::Unviable(String::new())]);
 }
 
 #[test]
 fn only_an_error_that_is_understood_makes_a_mutant_unviable() {
-    let (source, unviable) = ("fn f() -> T { g(a.min(b)) }", Rung::Unviable(String::new()));
+    let (source, unviable) = ("fn f() -> T { g(a.min(b)) }", Strategy::Unviable(String::new()));
     let after = |builds: &[&[_]]| after_errors(source, "max", builds);
     let [missing, mismatch, conflict, without_code] =
         [Some("E0599"), Some("E0308"), Some("E0119"), None].map(|code| (code, &["max"][..]));
     assert_eq!(after(&[&[missing]]), std::slice::from_ref(&unviable));
-    assert_eq!(after(&[&[missing, mismatch], &[mismatch]]), [Rung::BodyCopy, unviable]);
-    assert_eq!(after(&[&[conflict], &[mismatch, conflict]]), [Rung::BodyCopy, Rung::Rebuild]);
-    assert_eq!(after(&[&[without_code], &[without_code]]), [Rung::BodyCopy, Rung::Rebuild]);
+    assert_eq!(after(&[&[missing, mismatch], &[mismatch]]), [Strategy::BodyCopy, unviable]);
+    assert_eq!(
+        after(&[&[conflict], &[mismatch, conflict]]),
+        [Strategy::BodyCopy, Strategy::Rebuild]
+    );
+    assert_eq!(after(&[&[without_code], &[without_code]]), [Strategy::BodyCopy, Strategy::Rebuild]);
 }
 
 #[test]
@@ -237,5 +240,5 @@ fn a_body_of_any_size_is_copied_for_a_change_that_reaches_further() {
     let source = format!("fn f() {{ {} g(a.rev()) }}", "let a = b;".repeat(500));
     let file = woven(&source).unwrap().files.remove(0);
     let chain = file.candidates.iter().find(|it| file.mutant(it).operator == "chain");
-    assert_eq!(chain.unwrap().rung, Rung::BodyCopy);
+    assert_eq!(chain.unwrap().strategy, Strategy::BodyCopy);
 }

@@ -9,7 +9,7 @@ use cargo_mbt_mutators::{Slot, Span, Switch};
 use super::copy::{Copier, Counter};
 use super::switches::Site;
 use super::woven::{Maker, Woven};
-use super::{Candidate, Infection, Rung, SchemaFile, Treatment, inlining};
+use super::{Candidate, Infection, SchemaFile, Strategy, Treatment, inlining};
 
 /// The name of a lint that does not exist. rustc warns of it if, and only if, it compiles the item
 /// that allows it, which shows what `cfg` leaves in.
@@ -177,23 +177,24 @@ fn sites(file: &SchemaFile) -> BTreeMap<(Layer, usize, usize), Vec<&Candidate>> 
     let mut sites: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for candidate in file.candidates.iter().filter(|candidate| !candidate.is_idle) {
         let mutant = file.mutant(candidate);
-        let (layer, span) = match (&candidate.rung, &mutant.switch) {
-            (Rung::BodyCopy, _) | (Rung::InPlace, Some(Switch::Return)) => {
+        let (layer, span) = match (&candidate.strategy, &mutant.switch) {
+            (Strategy::BodyCopy, _) | (Strategy::InPlace, Some(Switch::Return)) => {
                 let Some(at) = mutant.function.and_then(|function| file.entry_of(function)) else {
                     continue;
                 };
                 (Layer::Entry, at..at)
             }
-            (Rung::InPlace, Some(Switch::Statement)) => (Layer::Statement, mutant.span.clone()),
-            (Rung::InPlace, Some(Switch::Condition { .. })) => {
+            (Strategy::InPlace, Some(Switch::Statement)) => (Layer::Statement, mutant.span.clone()),
+            (Strategy::InPlace, Some(Switch::Condition { .. })) => {
                 (Layer::Condition, mutant.span.clone())
             }
-            (Rung::InPlace, Some(Switch::Copy(host))) => (Layer::Copy, host.clone()),
-            (Rung::InPlace, Some(Switch::Literal)) => (Layer::Operator, mutant.span.clone()),
-            (Rung::InPlace, Some(Switch::Binary { whole, .. } | Switch::Logical { whole, .. })) => {
-                (Layer::Operator, whole.clone())
-            }
-            (Rung::InPlace, Some(Switch::Arm(at))) => (Layer::Arm, *at..*at),
+            (Strategy::InPlace, Some(Switch::Copy(host))) => (Layer::Copy, host.clone()),
+            (Strategy::InPlace, Some(Switch::Literal)) => (Layer::Operator, mutant.span.clone()),
+            (
+                Strategy::InPlace,
+                Some(Switch::Binary { whole, .. } | Switch::Logical { whole, .. }),
+            ) => (Layer::Operator, whole.clone()),
+            (Strategy::InPlace, Some(Switch::Arm(at))) => (Layer::Arm, *at..*at),
             _ => continue,
         };
         sites.entry((layer, span.start, span.end)).or_default().push(candidate);

@@ -87,7 +87,7 @@ fn an_operand_is_run_only_where_it_changes_its_operation() {
     let run = project.mbt(&["mutate", "--operators=number", "--format=json"]).json();
     assert_eq!(rows(&run), ["1 65>66 killed", "1 65>64 survived"]);
     assert_eq!(run["timings"]["cells_run"], 1);
-    project.mbt(&["report"]).says("2 tests reach this, but the operation's value never differed");
+    project.mbt(&["report"]).says("no test has an input on which `age > 65` and `age > 64` differ");
 }
 
 #[test]
