@@ -17,6 +17,11 @@ pub fn leave_out(record: &mut Record, rules: &Rules) {
     if record.run.purpose != Purpose::Mutate {
         return;
     }
+    // Shards that leave out different mutants must not merge.
+    if [&rules.off, &rules.calls, &rules.whole_calls].iter().any(|names| !names.is_empty()) {
+        let digest = &mut record.run.sources_digest;
+        *digest = blake3::hash(format!("{digest}{rules:?}").as_bytes()).to_string();
+    }
     let pending = record.mutant_ids().filter(|&id| record[id].row.state == State::Pending);
     for (id, Finding { rule, certainty, .. }) in findings(record, pending, rules) {
         if certainty == Certainty::Sure {

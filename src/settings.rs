@@ -5,13 +5,16 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use crate::record::Engine;
+use crate::select::TestChoice;
 
 /// Enough that few tests which end take more, and few enough to pass in some milliseconds.
 const FUEL_FLOOR: u64 = 4_000_000;
 const FUEL_FACTOR: u64 = 20;
 const UNWATCHED_STEPS: u64 = 1000;
 const TIME_FLOOR: Duration = Duration::from_secs(2);
-const TIME_FACTOR: u32 = 10;
+const TIME_FACTOR: f64 = 10.0;
+/// Beside a multiplier, as in cargo-mutants: a small one is chosen with that floor in mind.
+const USUAL_MINIMUM_TIME: Duration = Duration::from_secs(20);
 pub(crate) const MEMORY_FLOOR: u64 = 1 << 30;
 const OUTPUT_FLOOR: u64 = 64 << 20;
 const OUTPUT_FACTOR: u64 = 20;
@@ -30,7 +33,7 @@ pub struct Settings {
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
     /// Wall time for one test [default: 2 s and 10 times its time on the original]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     /// Memory for one test process, such as 512M or 2G [default: 1G, more for a test that needs it]
     #[arg(long, value_name = "SIZE", value_parser = size)]
@@ -65,6 +68,17 @@ pub(crate) struct Options {
     /// What one test may print, such as 200M [default: 64M, or 20 times what it prints on the original]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub output_limit: Option<u64>,
+    /// Without --timeout, give a test this many times its time on the original [default: 10]
+    #[arg(long, value_name = "FACTOR", value_parser = factor)]
+    pub timeout_multiplier: Option<f64>,
+    /// Without --timeout, give a test at least this long [default: 20 beside --timeout-multiplier]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds_or_zero)]
+    pub minimum_test_timeout: Option<Duration>,
+    /// More flags for `cargo test`.
+    #[arg(skip)]
+    pub cargo_arguments: Vec<String>,
+    #[arg(skip)]
+    pub tests: TestChoice,
 }
 
 /// How many steps a test may take, and what it means if it takes more.
@@ -128,7 +142,10 @@ impl Options {
     }
 
     pub fn time_for(&self, baseline: Duration) -> Duration {
-        self.settings.timeout.unwrap_or(TIME_FLOOR + baseline * TIME_FACTOR)
+        let usual = TIME_FLOOR + baseline.mul_f64(self.timeout_multiplier.unwrap_or(TIME_FACTOR));
+        let least =
+            self.minimum_test_timeout.or(self.timeout_multiplier.and(Some(USUAL_MINIMUM_TIME)));
+        self.settings.timeout.unwrap_or(usual.max(least.unwrap_or_default()))
     }
 
     pub fn output_for(&self, baseline_bytes: u64) -> u64 {
@@ -143,6 +160,13 @@ impl Options {
             ("memory-limit", memory_limit.map(|bytes| bytes.to_string())),
             ("fuel", fuel.map(|steps| steps.to_string())),
             ("output-limit", self.output_limit.map(|bytes| bytes.to_string())),
+            ("timeout-multiplier", self.timeout_multiplier.map(|factor| factor.to_string())),
+            (
+                "minimum-test-timeout",
+                self.minimum_test_timeout.map(|it| it.as_secs_f64().to_string()),
+            ),
+            ("cargo-arg", Some(self.cargo_arguments.join("\n")).filter(|all| !all.is_empty())),
+            ("choice of tests", self.tests.digest()),
         ];
         given.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
     }
@@ -154,6 +178,15 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("give a number of seconds above 0, such as 30 or 0.5")
+}
+
+fn seconds_or_zero(text: &str) -> Result<Duration, &'static str> {
+    if text.parse() == Ok(0.0) { Ok(Duration::ZERO) } else { seconds(text) }
+}
+
+fn factor(text: &str) -> Result<f64, &'static str> {
+    let factor = text.parse().ok().filter(|factor| 0.0 < *factor && *factor <= 1e6);
+    factor.ok_or("give a number above 0 and up to a million, such as 5 or 2.5")
 }
 
 /// Such as `90s`, `10m`, `1.5h` or `1h30m`. A bare number is of seconds.
@@ -207,6 +240,25 @@ fn bytes(text: &str) -> Result<u64, &'static str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_multiplier_and_a_minimum_give_way_to_a_timeout() {
+        let seconds = |timeout_multiplier, least: Option<u64>, timeout: Option<u64>| {
+            let settings =
+                Settings { timeout: timeout.map(Duration::from_secs), ..Settings::default() };
+            let minimum_test_timeout = least.map(Duration::from_secs);
+            let options = Options {
+                settings,
+                timeout_multiplier,
+                minimum_test_timeout,
+                ..Options::default()
+            };
+            options.time_for(Duration::from_secs(1)).as_secs()
+        };
+        assert_eq!([seconds(None, None, None), seconds(None, Some(60), None)], [12, 60]);
+        assert_eq!([3.0, 30.0].map(|factor| seconds(Some(factor), None, None)), [20, 32]);
+        assert_eq!([None, Some(7)].map(|timeout| seconds(Some(3.0), Some(0), timeout)), [5, 7]);
+    }
 
     #[test]
     fn sizes_are_read_as_people_write_them() {

@@ -53,6 +53,8 @@ pub struct Settings {
     pub options: Options,
     /// More macros whose arguments are plain code, by their last name and without the `!`.
     pub macros: Vec<String>,
+    /// Expressions that a function which returns a `Result` may return as its error.
+    pub errors: Vec<String>,
 }
 
 /// What was found in one file, and what was passed over.

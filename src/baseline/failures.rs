@@ -83,8 +83,10 @@ fn on_plain_build(
     let mut examine = |plain: &PlainBuild, start: &Start, usual: Trial| {
         let trial = Trial { time: usual.time.saturating_mul(10), ..usual.plain() };
         let alone = worker.run(start, trial, plain)?.behaviour;
+        // Among all the others would be those that the project does not want run.
+        let is_settled = alone.outcome.passed() || build.site.options.tests.leaves_some_out();
         let (Start::Run { program, argument, protocol: Protocol::Libtest }, Purpose::Mutate, false) =
-            (start, purpose, alone.outcome.passed())
+            (start, purpose, is_settled)
         else {
             return Ok(if alone.outcome.passed() {
                 OnPlainBuild::PassesAlone(alone)

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::build::{Checkout, Start};
 use crate::error::IoContext;
 use crate::record::{Behaviour, Outcome, Purpose, Stability, Test};
-use crate::run::{Observed, PathMapper, Stack, Switch, Trial, Worker, overflows_stack};
+use crate::run::{Company, Observed, PathMapper, Stack, Switch, Trial, Worker, overflows_stack};
 use crate::settings::{Fuel, MEMORY_FLOOR, Options};
 
 /// Up to this many runs are made of a test that is quick, or that varies.
@@ -46,6 +46,9 @@ pub(super) fn observe(
     if purpose == Purpose::Localize {
         (trial.fuel, trial.time) = (PATIENCE.0, settings.timeout.unwrap_or(PATIENCE.1));
     }
+    if options.tests.runs_alone(test) {
+        trial.company = Company::Alone;
+    }
     let may_take_more_memory = settings.memory_limit.is_none() && purpose == Purpose::Mutate;
     let first = first_run(worker, start, &mut trial, may_take_more_memory, checkout)?;
     let mut baseline = Baseline {
@@ -55,7 +58,10 @@ pub(super) fn observe(
         infection: BTreeMap::new(),
     };
     baseline.add_probes(worker)?;
-    (baseline.trial.company, baseline.trial.isolation) = (first.company, first.isolation);
+    baseline.trial.isolation = first.isolation;
+    if !options.tests.runs_alone(test) {
+        baseline.trial.company = first.company;
+    }
     let (mut runs, mut spent, mut most_steps) =
         (1, first.behaviour.micros, first.behaviour.steps.unwrap_or(0));
     while matches!(start, Start::Run { .. })

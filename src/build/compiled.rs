@@ -59,7 +59,8 @@ pub(crate) fn compile<'a>(
     let began = Instant::now();
     let mutants = record.mutants.iter().filter(|it| it.row.state == State::Pending).count();
     build.site.events.begin(Phase::Building { mutants });
-    let (built, tests, last_round) = build.build_first()?;
+    let (built, mut tests, last_round) = build.build_first()?;
+    tests.retain(|(test, _)| build.site.options.tests.keeps(test));
     record.run.timings.builds += began.elapsed().as_secs_f64();
     record.run.timings.build_rounds = build.rounds;
     if tests.is_empty() {
@@ -89,6 +90,7 @@ fn note_options(record: &mut Record, site: &Site) {
 
 fn no_tests(site: &Site) -> JobError {
     let cure = match site.tools.selection.test_args[..] {
+        _ if site.options.tests.leaves_some_out() => "Check the filters that choose tests",
         [] => "Write one",
         _ => "Check the filter after `--`",
     };

@@ -28,7 +28,8 @@ impl<'a> Site<'a> {
         cancel: &Cancel,
     ) -> Result<Site<'a>> {
         let lock = lock(workspace)?;
-        let tools = Tools::find(workspace, selection, cancel)?;
+        let mut tools = Tools::find(workspace, selection, cancel)?;
+        tools.cargo_flags.extend_from_slice(&options.cargo_arguments);
         Ok(Site { workspace, tools, options: options.clone(), events, _lock: lock })
     }
 }

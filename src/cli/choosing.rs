@@ -4,6 +4,8 @@ use std::collections::{BTreeSet, HashSet};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use syn::spanned::Spanned;
+
 use super::comparing::Comparing;
 use super::macros::Macros;
 use super::noise::Noise;
@@ -26,11 +28,20 @@ pub struct Choosing {
     #[arg(short, long, value_name = "GLOB")]
     exclude_file: Vec<FileGlob>,
     /// Only mutants whose place, change or function matches
-    #[arg(short = 'F', long, value_name = "REGEX")]
+    #[arg(short = 'F', long, aliases = ["regex", "examine-re", "examine-regex"], value_name = "REGEX")]
     re: Vec<String>,
     /// Leave out mutants whose place, change or function matches
-    #[arg(short = 'E', long, value_name = "REGEX")]
+    #[arg(short = 'E', long, alias = "exclude-regex", value_name = "REGEX")]
     exclude_re: Vec<String>,
+    /// `examine_re` of mutants.toml, which sees only the names that cargo-mutants gives
+    #[arg(long, value_name = "REGEX", hide = true, value_parser = pattern)]
+    cargo_mutants_re: Vec<String>,
+    /// The same for `exclude_re`
+    #[arg(long, value_name = "REGEX", hide = true, value_parser = pattern)]
+    cargo_mutants_exclude_re: Vec<String>,
+    /// Also make each function that returns a Result return this error; may be repeated
+    #[arg(long, value_name = "EXPR", value_parser = error_value)]
+    error: Vec<String>,
     /// Only these operators, separated by commas
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     operators: Vec<String>,
@@ -59,6 +70,18 @@ fn shard_here(text: &str) -> std::result::Result<Shard, String> {
     parse_shard(text, |name| std::env::var(name).ok())
 }
 
+fn pattern(text: &str) -> std::result::Result<String, regex::Error> {
+    regex::Regex::new(text).map(|_| text.to_owned())
+}
+
+fn error_value(text: &str) -> std::result::Result<String, String> {
+    let error: syn::Expr = syn::parse_str(text).map_err(|error| {
+        format!("{error}. Give a Rust expression, such as `crate::Error::Other`")
+    })?;
+    // Without any comment after it, which would swallow the closing parenthesis.
+    Ok(error.span().source_text().unwrap_or(text.to_owned()))
+}
+
 impl Choosing {
     /// Whether the run should be stored apart from the workspace's main one.
     pub fn is_quick_look(&self) -> bool {
@@ -69,7 +92,12 @@ impl Choosing {
     pub fn project(&self, global: &Global, packages: &workspace::Selection) -> Project {
         let (choosing, packages) = (self.clone(), packages.clone());
         let project = Project::at(global.manifest_path.as_deref()).selection(packages.clone());
-        let project = project.macros(self.macros.names.clone());
+        let project = project.macros(self.macros.names.clone()).errors(self.error.clone());
+        for wrapped in self.error.iter().filter(|error| error.starts_with("Err(")) {
+            output::warning(&format!(
+                "`{wrapped}` is put in an `Err` itself. Give the error alone"
+            ));
+        }
         project.choose(move |record, workspace| choosing.apply(record, workspace, &packages))
     }
 
@@ -95,8 +123,12 @@ impl Choosing {
         let selection = Selection {
             files: self.file.iter().map(from_here).collect(),
             excluded_files: self.exclude_file.iter().map(from_root).collect(),
-            names: NameFilter::new("--re", &self.re)?,
-            excluded_names: NameFilter::new("--exclude-re", &self.exclude_re)?,
+            names: NameFilter::of_both_tools("--re", &self.re, &self.cargo_mutants_re)?,
+            excluded_names: NameFilter::of_both_tools(
+                "--exclude-re",
+                &self.exclude_re,
+                &self.cargo_mutants_exclude_re,
+            )?,
             operators: self.known_operators()?,
             listed: self.listed(record)?,
             changes: self.changes(workspace_root)?,

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::comparing::Comparing;
 use super::progress::Progress;
+use super::testing::Testing;
 use super::{Global, log, open, output};
 use crate::job::{Cancel, Localize, Localized, Project};
 use crate::localize::{Focus, Localization, Method};
@@ -82,6 +83,8 @@ pub struct Args {
     comparing: Comparing,
     #[command(flatten)]
     selection: Selection,
+    #[command(flatten)]
+    testing: Testing,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -153,6 +156,9 @@ impl Args {
             .options(self.options.clone())
             .macros(self.macros.names.clone())
             .choose(move |record, _| choose_files(record, &wanted, &unwanted));
+        // A stored run can be ranked outside its workspace.
+        let project =
+            if project.workspace().is_ok() { self.testing.apply(project)? } else { project };
         let job = Localize::new(project)
             .method(self.method)
             .differentiator(self.comparing.differentiator_or(Kind::Failure)?)

@@ -5,8 +5,8 @@ mod choosing;
 mod comparing;
 mod completions;
 mod config;
+mod flag_hints;
 mod gate;
-mod habits;
 mod judging;
 mod lattice;
 mod list;
@@ -23,6 +23,7 @@ mod progress;
 mod report;
 mod show;
 mod stored;
+mod testing;
 mod verify;
 
 use std::path::PathBuf;
@@ -74,8 +75,11 @@ struct Global {
     /// Path to Cargo.toml
     #[arg(long, global = true, value_name = "PATH")]
     manifest_path: Option<PathBuf>,
+    /// The folder that holds Cargo.toml
+    #[arg(short, long, global = true, value_name = "DIR", conflicts_with = "manifest_path")]
+    dir: Option<PathBuf>,
     /// When to use colour
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    #[arg(long, alias = "colors", global = true, value_name = "WHEN", default_value = "auto")]
     color: clap::ColorChoice,
     /// Show no progress
     #[arg(short, long, global = true)]
@@ -117,15 +121,17 @@ fn run() -> Result<Exit> {
     if arguments.get(1).is_some_and(|first| first == "mbt") {
         arguments.remove(1);
     }
-    let Cli { command, global } = match Cli::try_parse_from(config::apply(arguments)?) {
+    let Cli { command, mut global } = match Cli::try_parse_from(config::apply(arguments)?) {
         Ok(cli) => cli,
         Err(error) => {
-            let error = habits::add_tip(error);
+            let error = flag_hints::add_tip(error);
             let _ = error.print();
             return Ok(if error.use_stderr() { Exit::Usage } else { Exit::Success });
         }
     };
     output::choose_colour(global.color);
+    global.manifest_path =
+        global.manifest_path.or(global.dir.take().map(|it| it.join("Cargo.toml")));
     match command {
         Command::Mutate(args) => mutate::run(*args, &global),
         Command::List(args) => list::run(*args, &global),

@@ -8,6 +8,7 @@ use super::comparing::Comparing;
 use super::judging::{Judging, Stream};
 use super::list::Format;
 use super::progress::Progress;
+use super::testing::Testing;
 use super::{Global, log, open, output};
 use crate::job::{self, Cancel, Mutate, Mutated, Reused};
 use crate::record::Record;
@@ -61,10 +62,13 @@ pub struct Args {
     judging: Judging,
     #[command(flatten)]
     selection: Selection,
+    #[command(flatten)]
+    testing: Testing,
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let project = args.choosing.project(global, &args.selection).options(args.options.clone());
+    let project = args.testing.apply(project)?;
     let own_folder = project.workspace()?.own_folder();
     args.comparing.check(args.options.settings.engine)?;
     let judge = args.judging.prepare(&args.comparing, global)?;

@@ -14,12 +14,16 @@ pub struct Noise {
     /// Skip the mutants in calls of these functions, methods or macros: `name`, `path::name`, `name!`
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = call_name)]
     skip_calls: Vec<String>,
+    /// `skip_calls` of mutants.toml, which covers a call's receiver and nothing outside the call
+    #[arg(long, value_name = "NAME", hide = true)]
+    cargo_mutants_skip_calls: Vec<String>,
 }
 
 impl Noise {
     pub fn rules(&self) -> Rules {
         let mut rules = Rules::default();
         rules.calls.clone_from(&self.skip_calls);
+        rules.whole_calls.clone_from(&self.cargo_mutants_skip_calls);
         rules.off.clone_from(&self.keep_noise);
         if self.keep_noise.iter().any(|name| name == ALL) {
             // The user's own calls were asked for by name.

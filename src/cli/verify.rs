@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::choosing::Choosing;
 use super::list::Format;
 use super::progress::Progress;
+use super::testing::Testing;
 use super::{Global, log, output};
 use crate::error::IoContext;
 use crate::job::{Cancel, Comparison, Verified, Verify};
@@ -42,6 +43,8 @@ pub struct Args {
     options: Options,
     #[command(flatten)]
     selection: Selection,
+    #[command(flatten)]
+    testing: Testing,
 }
 
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
@@ -50,6 +53,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         std::env::set_current_dir(folder).cannot("enter", folder)?;
     }
     let project = args.choosing.project(global, &args.selection).options(args.options);
+    let project = args.testing.apply(project)?;
     log::begin(Some(project.workspace()?));
     let (job, progress) =
         (Verify::new(project).sample(args.sample, args.seed), Progress::new(global));

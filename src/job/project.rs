@@ -63,6 +63,12 @@ impl Project {
         self
     }
 
+    /// Also makes each function that returns a `Result` return each of these Rust expressions as its error.
+    pub fn errors(mut self, expressions: Vec<String>) -> Project {
+        self.making.errors = expressions;
+        self
+    }
+
     /// Only these mutants.
     pub fn mutants(self, chosen: select::Selection) -> Project {
         self.choose(move |record, workspace| chosen.apply(record, workspace.root()))

@@ -1,8 +1,12 @@
 //! Chooses the mutants of a run: by file, name, operator or id, by a diff, and by shard.
+//! Chooses its tests as nextest would.
 
+mod attributes;
 mod changes;
 mod globs;
 mod names;
+mod nextest;
+mod places;
 mod shard;
 
 use std::collections::HashSet;
@@ -11,6 +15,7 @@ use std::path::Path;
 pub use changes::{Changes, FileChanges, repository_prefix};
 pub use globs::FileGlob;
 pub use names::{NameFilter, change, name};
+pub(crate) use nextest::{NextestArguments, TestChoice};
 pub use shard::parse_shard;
 
 use crate::record::{Mutant, Record, Shard, State};
@@ -51,6 +56,7 @@ impl Selection {
     ///
     /// A filter that leaves nothing is an error, since it is likely a slip. A diff or a shard may.
     pub fn apply(&self, record: &mut Record, workspace_root: &Path) -> Result<()> {
+        attributes::skip(record)?;
         if !record.mutants.is_empty() || self.changes.is_none() {
             let all = record.mutants.len();
             self.filter(record)?;
@@ -111,11 +117,11 @@ impl Selection {
         let mut namer = names::Namer::new(sources);
         if let Some(filter) = &self.names {
             let cure = format!("It is matched against names such as: {}", names::name(&example));
-            let flag = flags("--re", filter.patterns());
+            let flag = flags("--re", &filter.patterns());
             narrow(mutants, &flag, &cure, |mutant| filter.matches(mutant, &mut namer))?;
         }
         if let Some(filter) = &self.excluded_names {
-            let flag = flags("--exclude-re", filter.patterns());
+            let flag = flags("--exclude-re", &filter.patterns());
             narrow(mutants, &flag, cure, |mutant| !filter.matches(mutant, &mut namer))?;
         }
         Ok(())
@@ -162,5 +168,7 @@ fn digest_with_keys(record: &Record) -> String {
     hasher.finalize().to_hex().to_string()
 }
 
+#[cfg(test)]
+mod cargo_mutants_tests;
 #[cfg(test)]
 mod tests;

@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod action;
 mod analyze;
+mod cargo_mutants;
 mod choosing;
 mod engines;
 mod gate;

@@ -54,7 +54,7 @@ fn a_flag_of_cargo_mutants_is_answered_with_ours() {
     let project = Project::empty();
     let listed = project.mbt(&["mutate", "--list"]).exits(1).says("tip: `cargo mbt list` shows");
     assert!(!listed.stderr.contains("similar"), "{}", listed.stderr);
-    project.mbt(&["list", "-d", "."]).exits(1).says("--manifest-path DIR");
+    project.mbt(&["mutate", "--in-place"]).exits(1).says("your files are never changed");
     project.mbt(&["mutate", "--exclude", "a.rs"]).exits(1).says("`--exclude-file` files");
 }
 

@@ -20,7 +20,9 @@ pub(super) fn changes(site: &Site) -> Vec<Change> {
     let mut values = match &signature.output {
         syn::ReturnType::Default if body.stmts.iter().all(noise::is_noise) => Vec::new(),
         syn::ReturnType::Default => vec!["()".to_owned()],
-        syn::ReturnType::Type(_, returned) => values::of(returned),
+        syn::ReturnType::Type(_, returned) => {
+            [values::of(returned), values::errors(returned, site.errors)].concat()
+        }
     };
     // `default` and `new` call each other, so that this would be the same or never end.
     if trait_name == Some("Default") || signature.ident == "new" && signature.inputs.is_empty() {
@@ -44,6 +46,16 @@ mod tests {
         check("body", "fn f() { «g(); h();» }", &["()"]);
         check("body", "async fn f() -> bool { «g()» }", &["true", "false"]);
         assert_eq!(mutants_in("body", "g()")[0].description, "replace the body with `()`");
+    }
+
+    #[test]
+    fn the_users_errors_are_returned_and_change_no_other_id() {
+        let source = "fn f() -> Result<(), E> { g()?; h() }";
+        let settings = crate::Settings { errors: vec!["E::A".into()], ..Default::default() };
+        let mut mutants = crate::survey("a.rs", source, &settings).unwrap().outline.mutants;
+        let added = mutants.remove(1);
+        assert_eq!(added.apply(source), "fn f() -> Result<(), E> { Err(E::A) }");
+        assert_eq!(mutants, crate::outline("a.rs", source, &Default::default()).unwrap().mutants);
     }
 
     #[test]

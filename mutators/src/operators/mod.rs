@@ -81,6 +81,8 @@ pub(crate) struct Site<'a> {
     pub target: Target<'a>,
     pub source: Source<'a>,
     pub locals: &'a Locals,
+    /// [`crate::Settings::errors`].
+    pub errors: &'a [String],
     pub in_closure: bool,
 }
 

@@ -33,6 +33,33 @@ pub(super) fn of(wanted: &Type) -> Vec<String> {
     values
 }
 
+/// The values of a type that hold one of the user's `errors`.
+pub(super) fn errors(wanted: &Type, given: &[String]) -> Vec<String> {
+    let inside = |inner: &Type, template: &str| {
+        Vec::from_iter(errors(inner, given).iter().map(|value| template.replacen('@', value, 1)))
+    };
+    let path = match wanted {
+        Type::Path(named) => &named.path,
+        Type::Paren(inner) => return errors(&inner.elem, given),
+        Type::ImplTrait(opaque) if let Some(item) = opaque.bounds.iter().find_map(iterated) => {
+            return inside(item, "core::iter::once(@)");
+        }
+        _ => return Vec::new(),
+    };
+    match (last_name(path).as_str(), &arguments(path)[..]) {
+        ("Result", inner) => {
+            // `fmt::Result` is common, and takes no error of the user's own.
+            let is_fmt = path.segments.iter().any(|segment| segment.ident == "fmt");
+            let fitting = given.iter().filter(|error| !is_fmt || error.contains("fmt"));
+            let own = fitting.map(|error| format!("Err({})", crate::tokens::one_line(error)));
+            own.chain(inner.iter().take(1).flat_map(|value| inside(value, "Ok(@)"))).collect()
+        }
+        ("Option", [value]) => inside(value, "Some(@)"),
+        ("Vec", [element]) => inside(element, "vec![@]"),
+        _ => Vec::new(),
+    }
+}
+
 fn of_named(path: &syn::Path) -> Vec<String> {
     let name = last_name(path);
     // The path as it was written is sure to be in scope.
@@ -164,6 +191,21 @@ fn iterated(bound: &syn::TypeParamBound) -> Option<&Type> {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn an_error_goes_wherever_a_result_is() {
+        for (written, expected) in [
+            ("io::Result<u8>", "Err(e())"),
+            ("Result<Result<u8, A>, B>", "Err(e()) | Ok(Err(e()))"),
+            ("Option<Vec<Result>>", "Some(vec![Err(e())])"),
+            ("(impl Iterator<Item = Result<u8>>)", "core::iter::once(Err(e()))"),
+            ("fmt::Result", ""),
+            ("Option<u8>", ""),
+        ] {
+            let wanted = syn::parse_str(written).unwrap();
+            assert_eq!(super::errors(&wanted, &["e()".into()]).join(" | "), expected);
+        }
+    }
+
     #[test]
     fn each_type_has_its_values() {
         for (written, expected) in [

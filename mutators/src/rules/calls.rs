@@ -4,20 +4,30 @@
 //! if n > 0 { metrics.add("sent", n * 2); }     with `--skip-calls add`: nothing here is mutated
 //! ```
 
+use super::descent::Node;
 use super::site::{Call, Site};
 use super::{Certainty, Rule};
+use crate::source::span;
 
 pub(super) const RULE: Rule =
     Rule { name: "calls", reason: "`--skip-calls` names this call", judge };
 
 fn judge(site: &Site) -> Option<Certainty> {
-    let names = site.file.own_calls;
+    let names = &site.file.rules.calls;
     let is_named = |call: &Call| names.iter().any(|name| is_called(call, name));
     let is_noise = !names.is_empty()
         && (site.calls().any(|call| is_named(&call))
             || site.only_decides(&is_named)
             || site.only_feeds(&is_named));
-    is_noise.then_some(Certainty::Sure)
+    (is_noise || is_in_a_whole_call(site)).then_some(Certainty::Sure)
+}
+
+fn is_in_a_whole_call(site: &Site) -> bool {
+    // These replace what the call stands in, even where that is the call alone.
+    let is_around = ["guard", "condition"].contains(&site.edit.operator);
+    let around = site.expressions().filter(|expr| !is_around || span(expr) != site.edit.span);
+    let mut calls = around.filter_map(|expr| Call::at(Node::Expression(expr)));
+    calls.any(|call| site.file.rules.whole_calls.contains(&call.name))
 }
 
 /// `name` is the end of the call's path.
@@ -51,6 +61,19 @@ mod tests {
             ("audit!", "let twice = n «*» 2; audit!(\"{twice}\");", "+"),
         ] {
             assert!(is_skipped(name, code, replacement), "{code}");
+        }
+    }
+
+    #[test]
+    fn a_call_named_for_cargo_mutants_is_skipped_with_its_receiver_and_no_more() {
+        let rules = Rules { whole_calls: vec!["add".into()], ..Rules::default() };
+        for (code, replacement, is_skipped) in [
+            ("g(n «*» 2).add(1);", "+", true),
+            ("m::add::<T>(|| { if «a» { b } });", "true", true),
+            ("if «s.add(n)» { g(); }", "true", false),
+            ("let twice = n «*» 2; metrics.add(twice);", "+", false),
+        ] {
+            assert_eq!(judged(&rules, code, replacement).is_some(), is_skipped, "{code}");
         }
     }
 

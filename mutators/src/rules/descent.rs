@@ -37,11 +37,11 @@ pub(super) struct Nest<'a> {
 pub(super) fn to_each_edit(
     source: &str,
     edits: &[Edit],
-    own_calls: &[String],
+    rules: &super::Rules,
     visit: &mut dyn FnMut(usize, &Site),
 ) {
     let Ok(syntax) = crate::parse::file(source) else { return };
-    let file = File { source: Source(source), syntax: &syntax, own_calls, tokens: OnceCell::new() };
+    let file = File { source: Source(source), syntax: &syntax, rules, tokens: OnceCell::new() };
     let items = syntax.items.iter().map(Node::Item).collect();
     Descent { file: &file, edits, visit }.among(items, None, (0..edits.len()).collect());
 }

@@ -119,6 +119,9 @@ pub struct Rules {
     pub off: Vec<String>,
     /// The user's own functions, methods and macros whose calls are noise: `name`, `path::name` or `name!`.
     pub calls: Vec<String>,
+    /// Functions and methods to skip as cargo-mutants does: all of the call, its receiver included,
+    /// and nothing outside it.
+    pub whole_calls: Vec<String>,
 }
 
 impl Rules {
@@ -127,7 +130,7 @@ impl Rules {
         let is_on = |rule: &&Rule| !self.off.iter().any(|name| name == rule.name);
         let rules: Vec<_> = Rule::all().filter(is_on).collect();
         let mut findings = vec![None; edits.len()];
-        descent::to_each_edit(source, edits, &self.calls, &mut |index, site| {
+        descent::to_each_edit(source, edits, self, &mut |index, site| {
             let found = rules
                 .iter()
                 .rev()

@@ -13,7 +13,7 @@ pub(super) struct File<'a> {
     pub source: Source<'a>,
     pub syntax: &'a syn::File,
     /// What the user named with `--skip-calls`.
-    pub own_calls: &'a [String],
+    pub rules: &'a super::Rules,
     pub tokens: OnceCell<Vec<Span>>,
 }
 

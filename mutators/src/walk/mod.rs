@@ -190,6 +190,7 @@ impl Walker<'_> {
             target,
             source: self.source,
             locals: &locals,
+            errors: &self.settings.errors,
             in_closure: self.context.in_closure,
         };
         for (operator, change) in operators::changes(&site, &self.settings.options) {

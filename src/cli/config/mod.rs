@@ -2,6 +2,7 @@
 //!
 //! Each setting becomes an argument, so clap alone knows which flags exist and what they take.
 
+mod cargo_mutants;
 mod settings;
 
 use std::any::TypeId;
@@ -24,7 +25,18 @@ const YIELDING: [(&[&str], &[&str]); 5] = [
     (&["package"], &["workspace"]),
     (&["tolerance"], &["differentiator"]),
     (
-        &["file", "exclude-file", "re", "exclude-re", "operators", "since", "in-diff", "shard"],
+        &[
+            "file",
+            "exclude-file",
+            "re",
+            "exclude-re",
+            "cargo-mutants-re",
+            "cargo-mutants-exclude-re",
+            "operators",
+            "since",
+            "in-diff",
+            "shard",
+        ],
         &["mutant"],
     ),
     // The project's thresholds are meant for a whole run.
@@ -46,7 +58,8 @@ pub fn apply(arguments: Vec<OsString>) -> Result<Vec<OsString>> {
     if name == "completions" || line.gives("no-config") {
         return Ok(arguments);
     }
-    match root(matches.get_one::<PathBuf>("manifest_path").map(PathBuf::as_path)) {
+    let path = |id| matches.get_one::<PathBuf>(id).cloned();
+    match root(path("manifest_path").or(path("dir").map(|it| it.join("Cargo.toml"))).as_deref()) {
         Some(root) => line.extended(&settings::read(&root, &cli, command)?, &root),
         None => Ok(arguments),
     }
@@ -85,23 +98,27 @@ impl Line<'_> {
         })
     }
 
-    fn overrides(&self, key: &str) -> bool {
+    fn overrides(&self, setting: &Setting) -> bool {
         let yields = |(keys, to): &(&[&str], &[&str])| {
-            keys.contains(&key) && to.iter().any(|flag| self.gives(flag))
+            keys.contains(&setting.key.as_str()) && to.iter().any(|flag| self.gives(flag))
         };
-        (self.gives(key) && !settings::adds_up(key)) || YIELDING.iter().any(yields)
+        setting.rivals().iter().any(|key| self.gives(key)) || YIELDING.iter().any(yields)
     }
 
     fn extended(&self, settings: &[Setting], root: &Path) -> Result<Vec<OsString>> {
         let (mut flags, mut trailing) = (Vec::new(), Vec::new());
-        for setting in settings.iter().filter(|setting| !self.overrides(&setting.key)) {
+        for setting in settings.iter().filter(|setting| !self.overrides(setting)) {
             let flag = flag_of(self.command, &setting.key).expect("only its settings are read");
             let words = words(flag, &setting.value, root).map_err(|why| setting.refuse(&why))?;
             if flag.is_last_set() {
                 trailing = words;
                 continue;
             }
-            if self.problem(&words).is_some_and(|e| e.kind() == ErrorKind::ArgumentConflict) {
+            let rivals = if setting.is_borrowed() { &flags[..] } else { &[] };
+            if self
+                .problem(&[rivals, &words].concat())
+                .is_some_and(|e| e.kind() == ErrorKind::ArgumentConflict)
+            {
                 continue;
             }
             flags.extend(words);
@@ -141,6 +158,12 @@ fn words(flag: &Arg, value: &Value, root: &Path) -> std::result::Result<Vec<OsSt
     // Quotes change no value, as they do not on the command line.
     let bare = value.as_str().map_or_else(|| value.to_string(), |text| text.trim().to_lowercase());
     match (bare.parse::<bool>(), bare.parse::<usize>()) {
+        (Ok(is_on), _)
+            if values.takes_values()
+                && flag.get_value_parser().type_id() == TypeId::of::<bool>() =>
+        {
+            return Ok(vec![format!("{name}={is_on}").into()]);
+        }
         (Ok(is_on), _) if values.min_values() == 0 && !flag.is_last_set() => {
             return Ok(Vec::from_iter(is_on.then(|| name.into())));
         }

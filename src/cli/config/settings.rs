@@ -6,50 +6,65 @@ use std::path::{Path, PathBuf};
 use clap::{Arg, Command};
 use toml::{Table, Value};
 
-use super::did_you_mean;
+use super::{cargo_mutants, did_you_mean};
+use crate::cli::output;
 use crate::error::IoContext;
+use crate::report::terminal::printable;
 use crate::text::decode;
 use crate::{Error, Result};
 
 /// Our own file, and that of cargo-mutants.
 pub const FILES: [&str; 2] = [".cargo/mbt.toml", ".cargo/mutants.toml"];
 
-/// The keys of `mutants.toml` that are honoured, and our names for them.
-const FILTERS: [(&str, &str); 4] = [
-    ("examine_globs", "file"),
-    ("exclude_globs", "exclude-file"),
-    ("examine_re", "re"),
-    ("exclude_re", "exclude-re"),
-];
-
 /// The key for the arguments after `--`, which have no flag.
 const TRAILING: &str = "test-args";
 
 /// Flags that decide which file is read, or that end the program.
-const COMMAND_LINE_ONLY: [&str; 4] = ["manifest-path", "no-config", "help", "version"];
+const COMMAND_LINE_ONLY: [&str; 5] = ["manifest-path", "dir", "no-config", "help", "version"];
+
+/// Excluding one thing is no wish to include another, so exclusions from all places hold together.
+const ADDING_UP: [&str; 2] = ["exclude-file", "exclude-re"];
 
 pub struct Setting {
     /// The flag's long name.
     pub key: String,
     pub value: Value,
-    file: PathBuf,
-    written_key: String,
+    /// Whether it holds beside the values that the flag gets elsewhere.
+    pub adds_up: bool,
+    pub(super) file: PathBuf,
+    pub(super) written_key: String,
 }
 
 impl Setting {
-    fn new(file: &Path, key: &str, value: &Value) -> Setting {
+    pub fn new(file: &Path, key: &str, value: &Value) -> Setting {
         let (key, file) = (key.to_owned(), file.to_owned());
-        Setting { written_key: key.clone(), key, value: value.clone(), file }
+        let adds_up = ADDING_UP.contains(&key.as_str());
+        Setting { written_key: key.clone(), key, value: value.clone(), adds_up, file }
+    }
+
+    pub fn standing_for(self, flag: &str) -> Setting {
+        Setting { key: flag.to_owned(), ..self }
+    }
+
+    /// Whether it gives way to whatever contradicts it, as those of cargo-mutants do to our own.
+    pub fn is_borrowed(&self) -> bool {
+        self.file.ends_with(FILES[1])
+    }
+
+    /// The flags that replace it, where they are given or set first.
+    pub fn rivals(&self) -> Vec<&str> {
+        match (self.key.as_str(), self.is_borrowed()) {
+            _ if self.adds_up => Vec::new(),
+            (key @ "cargo-mutants-re", true) => vec![key, "re"],
+            (key @ "test-only", true) => vec![key, "test-package"],
+            (key @ "test-workspace", true) => vec![key, "test-package", "test-only"],
+            (key, _) => vec![key],
+        }
     }
 
     pub fn refuse(&self, why: &str) -> Error {
         Error::usage(format!("`{}` in {}: {why}", self.written_key, self.file.display()))
     }
-}
-
-/// Excluding one thing is no wish to include another, so exclusions from all places hold together.
-pub fn adds_up(key: &str) -> bool {
-    matches!(key, "exclude-file" | "exclude-re")
 }
 
 pub fn flag_of<'a>(command: &'a Command, key: &str) -> Option<&'a Arg> {
@@ -84,15 +99,14 @@ pub fn read(root: &Path, cli: &Command, command: &Command) -> Result<Vec<Setting
         }
         shared.push(setting);
     }
-    if is_shared_with(cli, command, "exclude-file") {
-        let table = load(&theirs)?;
-        for (their_key, key) in FILTERS {
-            let setting = table.get(their_key).map(|value| Setting::new(&theirs, their_key, value));
-            shared.extend(setting.map(|setting| Setting { key: key.to_owned(), ..setting }));
-        }
+    if flag_of(command, "all-features").is_some() {
+        let (borrowed, warnings) = cargo_mutants::translate(&theirs, &load(&theirs)?);
+        warnings.iter().for_each(|warning| output::warning(&printable(warning)));
+        shared.extend(borrowed);
     }
     for setting in shared {
-        let is_set = !adds_up(&setting.key) && settings.iter().any(|s| s.key == setting.key);
+        let is_set =
+            settings.iter().any(|set| !set.is_borrowed() && setting.rivals().contains(&&*set.key));
         if !is_set && is_shared_with(cli, command, &setting.key) {
             settings.push(setting);
         }
@@ -119,7 +133,7 @@ fn check_known(setting: &Setting, commands: &[&Command], sections: &[&str]) -> R
     if keys().any(|known| known == key) {
         return Ok(());
     }
-    let meant = FILTERS.iter().find(|(theirs, _)| *theirs == key).map_or(key, |(_, ours)| ours);
+    let meant = cargo_mutants::our_key(key).unwrap_or(key);
     let meant = meant.trim_start_matches('-').replace('_', "-").to_lowercase();
     let command = if let [only] = commands { only.get_name() } else { "mutate" };
     Err(setting.refuse(&format!(

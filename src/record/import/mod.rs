@@ -53,6 +53,9 @@ pub fn read(path: &Path) -> Result<Imported> {
     // A multi-byte character cut in two makes UTF-8 look like Windows-1252, but these marks are ASCII.
     let matrix = match start.trim_start().as_bytes() {
         [b'{', ..] => source.text().and_then(|text| stryker::read(&text)),
+        _ if start.contains("\"schemaVersion\":") => {
+            Err("other text stands before the report's first `{`. Remove it".into())
+        }
         [b'<', ..] => source.text().and_then(|text| pit::read(&text)),
         [b'P', b'K', 3, 4, ..] => {
             Err("it is a workbook or an archive. Save the sheet as CSV".into())

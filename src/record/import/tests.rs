@@ -155,6 +155,7 @@ fn stryker_is_read_with_what_it_says_of_bailing() {
     assert!(caveats[0].contains("no test is named for 1 killed mutant"));
     assert!(import(report.replace("true", "false")).unwrap().record.require_whole_rows().is_err());
     refused(&report[..150], "line 2");
+    refused("// note\n{\"schemaVersion\": \"2\"}", "other text stands before");
 }
 
 #[test]
@@ -193,7 +194,7 @@ fn whatever_strykers_schema_allows_is_read_with_a_warning() {
 fn strykers_odd_numbers_texts_and_places_are_read() {
     let report = r#"{"files": {"a": {"source": "abc", "mutants": [
         {"id": "1", "status": "Survived", "replacement": "\ud83d \ud83d\ude00 \\ud83d",
-         "location": {"start": {"line": 1.0, "column": 3}, "end": {"line": 1e0, "column": 1}}}]}}}"#;
+         "location": {"start": {"line": 1.0, "column": "3"}, "end": {"line": 1e0, "column": 1}}}]}}}"#;
     let record = import(report).unwrap().record;
     assert_eq!(record.mutants[0].replacement, "\u{fffd} \u{1f600} \\ud83d");
     assert_eq!((record.mutants[0].start.line, record.span(crate::record::MutantId(0))), (1, None));

@@ -136,6 +136,8 @@ impl Arguments {
             build.retain(|word| !flags.contains(word));
             build.extend(flags);
         }
+        let for_cargo = record.run.options.get("cargo-arg").into_iter().flat_map(|all| all.lines());
+        build.extend(for_cargo.map(str::to_owned));
         Arguments { build, targets, for_tests: words.collect() }
     }
 }

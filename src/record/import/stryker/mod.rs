@@ -78,6 +78,7 @@ impl Reader {
         if self.tests.contains_key(&id) {
             self.note(Flaw::RepeatedTest, &id);
         } else {
+            let name = name.filter(|name| !name.is_empty()).unwrap_or_else(|| id.clone());
             self.tests.insert(id, self.matrix.add_test(name)?);
         }
         Ok(())
@@ -174,17 +175,18 @@ fn fate(status: &Status) -> Fate {
 }
 
 fn mutant(key: String, path: &str, entry: &Entry) -> Mutant {
+    let operator = entry.mutator_name.clone().unwrap_or_default();
     let description = match (&entry.description, &entry.replacement) {
         (Some(description), _) => description.clone(),
-        (None, Some(replacement)) => format!("{}: `{replacement}`", entry.mutator_name),
-        (None, None) => entry.mutator_name.clone(),
+        (None, Some(replacement)) => format!("{operator}: `{replacement}`"),
+        (None, None) => operator.clone(),
     };
     let start = entry.location.map(|at| LineColumn::from(at.start)).unwrap_or_default();
     // Without an end there is no span, so no diff is made up for an unknown replacement.
     let end = entry.replacement.as_ref().and(entry.location).map(|at| LineColumn::from(at.end));
     Mutant {
         key,
-        operator: entry.mutator_name.clone(),
+        operator,
         file: path.to_owned(),
         start,
         end: end.filter(|&end| start <= end).unwrap_or_default(),

@@ -53,8 +53,7 @@ pub struct File {
 pub struct Entry {
     pub id: Id,
     pub status: Status,
-    #[serde(default)]
-    pub mutator_name: String,
+    pub mutator_name: Option<String>,
     pub replacement: Option<String>,
     pub description: Option<String>,
     pub location: Option<Location>,
@@ -83,16 +82,26 @@ pub struct Location {
     pub end: Position,
 }
 
-/// To JSON Schema, `4.0` is an integer too.
 #[derive(Clone, Copy, Deserialize)]
 pub struct Position {
-    line: f64,
-    column: f64,
+    line: Number,
+    column: Number,
+}
+
+/// `4`, `4.0` or `"4"`; 0, which is no place, for anything else.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(from = "Id")]
+struct Number(u32);
+
+impl From<Id> for Number {
+    fn from(Id(text): Id) -> Number {
+        Number(text.trim().parse::<f64>().unwrap_or_default() as u32)
+    }
 }
 
 impl From<Position> for LineColumn {
     fn from(Position { line, column }: Position) -> LineColumn {
-        LineColumn { line: line as u32, column: column as u32 }
+        LineColumn { line: line.0, column: column.0 }
     }
 }
 
@@ -104,7 +113,7 @@ pub struct TestFile {
 #[derive(Deserialize)]
 pub struct TestEntry {
     pub id: Id,
-    pub name: String,
+    pub name: Option<String>,
 }
 
 /// A string; early reports have numbers.

@@ -2,18 +2,34 @@
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
-const TIPS: [(&[&str], &str); 8] = [
+const TIPS: &[(&[&str], &str)] = &[
     (&["--list", "--list-files"], "`cargo mbt list` shows the mutants without running them"),
+    (&["--diff"], "`cargo mbt show ID --format diff` prints a mutant of a run as a patch"),
     (&["--iterate"], "leave it out: what an earlier run has shown is reused where it still holds"),
-    (&["-t"], "give `--timeout SECONDS`"),
     (&["--json"], "give `--format json`"),
-    (&["-d", "--dir"], "give `--manifest-path DIR/Cargo.toml`"),
+    (&["--annotations"], "`cargo mbt report --format github` prints annotations"),
     (
-        &["--in-place"],
+        &["--in-place", "--copy-target", "--copy-vcs", "--gitignore", "--leak-dirs"],
         "leave it out: your files are never changed, and built dependencies are reused",
     ),
     (&["--shuffle", "--no-shuffle"], "leave it out: the order of the results is always the same"),
-    (&["--test-tool"], "leave it out: each test runs alone, as under nextest"),
+    (&["--sharding"], "leave it out: mutants are dealt to the shards in turn"),
+    (&["--cap-lints"], "leave it out: no lint ever makes a mutant unviable"),
+    (&["--check"], "leave it out: a run tells which mutants are unviable"),
+    (
+        &["--build-timeout", "--build-timeout-multiplier"],
+        "leave it out: the limit of a build follows from the time of the first one",
+    ),
+    (&["--jobserver", "--jobserver-tasks"], "`--jobs N` limits builds and tests together"),
+    (
+        &["--skip-calls-defaults"],
+        "leave it out: the arguments of `with_capacity` are never mutated",
+    ),
+    (
+        &["--caught", "--unviable", "--all-logs"],
+        "`cargo mbt report` has every mutant, and `cargo mbt show ID` what the tests did on one",
+    ),
+    (&["--no-times", "--line-col"], "leave it out; for scripts there is `--format json`"),
 ];
 
 /// Puts our own tip into an error about one of those flags.
