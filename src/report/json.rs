@@ -13,7 +13,7 @@ use crate::noise;
 use crate::record::{
     Engine, Limit, MutantId, Outcome, Purpose, Record, Shard, Stability, Test, TestId, Timings,
 };
-use crate::space::{Status, Tally, Verdicts};
+use crate::space::{Estimate, Status, Tally, Verdicts};
 use crate::text::LineColumn;
 
 /// The version of the documents' format.
@@ -32,6 +32,8 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         partial: Option<&'a str>,
         shard: Option<Shard>,
         score: Option<f64>,
+        /// While mutants are pending.
+        estimate: Option<Estimate>,
         summary: Counts<'a>,
         timings: &'a Timings,
         tests: Vec<TestView<'a>>,
@@ -61,6 +63,7 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         partial: run.partial.as_deref(),
         shard: run.shard,
         score: verdicts.tally().score(),
+        estimate: Estimate::of(record, verdicts),
         summary: Counts {
             summary: Summary::new(record, verdicts),
             killed_by_limit: limits::total(record, verdicts),

@@ -25,6 +25,7 @@ mod analysis;
 mod containment;
 mod cover;
 mod differentiator;
+mod estimate;
 mod gaps;
 mod graph;
 mod growth;
@@ -40,6 +41,7 @@ pub use analysis::{Analysis, Figures};
 pub use differentiator::{
     ByFailure, ByInfection, ByMemory, ByOutcome, ByOutput, BySteps, Differentiator, Kind, Program,
 };
+pub use estimate::Estimate;
 pub use gaps::{Unasserted, UncheckedBody};
 pub use graph::{Node, NodeId, SubsumptionGraph};
 pub use growth::growth;

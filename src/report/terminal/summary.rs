@@ -10,7 +10,7 @@ use crate::noise;
 use crate::record::{Engine, Purpose, Record};
 use crate::report::json::Summary;
 use crate::report::limits;
-use crate::space::Verdicts;
+use crate::space::{Estimate, Verdicts};
 use crate::text::count;
 
 pub fn write(text: &mut String, record: &Record, verdicts: &Verdicts) {
@@ -36,7 +36,16 @@ pub fn write(text: &mut String, record: &Record, verdicts: &Verdicts) {
         0 => writeln!(text, "no mutants"),
         mutants => writeln!(text, "{}: {}", count(mutants, "mutant"), counts.join(", ")),
     };
-    if let Some(score) = tally.score() {
+    if let Some(Estimate { score, low, high, sample }) = Estimate::of(record, verdicts) {
+        let (low, high) = (low.floor(), high.ceil());
+        let _ = writeln!(
+            text,
+            "{BOLD}score: about {score:.0}%{BOLD:#} ({low}% to {high}% with 95% confidence, from a random sample of {sample}; {})",
+            effort(record, &summary).join(", "),
+        );
+    } else if tally.pending > 0 && record.run.purpose == Purpose::Mutate {
+        let _ = writeln!(text, "{BOLD}score: not known{BOLD:#} (too few mutants were judged)");
+    } else if let Some(score) = tally.score() {
         // Rounding must not make a run with a survivor look perfect.
         let score = if tally.missed() > 0 { score.min(99.9) } else { score };
         let _ = writeln!(
@@ -80,7 +89,14 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
         caveats.push("a run of `localize`: only mutants that bear on a failure were run".into());
     } else if summary.tally.pending > 0 {
         let pending = count(summary.tally.pending, "mutant");
-        caveats.push(format!("interrupted: the score leaves out {pending} not yet judged; the same `mutate` command carries on"));
+        caveats.push(format!(
+            "interrupted, with {pending} not yet judged; the same `mutate` command carries on"
+        ));
+    } else if !run.first_kill
+        && run.purpose == Purpose::Mutate
+        && record.require_whole_rows().is_err()
+    {
+        caveats.push("stopped after the verdicts, so other tests may kill each mutant too; the same `mutate` command finds them".into());
     }
     if let Some(part) = &run.partial {
         caveats.push(format!("partial run ({part}): the score is not that of the whole crate"));
