@@ -98,6 +98,8 @@ impl Choosing {
                 "`{wrapped}` is put in an `Err` itself. Give the error alone"
             ));
         }
+        // A mutant that is asked for by name is run, whatever a rule says of it.
+        let project = project.noise((!self.is_quick_look()).then(|| self.noise.rules()));
         project.choose(move |record, workspace| choosing.apply(record, workspace, &packages))
     }
 
@@ -136,10 +138,6 @@ impl Choosing {
         };
         let idle: Vec<_> = selection.files.iter().filter(|glob| !matches_any(glob)).collect();
         selection.apply(record, workspace_root)?;
-        // A mutant that is asked for by name is run, whatever a rule says of it.
-        if !self.is_quick_look() {
-            crate::noise::leave_out(record, &self.noise.rules());
-        }
         for glob in idle {
             output::warning(&format!("`--file {glob}` matches no file that has mutants"));
         }

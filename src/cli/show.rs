@@ -7,7 +7,9 @@ use super::comparing::Comparing;
 use super::{Global, output};
 use crate::record::{MutantId, Record, TestId};
 use crate::report::diff;
-use crate::report::show::{MutantReport, PlaceReport, TestReport, at_place, in_function};
+use crate::report::show::{
+    CellReport, MutantReport, PlaceReport, TestReport, at_place, in_function,
+};
 use crate::report::terminal::printable;
 use crate::{Error, Exit, Result};
 
@@ -20,6 +22,9 @@ pub struct Args {
     /// A run's folder, or anything else that `analyze` reads [default: the last run]
     #[arg(long, value_name = "RUN")]
     run: Option<PathBuf>,
+    /// Of a mutant, show all that this test printed, and how to run it again
+    #[arg(long, value_name = "NAME")]
+    test: Option<String>,
     /// What to print
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -34,6 +39,7 @@ const EXAMPLES: &str = "\
 Examples:
   cargo mbt show 9f3a61c2                            A mutant, and the tests that kill it
   cargo mbt show 9f3a61c2 --format diff | git apply  Put it into the code, to write a test for it
+  cargo mbt show 9f3a61c2 --test parses_empty        What one test did on it
   cargo mbt show src/parse.rs:41                     The mutants of a line
   cargo mbt show Parser::next                        The mutants of a function
   cargo mbt show tests::parses_empty                 What only this test kills";
@@ -59,6 +65,9 @@ enum Subject {
 pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let record = &open_source(args.run.as_deref(), global)?;
     let name = args.id.strip_prefix('[').and_then(|id| id.strip_suffix(']')).unwrap_or(&args.id);
+    if let Some(test) = &args.test {
+        return print_cell(record, record.find_mutant(name)?, test, &args);
+    }
     let subject = find(record, name)?;
     let verdicts = &args.comparing.verdicts(record)?;
     let differentiator = args.comparing.differentiator()?;
@@ -93,6 +102,23 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
                 mutants.len()
             ))),
         },
+    }?;
+    Ok(Exit::Success)
+}
+
+fn print_cell(record: &Record, mutant: MutantId, name: &str, args: &Args) -> Result<Exit> {
+    let test = find_test(record, name)?.ok_or_else(|| {
+        Error::usage(printable(&format!(
+            "no test has `{name}` in its name. Leave out `--test` to see this mutant's tests"
+        )))
+    })?;
+    let run = args.run.as_ref().map(|folder| std::path::absolute(folder).unwrap_or(folder.clone()));
+    let run = run.as_ref().map(|folder| folder.to_string_lossy());
+    let report = CellReport { record, mutant, test, run: run.as_deref() };
+    match args.format {
+        Format::Text => output::styled(&report.text()),
+        Format::Json => output::document(&report.json(), None),
+        Format::Diff => print_diff(record, mutant),
     }?;
     Ok(Exit::Success)
 }

@@ -32,6 +32,7 @@ mod mutate;
 mod project;
 mod verify;
 
+pub use cargo_mbt_mutators::rules::Rules;
 pub use comparison::{Comparison, Difference};
 pub use localize::{Localize, Localized};
 pub use mutate::{Mutate, Mutated, Reused};

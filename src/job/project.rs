@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use cargo_mbt_mutators::rules::Rules;
+
 use super::{Cancel, Error, Settings};
 use crate::baseline::{self, Observed};
 use crate::build::{self, Site};
@@ -17,7 +19,6 @@ use crate::workspace::{Catalog, Selection, Workspace};
 type Chooser = Box<dyn Fn(&mut Record, &Workspace) -> crate::Result<()> + Send + Sync>;
 
 /// A workspace, and what to build, mutate and run in it. The path of a manifest converts into one.
-#[derive(Default)]
 pub struct Project {
     manifest: Option<PathBuf>,
     workspace: OnceLock<Workspace>,
@@ -26,6 +27,7 @@ pub struct Project {
     /// Which mutants are made.
     making: cargo_mbt_mutators::Settings,
     chooser: Option<Chooser>,
+    noise: Option<Rules>,
 }
 
 impl<P: AsRef<Path>> From<P> for Project {
@@ -37,7 +39,15 @@ impl<P: AsRef<Path>> From<P> for Project {
 impl Project {
     /// That of this `Cargo.toml`, or of the current folder.
     pub fn at(manifest: Option<&Path>) -> Project {
-        Project { manifest: manifest.map(Path::to_owned), ..Project::default() }
+        Project {
+            manifest: manifest.map(Path::to_owned),
+            workspace: OnceLock::new(),
+            selection: Selection::default(),
+            options: Options::default(),
+            making: Default::default(),
+            chooser: None,
+            noise: Some(Rules::default()),
+        }
     }
 
     /// The packages, features and tests, as `cargo test` takes them.
@@ -72,6 +82,11 @@ impl Project {
     /// Only these mutants.
     pub fn mutants(self, chosen: select::Selection) -> Project {
         self.choose(move |record, workspace| chosen.apply(record, workspace.root()))
+    }
+
+    /// The rules that skip mutants which nobody would write a test for; `None` for no rule at all.
+    pub fn noise(self, noise: Option<Rules>) -> Project {
+        Project { noise, ..self }
     }
 
     /// The chosen mutants, without building anything.
@@ -112,6 +127,7 @@ impl Project {
         let workspace = self.workspace()?;
         let mut catalog = Catalog::read(workspace, selection, &self.making, purpose, events)?;
         self.chooser.iter().try_for_each(|choose| choose(&mut catalog.record, workspace))?;
+        self.noise.iter().for_each(|rules| crate::noise::leave_out(&mut catalog.record, rules));
         Ok(catalog)
     }
 

@@ -91,7 +91,7 @@ impl Suite {
         let (idle, mut killing): (Vec<_>, Vec<_>) =
             trusted.partition(|t| kills.get(t.0).is_empty());
         // Of twins the first is kept. A doctest is the dearest to run, so it comes last.
-        killing.sort_by_key(|&t| (kills.get(t.0).len(), kills.get(t.0), record[t].target == "doc"));
+        killing.sort_by_key(|&t| (kills.get(t.0).len(), kills.get(t.0), record[t].is_doctest()));
         let twins: Vec<&[TestId]> =
             killing.chunk_by(|a, b| kills.get(a.0) == kills.get(b.0)).collect();
         let distinct = Lists::new(twins.iter().map(|twins| kills.get(twins[0].0).iter().copied()));
@@ -129,7 +129,7 @@ fn unmeasured(record: &Record) -> HashSet<TestId> {
         let test = &record[id];
         // `no_run` and `compile_fail` doctests are only compiled, so they alone take no time.
         let is_only_compiled = record.run.purpose != Purpose::Imported
-            && test.target == "doc"
+            && test.is_doctest()
             && test.baseline.micros == 0;
         is_only_compiled || borrows_tests && !mutated.contains(&test.package)
     };

@@ -166,7 +166,7 @@ impl Code {
                 digests.sort();
                 Some(Digest::of((&test.name, digests)))
             }
-            None => self.doctest(&test.name).filter(|_| test.target == "doc"),
+            None => self.doctest(&test.name).filter(|_| test.is_doctest()),
         };
         let own = known.unwrap_or_else(|| Digest::of((&test.name, &self.exact)));
         Digest::of((&test.package, &test.target, own))

@@ -22,17 +22,15 @@ pub(crate) fn commands_for(manifest: Option<&Path>, record: &Record, tests: &[Te
     }
     let (mut filters, mut doctests, mut whole_targets) = (Vec::new(), BTreeSet::new(), Vec::new());
     for ((package, target), tests) in by_target {
-        let in_target = record.tests.iter().filter(|t| t.package == package && t.target == target);
-        // A target with `harness = false` is recorded as one test of the target's name.
-        let only = (in_target.count() == 1).then_some(tests[0].name.as_str());
+        let is_whole = lacks_harness(record, tests[0]);
         match target.split_once(':') {
-            _ if target == "doc" => {
+            _ if tests[0].is_doctest() => {
                 doctests.extend(tests.iter().map(|test| doctest_filter(&test.name)))
             }
-            Some((kind, name)) if only == Some(name) => {
+            Some((kind, name)) if is_whole => {
                 whole_targets.extend([format!("--{kind}"), name.to_owned()]);
             }
-            None if only == Some(&package.replace('-', "_")) => whole_targets.push("--lib".into()),
+            None if is_whole => whole_targets.push("--lib".into()),
             _ => filters.extend(
                 (tests.chunks(TESTS_IN_A_FILTER))
                     .flat_map(|tests| ["-E".to_owned(), filterset(package, target, tests)]),
@@ -65,6 +63,33 @@ pub(crate) fn commands_for(manifest: Option<&Path>, record: &Record, tests: &[Te
         text += &command("cargo test --doc", words);
     }
     text
+}
+
+/// `cargo test` for one test, with its output.
+pub(crate) fn command_for_one(record: &Record, test: TestId) -> String {
+    let (Arguments { mut build, for_tests, .. }, own) = (Arguments::of(record), &record[test]);
+    build.extend(match own.target.split_once(':') {
+        Some((kind, name)) => vec![format!("--{kind}"), name.to_owned()],
+        None => vec![format!("--{}", own.target)],
+    });
+    let filter = match own.is_doctest() {
+        true => vec![doctest_filter(&own.name)],
+        false => vec!["--exact".to_owned(), own.name.clone()],
+    };
+    let flags = ["--include-ignored", "--nocapture"].map(str::to_owned);
+    let words = if lacks_harness(record, own) { for_tests } else { [&filter[..], &flags].concat() };
+    command("cargo test", build.into_iter().chain(["--".to_owned()]).chain(words))
+}
+
+/// A target with `harness = false` is recorded as one test of the target's name.
+fn lacks_harness(record: &Record, test: &Test) -> bool {
+    let in_target =
+        record.tests.iter().filter(|it| (&it.package, &it.target) == (&test.package, &test.target));
+    let name = test
+        .target
+        .split_once(':')
+        .map_or(test.package.replace('-', "_"), |(_, name)| name.to_owned());
+    test.name == name && in_target.count() == 1
 }
 
 fn filterset(package: &str, target: &str, tests: &[&Test]) -> String {

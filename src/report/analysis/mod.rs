@@ -6,6 +6,7 @@ pub(super) mod page;
 mod score;
 mod text;
 
+pub(crate) use commands::command_for_one;
 pub use commands::commands;
 pub(crate) use commands::commands_for;
 pub use json::json;

@@ -1,9 +1,11 @@
 //! One mutant, one test, or the mutants of a place, for people and as JSON.
 
+mod cell;
 mod mutant;
 mod place;
 mod test;
 
+pub(crate) use cell::CellReport;
 pub use mutant::MutantReport;
 pub(crate) use place::{PlaceReport, at_place, in_function};
 pub use test::TestReport;

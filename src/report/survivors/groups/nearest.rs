@@ -34,7 +34,7 @@ impl<'a> Nearest<'a> {
         let trusted = tests.iter().copied().filter(|&test| record[test].is_trusted());
         trusted.min_by_key(|&test| {
             let is_named_after = name.is_some_and(|name| record[test].name.contains(name));
-            (record[test].target == "doc", !is_named_after, self.breadth[test.index()])
+            (record[test].is_doctest(), !is_named_after, self.breadth[test.index()])
         })
     }
 }
