@@ -1,6 +1,6 @@
 //! A run that reuses cells equals one that does not, and runs no more than it must.
 
-use cargo_mbt::record::{Record, Row, State};
+use cargo_mbt::record::{Record, Row};
 
 use crate::project::{Finished, Project};
 
@@ -191,7 +191,7 @@ fn a_killed_run_and_a_first_kill_run_go_on_from_where_they_stopped() {
     let bytes = std::fs::read(&rows).unwrap();
     std::fs::write(&rows, &bytes[..bytes.len() - 300]).unwrap();
     let cut = Record::open(&project.path(RUN)).unwrap();
-    assert!(cut.mutants.iter().any(|mutant| mutant.row.state == State::Pending));
+    assert!(cells(&cut) < cells(&whole));
     let resumed = mutate(&project, &arguments);
     assert_eq!(resumed.run.timings.cells_reused, cells(&cut));
     assert_eq!(results(&resumed), results(&whole));

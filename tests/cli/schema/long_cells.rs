@@ -94,7 +94,7 @@ fn a_cell_that_is_put_off_is_run_to_its_end() {
         pub fn spin(n: u32) -> bool { let mut last = None; for i in 0..n { last = Some(i) } last.is_some() }
         #[test] fn short() { assert!(spin(rounds(1000))); }
         #[test] fn long() { assert!(spin(rounds(100_000))); }");
-    let matrix = project.matrix(&[]);
+    let matrix = project.matrix(&["--fuel=4000000"]);
     // Only 30 million steps are beyond the fuel.
     assert_eq!(matrix.rows(), ["rounds *: killed by long", "rounds -: survived"]);
     matrix.warns("the long tests of 2 mutants");
