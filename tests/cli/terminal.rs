@@ -128,14 +128,14 @@ test 2: in `clamp_len`, no test has `len == limit`
   |
 2 |     if len < limit && limit != 9 {
   |            ^ survived: replace `<` with `<=`  [00000000]
-  = help: add such an input to `a` (may kill 1 mutant)
+  = help: if there is such an input, add it to `a` (may kill 1 mutant)
 
 test 3: in `clamp_len`, no test has an input on which `limit * 2` and `limit + 2` differ
  --> src/lib.rs:5:11
   |
 5 |     limit * 2
   |           ^ survived: replace `*` with `+`  [00000003]
-  = help: add such an input to `a` (may kill 1 mutant)
+  = help: if there is such an input, add it to `a` (may kill 1 mutant)
 
 test 4: in `clamp_len`, no test fails if `len + 1` becomes `len * 1`
  --> src/lib.rs:3:20
@@ -212,7 +212,7 @@ fn markdown_and_json_have_the_tests_to_write() {
     let record = small_run(SOURCE);
     report(&record, &["--format", "markdown"]).says(
         "2. `src/lib.rs:2`: In `clamp_len`, no test has `len == limit`.\\\n    \
-         Add such an input to `a` (may kill 1 mutant).",
+         If there is such an input, add it to `a` (may kill 1 mutant).",
     );
     let group = &report(&record, &["--format", "json"]).json()["tests_to_write"][0];
     let members = json!(["0000000400000000", "0000000500000000"]);

@@ -4,6 +4,8 @@
 //! if a != b { return a > b; }      `>=` is the same, since the two are never equal here
 //! ```
 
+use std::cmp::Ordering;
+
 use syn::{BinOp, Block, Expr, Stmt};
 
 use super::descent::{Nest, Node, macro_arguments};
@@ -20,7 +22,7 @@ pub(super) const RULE: Rule = Rule {
 fn judge(site: &Site) -> Option<Certainty> {
     let comparison = site.swapped().filter(|_| quantity::moves_a_boundary(site))?;
     let sides = Sides { site, left: &comparison.left, right: &comparison.right };
-    sides.ruled_out().max(sides.ties_agree())
+    sides.ruled_out().max(sides.ties_agree()).or(sides.is_bounded().then_some(Certainty::Unsure))
 }
 
 struct Sides<'a> {
@@ -52,6 +54,24 @@ impl Sides<'_> {
             }
         }
         None
+    }
+
+    /// `x % n < n`, or `i < n` in `for i in 0..n`.
+    fn is_bounded(&self) -> bool {
+        let is_remainder = |side: &Expr| matches!(bare(side), Expr::Binary(it) if matches!(it.op, BinOp::Rem(_)) && self.are(side, &it.right));
+        let counts_up_to = |expr: &Expr| match expr {
+            Expr::ForLoop(repeat) if let Expr::Range(range) = bare(&repeat.expr) => {
+                let end = range.end.as_deref().filter(|_| self.site.text(&range.limits) == "..");
+                let sides = [self.left, self.right].map(|side| self.site.text(side));
+                let counter = self.site.text(&repeat.pat);
+                end.map(|end| self.site.text(end))
+                    .is_some_and(|end| sides == [counter, end] || sides == [end, counter])
+            }
+            _ => false,
+        };
+        is_remainder(self.left)
+            || is_remainder(self.right)
+            || self.site.expressions().any(counts_up_to)
     }
 
     /// The offset from which a node knows the sides to be unequal, on its way to the edit.
@@ -110,12 +130,25 @@ impl Sides<'_> {
                     self.excludes(right, truth)
                         || self.excludes(left, truth) && uses::only_computes(right)
                 }
-                (BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Gt(_), true)
-                | (BinOp::Eq(_) | BinOp::Le(_) | BinOp::Ge(_), false) => self.are(left, right),
-                _ => false,
+                _ => {
+                    self.order_if_equal(left, right).and_then(|order| holds(op, order))
+                        == Some(!truth)
+                }
             },
             _ => false,
         }
+    }
+
+    /// How the operands of another comparison would stand, if the sides were equal.
+    fn order_if_equal(&self, one: &Expr, other: &Expr) -> Option<Ordering> {
+        if self.are(one, other) {
+            return Some(Ordering::Equal);
+        }
+        let value = |operand: &Expr| {
+            let side = [self.left, self.right].into_iter().find(|side| self.are(operand, side));
+            number(operand).or_else(|| number(side?))
+        };
+        value(one)?.partial_cmp(&value(other)?)
     }
 
     /// `if a > b { a } else { b }`, or `if a > most { most = a; }`. Equal values of other types than
@@ -141,6 +174,19 @@ impl Sides<'_> {
         let text = |expr| self.site.text(bare(expr));
         let (own, theirs) = ((text(self.left), text(self.right)), (text(one), text(other)));
         own == theirs || own == (theirs.1, theirs.0)
+    }
+}
+
+/// Whether a comparison holds for operands in this order; `None` for any other operator.
+fn holds(operator: &BinOp, order: Ordering) -> Option<bool> {
+    match operator {
+        BinOp::Eq(_) => Some(order.is_eq()),
+        BinOp::Ne(_) => Some(order.is_ne()),
+        BinOp::Lt(_) => Some(order.is_lt()),
+        BinOp::Le(_) => Some(order.is_le()),
+        BinOp::Gt(_) => Some(order.is_gt()),
+        BinOp::Ge(_) => Some(order.is_ge()),
+        _ => None,
     }
 }
 
@@ -182,6 +228,7 @@ mod tests {
                 ("if a == b || c { return; } g(); h(a «<=» b);", "<"),
                 ("assert_ne!(a, b); g(a «>» b);", ">="),
                 ("if i >= v.len() { panic!() } g(i «<» v.len());", "<="),
+                ("if n < 10 { return; } g(n «>» 5);", ">="),
                 ("g(a == 0 || a «>» 0)", ">="),
             ],
         );
@@ -195,6 +242,8 @@ mod tests {
                 ("if a != b { a += 1; g(a «>» b); }", ">="),
                 ("if a != b { while a «<» b { a += 1; } }", "<="),
                 ("if self.a != b { self.step(); g(self.a «>» b); }", ">="),
+                ("for i in 0..v.len() { g(i «<» v.len()); }", "<="),
+                ("g(x % n «<» n);", "<="),
                 ("if next() != b { g(next() «>» b); }", ">="),
             ],
         );
@@ -218,6 +267,10 @@ mod tests {
             ("if a == b && c { return; } g(a «>» b);", ">="),
             ("if a == b { g(); } g(a «>» b);", ">="),
             ("g(a «>» b); assert!(a != b);", ">="),
+            ("if n < 5 { return; } g(n «>» 5);", ">="),
+            ("if 9 > n { g(n «>» 5); }", ">="),
+            ("if 1 > 2 || m < 9 { return; } g(n «>» 5);", ">="),
+            ("for i in 0..=n { g(i «<» n); }", "<="),
             ("if a != c { g(a «>» b); }", ">="),
             ("if n «>» most { most = n; best = i; }", ">="),
         ]);

@@ -60,10 +60,11 @@ fn bypassed<'a>(site: &Site<'a>) -> Option<&'a syn::ExprIf> {
 /// Whether a comment just before the `if`, or at the start of its branch, starts with these words.
 fn is_called_a_fast_path(site: &Site, branch: &syn::ExprIf) -> bool {
     let says_so = |offset: usize| {
-        let tokens = site.file.tokens();
-        let before = site.file.tokens_in(0..offset).last().map_or(0, |index| tokens[index].end);
-        let comment = site.file.source.at(before..offset).to_lowercase().replace('-', " ");
-        comment.trim_start_matches(|c: char| !c.is_alphabetic()).starts_with("fast path")
+        let mut above = site.file.source.at(0..offset).trim_end().lines().rev().peekable();
+        let comments =
+            std::iter::from_fn(|| above.next_if(|line| line.trim_start().starts_with("//")));
+        let first = comments.last().unwrap_or("").to_lowercase().replace('-', " ");
+        first.trim_start_matches(|c: char| !c.is_alphabetic()).starts_with("fast path")
     };
     says_so(span(&branch.if_token).start)
         || branch.then_branch.stmts.first().is_some_and(|first| says_so(span(first).start))
@@ -105,7 +106,7 @@ mod tests {
                     "fn eq(&self, o: &Self) -> bool { if «ptr::eq(self, o)» { return true; } g() }",
                     "false",
                 ),
-                ("// Fast path: nothing to escape.\nif «is_plain(s)» { return s; } g()", "false"),
+                ("\n// Fast path: nothing to escape.\nif «is_plain(s)» { return s; } g()", "false"),
                 ("if «is_plain(s)» {\n// fast-path\nreturn s; } g()", "false"),
             ],
         );
@@ -135,8 +136,8 @@ mod tests {
                 "fn eq(&self, o: &Self) -> bool { if «ptr::eq(self, o)» { return true; } g() }",
                 "true",
             ),
-            ("// Fast path.\nif n «<» 8 { return s; } g()", "<="),
-            ("// Not the fast path.\nif «is_odd(s)» { return s; } g()", "false"),
+            ("\n// Fast path.\nif n «<» 8 { return s; } g()", "<="),
+            ("\n// Not the fast path.\nif «is_odd(s)» { return s; } g()", "false"),
             ("if n == 0 { «return Err(Empty);» } g()", ""),
         ]);
     }

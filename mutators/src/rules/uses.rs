@@ -81,9 +81,12 @@ impl<'a> Site<'a> {
         let Some(binding) = self.binding().filter(|it| only_computes(it.value)) else {
             return false;
         };
-        let mentions = self.file.mentions(&binding.name, binding.scope);
         let calls = Node::Block(binding.block).descendants().into_iter().filter_map(Call::at);
         let calls: Vec<_> = calls.filter(is_noise).collect();
+        if calls.is_empty() {
+            return false;
+        }
+        let mentions = self.file.mentions(&binding.name, binding.scope);
         let is_argument = |&mention: &usize| {
             calls.iter().any(|call| holds(&call.brackets, &self.file.tokens()[mention]))
         };
@@ -103,9 +106,12 @@ impl<'a> Site<'a> {
     /// Whether a function calls any of `names`.
     pub fn function_calls(&self, names: &[&str]) -> bool {
         self.function().is_some_and(|(_, body)| {
-            self.file.tokens_in(body.brace_token.span.join().byte_range()).any(|index| {
-                names.contains(&self.file.token(index)) && self.file.token(index + 1) == "("
-            })
+            let body = body.brace_token.span.join().byte_range();
+            // Most files need never be split into tokens.
+            names.iter().any(|name| self.file.source.at(body.clone()).contains(name))
+                && self.file.tokens_in(body).any(|index| {
+                    names.contains(&self.file.token(index)) && self.file.token(index + 1) == "("
+                })
         })
     }
 }

@@ -18,8 +18,8 @@ impl<'a> Nearest<'a> {
         Nearest { record, breadth }
     }
 
-    /// Of the tests that see a mutant differ, or reach it, or reach the code before it: one that is
-    /// no doctest, is named after the function, and runs little else.
+    /// Of the tests that see a mutant differ, or reach it, or reach the code before it: one that does
+    /// not panic, is no doctest, is named after the function, and runs little else.
     pub fn to(&self, id: MutantId, file: &File) -> Option<TestId> {
         let record = self.record;
         let some = |tests: Option<&'a [TestId]>| tests.filter(|tests| !tests.is_empty());
@@ -34,7 +34,8 @@ impl<'a> Nearest<'a> {
         let trusted = tests.iter().copied().filter(|&test| record[test].is_trusted());
         trusted.min_by_key(|&test| {
             let is_named_after = name.is_some_and(|name| record[test].name.contains(name));
-            (record[test].is_doctest(), !is_named_after, self.breadth[test.index()])
+            let panics = record[test].baseline.failure.is_some();
+            (panics, record[test].is_doctest(), !is_named_after, self.breadth[test.index()])
         })
     }
 }

@@ -123,9 +123,8 @@ fn unchecked(file: &File, id: MutantId, mutant: &Mutant) -> String {
 pub fn advice(gap: Gap, cause: Cause) -> &'static str {
     match (gap, cause) {
         (Gap::Uncalled(_), _) => "write a test that calls it, next to",
-        (Gap::Untaken(_) | Gap::Unmatched(_) | Gap::Unreached(_) | Gap::Input(_), _) => {
-            "add such an input to"
-        }
+        (Gap::Untaken(_) | Gap::Unmatched(_) | Gap::Unreached(_), _) => "add such an input to",
+        (Gap::Input(_), _) => "if there is such an input, add it to",
         (_, Cause::Unnoticed) => "assert on what this leads to in",
         _ => "add an assertion, or another input, to",
     }
