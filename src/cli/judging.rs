@@ -179,6 +179,10 @@ fn load(path: &Path, comparing: &Comparing) -> Result<Baseline> {
 }
 
 impl Judge {
+    pub fn baseline(&self) -> Option<&Baseline> {
+        self.gate.baseline.as_ref()
+    }
+
     /// Judges the run that `mutate` has just made, and says why. Without thresholds it is silent.
     pub fn judge(&self, record: &Record, verdicts: &Verdicts, stream: Stream) -> Result<Exit> {
         if !self.gate.has_rules() {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::comparing::Comparing;
+use super::messages::Messaging;
 use super::progress::Progress;
 use super::testing::Testing;
 use super::{Global, log, open, output};
@@ -78,6 +79,8 @@ pub struct Args {
     #[command(flatten)]
     macros: super::macros::Macros,
     #[command(flatten)]
+    messaging: Messaging,
+    #[command(flatten)]
     options: Options,
     #[command(flatten)]
     comparing: Comparing,
@@ -133,6 +136,10 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         run: &shell_word(&folder.strip_prefix(here).unwrap_or(&folder).to_string_lossy()),
     };
     match args.format {
+        _ if args.messaging.is_json() => {
+            let messages = args.messaging.writer(workspace);
+            output::document(&messages.suspects(localization, args.method, args.top), None)?
+        }
         Format::Text => output::styled(&report.text(args.top))?,
         Format::Json => output::document(&report.json(verdicts), None)?,
         Format::Diff => output::document(&likeliest_fix(localization)?, None)?,

@@ -7,11 +7,14 @@ use super::choosing::Choosing;
 use super::comparing::Comparing;
 use super::judging::{Judging, Stream};
 use super::list::Format;
+use super::messages::Messaging;
 use super::progress::Progress;
 use super::testing::Testing;
 use super::{Global, log, open, output};
+use crate::gate::Baseline;
 use crate::job::{self, Cancel, Mutate, Mutated, Reused};
-use crate::record::Record;
+use crate::record::{Purpose, Record};
+use crate::report::messages::Messages;
 use crate::report::{json, terminal};
 use crate::settings::{Options, duration};
 use crate::space::Verdicts;
@@ -37,7 +40,7 @@ pub struct Args {
     /// How to print the results
     #[arg(long, value_enum, default_value_t)]
     format: Format,
-    /// Show every survivor, not only the most useful
+    /// Show every survivor, not only the ten tests most worth writing
     #[arg(long)]
     all: bool,
     /// Open the report in a browser
@@ -52,6 +55,8 @@ pub struct Args {
     /// Stop after this time, such as 90s or 10m, and estimate the score from what was judged
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     budget: Option<Duration>,
+    #[command(flatten)]
+    messaging: Messaging,
     #[command(flatten)]
     choosing: Choosing,
     #[command(flatten)]
@@ -82,10 +87,14 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let progress =
         Progress::new(global).with_survivors(args.comparing.differentiator()?.name() == "outcome");
     let job = Mutate::new(project).output(folder).fresh(args.fresh).budget(args.budget);
-    let Mutated { record, reused, .. } =
+    let show = |record: &Record| {
+        let messages = args.messaging.writer(job.project().workspace().ok());
+        show(record, &args, elsewhere.as_deref(), &messages, judge.baseline())
+    };
+    let Mutated { record, replaced, reused } =
         match job.run(&|event| progress.handle(event), &Cancel::on_signals()) {
             Err(job::Error::Cancelled { so_far: Some(record), .. }) => {
-                show(&record, &args, elsewhere.as_deref())?;
+                show(&record)?;
                 output::note(&job::Error::Cancelled { so_far: Some(record) }.to_string());
                 return Ok(Exit::Interrupted);
             }
@@ -104,18 +113,34 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         }
         Reused::WhatHolds => {}
     }
-    let verdicts = show(&record, &args, elsewhere.as_deref())?;
+    let is_text = args.format == Format::Text && !args.messaging.is_json();
+    let is_earlier = |it: &Record| it.run.purpose == Purpose::Mutate && it.inputs != record.inputs;
+    if let Some(replaced) = replaced.filter(|it| is_text && is_earlier(it)) {
+        let differentiator = args.comparing.differentiator()?;
+        let [old, new] = [&replaced, &record].map(|it| Verdicts::new(it, &*differentiator));
+        output::styled(&terminal::changes((&replaced, &old), (&record, &new), args.all))?;
+    }
+    let verdicts = show(&record)?;
     if args.open {
         open::show(&record, &verdicts, &own_folder.join("report.html"))?;
     }
-    let stream = if args.format == Format::Json { Stream::Stderr } else { Stream::Stdout };
+    let stream = if is_text { Stream::Stdout } else { Stream::Stderr };
     judge.judge(&record, &verdicts, stream)
 }
 
 /// `folder` is `None` for the default run.
-fn show(record: &Record, args: &Args, folder: Option<&Path>) -> Result<Verdicts> {
+fn show(
+    record: &Record,
+    args: &Args,
+    folder: Option<&Path>,
+    messages: &Messages,
+    baseline: Option<&Baseline>,
+) -> Result<Verdicts> {
     let verdicts = args.comparing.verdicts(record)?;
     match args.format {
+        _ if args.messaging.is_json() => {
+            output::document(&messages.survivors(record, &verdicts, baseline), None)?
+        }
         Format::Text => {
             output::styled(&terminal::render_stored(record, &verdicts, args.all, folder))?
         }

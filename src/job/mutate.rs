@@ -142,6 +142,10 @@ impl Mutate {
         }
     }
 
+    pub(crate) fn project(&self) -> &Project {
+        &self.project
+    }
+
     fn last_goal(&self) -> Goal<'static> {
         if self.project.options.settings.first_kill { Goal::VERDICTS } else { Goal::MATRIX }
     }

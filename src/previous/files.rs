@@ -18,6 +18,7 @@ const OUTPUT_MARKS: [&str; 2] = ["CACHEDIR.TAG", ".mbt-lock"];
 /// A larger file, and any in these folders, is known by its length and its time.
 const LARGEST_READ: u64 = 8 << 20;
 const TOO_MANY_TO_READ: [&str; 2] = ["node_modules", ".venv"];
+const LARGEST_SEARCHED: u64 = 1 << 20;
 
 /// Where to look.
 pub(super) struct Files {
@@ -84,6 +85,15 @@ pub(super) fn digest(path: &Path) -> Option<Digest> {
         }
         Digest::of((content, format!("{:?}", metadata.permissions())))
     })
+}
+
+/// A file's text; empty for a folder, and `None` if it is too large to search.
+pub(super) fn text(path: &Path) -> Option<String> {
+    match path.metadata().ok()? {
+        folder if folder.is_dir() => Some(String::new()),
+        file if file.len() > LARGEST_SEARCHED => None,
+        _ => Some(crate::text::decode(&fs::read(path).ok()?)),
+    }
 }
 
 /// The packages and files that a manifest or a configuration of cargo points to.

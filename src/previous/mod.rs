@@ -6,6 +6,7 @@ mod files;
 mod lessons;
 mod run;
 mod snapshot;
+mod unread;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -9,6 +9,7 @@ use cargo_metadata::Package;
 use super::code::{Code, Target};
 use super::conditions;
 use super::files::{self, Files};
+use super::unread::{Dependencies, unread};
 use crate::Result;
 use crate::baseline::Observed;
 use crate::error::IoContext;
@@ -52,8 +53,16 @@ impl Snapshot {
             !code.texts.contains_key(&crate::workspace::with_slashes(path))
                 && !path.to_str().is_some_and(|path| code.texts.contains_key(path))
         };
+        let unread = unread(
+            digests.keys().map(PathBuf::as_path).filter(|path| is_data(path)),
+            code.texts.values().map(String::as_str),
+            dependencies(workspace),
+            |path| files::text(&files.root.join(path)),
+        );
+        let (unread, read): (Vec<_>, Vec<_>) = (digests.iter().filter(|(path, _)| is_data(path)))
+            .partition(|(path, _)| unread.contains(path.as_path()));
         let mut data: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for file in digests.iter().filter(|(path, _)| is_data(path)) {
+        for file in read {
             data.entry(in_words(file.0)).or_default().push(file);
         }
 
@@ -79,7 +88,8 @@ impl Snapshot {
         let leaking = bodies.iter().filter(|body| !body.is_sealed).map(|body| &body.digest);
         let inputs = Inputs {
             viability: Digest::of((Vec::from_iter(leaking), code.implemented_by_unit_tests())),
-            exact: Digest::of((&code.exact, rows, settings.first_kill, format!("{run:?}"))),
+            // So the tests run on the original again, which would show a read that was overlooked.
+            exact: Digest::of((&code.exact, unread, rows, settings.first_kill, format!("{run:?}"))),
             conditions: conditions.chain(data).collect(),
             bodies,
             layouts: code.layouts.clone(),
@@ -130,6 +140,17 @@ fn in_words(path: &Path) -> String {
         (Some(file), None) => format!("`{file}`"),
         (Some(folder), _) if path.is_relative() => format!("a file in `{folder}`"),
         _ => "a file outside the workspace".to_owned(),
+    }
+}
+
+fn dependencies(workspace: &Workspace) -> Dependencies {
+    let members = workspace.members();
+    let is_member = |dependency: &cargo_metadata::Dependency| {
+        members.iter().any(|it| dependency.path.as_deref() == it.manifest_path.parent())
+    };
+    match members.iter().flat_map(|member| &member.dependencies).all(is_member) {
+        true => Dependencies::None,
+        false => Dependencies::Unseen,
     }
 }
 

@@ -5,6 +5,7 @@ mod action;
 mod analyze;
 mod cargo_mutants;
 mod choosing;
+mod daily_loop;
 mod engines;
 mod gate;
 mod hostile;

@@ -230,12 +230,12 @@ fn a_file_included_from_above_the_workspace_is_an_input() {
     run().says("nothing has changed");
     project.write("word.txt", "a");
     run().says("a file outside the workspace has changed");
-    project.write("inner/data/new.txt", "");
+    project.write("inner/data/new.bin", "");
     run().says("a file in `data` has changed");
-    project.write("inner/new.txt", "");
-    run().says("`new.txt` has changed");
-    std::fs::remove_file(project.path("inner/new.txt")).unwrap();
-    run().says("`new.txt` has changed");
+    project.write("inner/new.bin", "");
+    run().says("`new.bin` has changed");
+    std::fs::remove_file(project.path("inner/new.bin")).unwrap();
+    run().says("`new.bin` has changed");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! The ten tests most worth writing get a snippet, and the next few a line each. The summary comes
 //! last, where the eye lands.
 
+mod changes;
 mod listing;
 mod next;
 mod snippet;
@@ -13,6 +14,7 @@ mod timings;
 use std::fmt::Write;
 use std::path::Path;
 
+pub(crate) use changes::changes;
 pub use listing::list;
 pub use style::{printable, shell_word};
 pub use summary::caveats;
