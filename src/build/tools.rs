@@ -179,6 +179,7 @@ impl Tools {
             memory_limit,
             is_alone: true,
             process: Process::New,
+            deadlocks: platform::Deadlocks::Timed,
         };
         let ended = launcher
             .run(&launch, &mut || self.cancel.check().is_ok() && goes_on(&out))

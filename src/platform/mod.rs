@@ -84,12 +84,29 @@ pub(crate) enum Touched {
 pub(crate) struct Ended {
     /// `None` if we ended it.
     pub status: Option<ExitStatus>,
+    /// Why, if the launcher did so unasked.
+    pub cause: Option<Cause>,
     pub peak_kib: u32,
     pub touched: Touched,
     /// Whether it was given up before its end, as it needs a process of its own.
     pub is_given_up: bool,
     /// Whether it ran in a process that is rewound, and so could leave nothing half done.
     pub is_rewound: bool,
+}
+
+/// Why a launcher has ended a run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cause {
+    /// All its threads wait, and nothing can wake them.
+    Deadlock,
+}
+
+/// What ends a run whose threads all wait for each other.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Deadlocks {
+    /// A proof, where the platform has one.
+    Proved,
+    Timed,
 }
 
 /// One run of a program.
@@ -101,6 +118,7 @@ pub(crate) struct Launch<'a> {
     /// Whether no other test runs meanwhile.
     pub is_alone: bool,
     pub process: Process,
+    pub deadlocks: Deadlocks,
 }
 
 /// The process that a run gets.

@@ -58,6 +58,7 @@ impl Launcher for Spawning {
         signpost.as_deref().map_or(Ok(()), super::remove)?;
         Ok(Ended {
             status,
+            cause: None,
             peak_kib: 0,
             touched: Touched::SharedThings,
             is_given_up: false,

@@ -17,6 +17,8 @@ pub enum Stop {
     Presumed,
     /// It passed a limit. With a higher one it may pass.
     Limit(Limit),
+    /// All its threads waited, with no timer set and no peer to wake them, so it can never end.
+    Deadlock,
 }
 
 /// A limit that stops a test.
@@ -61,12 +63,13 @@ impl Limit {
 }
 
 /// Stored runs hold these messages, so they must never change.
-const HANGS: [(Stop, &str); 5] = [
+const HANGS: [(Stop, &str); 6] = [
     (Stop::Proved, "it does not finish: it repeats the same state for ever"),
     (Stop::Presumed, "it does not finish within many times its usual steps"),
     (Stop::Limit(Limit::Time), "it does not finish within the limit of `--timeout`"),
     (Stop::Limit(Limit::Output), "it does not finish within the limit of `--output-limit`"),
     (Stop::Limit(Limit::Steps), "it does not finish within the limit of `--fuel`"),
+    (Stop::Deadlock, "it does not finish: all its threads wait, and nothing can wake them"),
 ];
 
 impl Stop {

@@ -66,7 +66,9 @@ pub fn only_by(limit: Limit) -> String {
 /// Why a test was stopped, as a clause.
 pub fn stop_clause(stop: Stop) -> String {
     match stop {
-        Stop::Proved => "proved to hang: no higher limit would let it pass".to_owned(),
+        Stop::Proved | Stop::Deadlock => {
+            "proved to hang: no higher limit would let it pass".to_owned()
+        }
         Stop::Presumed => {
             "presumed to hang: it ran out of steps, and was not tried against the clock".to_owned()
         }

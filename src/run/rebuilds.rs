@@ -2,9 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::{Batch, Build, Executor, Findings, Home, Runner, Task, Worker, in_parallel, row};
+use super::{
+    Batch, Build, Executor, Findings, Home, Runner, Task, Trial, Worker, in_parallel, row,
+};
 use crate::Result;
 use crate::build::{Attempt, PlainBuild, PlainDir, PlainKind, Way};
+use crate::platform::Deadlocks;
 
 /// Each folder for plain builds costs a first build of the workspace, and disk.
 const MUTANTS_PER_DIR: usize = 3;
@@ -40,6 +43,8 @@ impl Executor for Rebuilds<'_, '_> {
             Role::Confirmation | Role::Reference => PlainKind::Nothing,
         };
         let way = if self.role == Role::Reference { Way::Reference } else { Way::Together };
+        let deadlocks =
+            if self.role == Role::Reference { Deadlocks::Timed } else { Deadlocks::Proved };
         let dirs = plain_dirs.entry(kind).or_default();
         let wanted = batch.tasks.len().div_ceil(MUTANTS_PER_DIR).min(workers.len()).min(MOST_DIRS);
         for number in dirs.len()..wanted {
@@ -54,7 +59,11 @@ impl Executor for Rebuilds<'_, '_> {
                 let starts: HashMap<_, _> = ids.zip(&plain.starts).collect();
                 row::run(task, &(batch.order)(task), columns, &mut |test, trial, _| {
                     Ok(Some(match starts[&test] {
-                        Some(start) => worker.run(start, trial.plain(), plain)?.behaviour,
+                        Some(start) => {
+                            worker
+                                .run(start, Trial { deadlocks, ..trial.plain() }, plain)?
+                                .behaviour
+                        }
                         // A test that the mutant takes away does not fail.
                         None => columns[test.index()].test.baseline.clone(),
                     }))

@@ -67,7 +67,14 @@ mod tests {
             let is_rewound = trial.isolation == Isolation::Rewinding;
             let is_given_up = is_rewound && !is_rewindable;
             let run = Run {
-                ended: Ended { status: None, peak_kib: 0, touched, is_given_up, is_rewound },
+                ended: Ended {
+                    status: None,
+                    cause: None,
+                    peak_kib: 0,
+                    touched,
+                    is_given_up,
+                    is_rewound,
+                },
                 counted: Counted { steps: 0, hung_threads, repeats: false },
                 took: Duration::from_micros(10 * trial.fuel.steps().unwrap()),
             };

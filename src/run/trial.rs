@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::platform::Deadlocks;
 use crate::record::MutantId;
 use crate::settings::Fuel;
 
@@ -18,6 +19,7 @@ pub(crate) struct Trial {
     pub company: Company,
     pub isolation: Isolation,
     pub stack: Stack,
+    pub deadlocks: Deadlocks,
 }
 
 /// Which program of a build is run.
@@ -69,6 +71,7 @@ impl Trial {
             company: Company::AmongOthers,
             isolation: Isolation::Rewinding,
             stack: Stack::Usual,
+            deadlocks: Deadlocks::Proved,
         }
     }
 

@@ -13,7 +13,9 @@ use crate::Result;
 use crate::build::{Checkout, Protocol, Site, Start};
 use crate::cancel::Cancel;
 use crate::error::IoContext;
-use crate::platform::{self, Bounds, Launch, Launcher, Process, Program, Surroundings, Touched};
+use crate::platform::{
+    self, Bounds, Cause, Launch, Launcher, Process, Program, Surroundings, Touched,
+};
 use crate::record::{Behaviour, Failure, Limit, Outcome, Stop};
 use crate::settings::Fuel;
 
@@ -133,7 +135,14 @@ impl Worker {
                 }
             };
             let is_alone = trial.company == Company::Alone;
-            let launch = Launch { program, name, memory_limit: trial.memory, is_alone, process };
+            let launch = Launch {
+                program,
+                name,
+                memory_limit: trial.memory,
+                is_alone,
+                process,
+                deadlocks: trial.deadlocks,
+            };
             let run = self.launch_in_turn(&launch, trial, checkout)?;
             match Retry::after(&run, trial, protocol) {
                 None => return self.read(&run, trial, protocol, checkout),
@@ -259,6 +268,7 @@ fn stop_of(run: &Run, trial: Trial, bytes_printed: u64) -> Stop {
         _ if run.counted.repeats => Stop::Proved,
         Fuel::Limit(_) if run.counted.hung_threads > 0 => Stop::Limit(Limit::Steps),
         Fuel::Suspicion(_) | Fuel::Trial(_) if run.counted.hung_threads > 0 => Stop::Presumed,
+        _ if run.ended.cause == Some(Cause::Deadlock) => Stop::Deadlock,
         _ if bytes_printed >= trial.output => Stop::Limit(Limit::Output),
         _ => Stop::Limit(Limit::Time),
     }

@@ -113,7 +113,7 @@ fn only_limit(record: &Record, mutant: MutantId, killers: &Position) -> Option<L
     let limit = |&test: &TestId| match record.behaviour(mutant, test).stop()? {
         Stop::Limit(limit) => Some(limit),
         Stop::Presumed => Some(Limit::Steps),
-        Stop::Proved => None,
+        Stop::Proved | Stop::Deadlock => None,
     };
     killers.tests().iter().map(limit).min().flatten()
 }

@@ -4,6 +4,7 @@
 
 mod endings;
 mod mutants;
+mod waits;
 
 use std::fs;
 

@@ -1,5 +1,5 @@
-//! A seccomp filter that pauses each system call which could change a file or claim a port, until
-//! we have looked at it. It needs no privilege, and other calls pass at full speed.
+//! A seccomp filter that pauses each system call which could change a file, claim a port or set
+//! an alarm, until we have looked at it. It needs no privilege, and other calls pass at full speed.
 
 #![allow(unsafe_code)]
 
@@ -17,9 +17,11 @@ pub(super) enum Changes {
     Content(Option<usize>, usize, Option<usize>),
     Binds,
     Connects,
+    /// It asks for a signal at a later time.
+    SetsTimer,
 }
 
-use Changes::{Binds, Connects, Content, Entries};
+use Changes::{Binds, Connects, Content, Entries, SetsTimer};
 
 pub(super) const WATCHED: &[(c_long, Changes)] = &[
     (libc::SYS_openat, Content(Some(0), 1, Some(2))),
@@ -34,6 +36,10 @@ pub(super) const WATCHED: &[(c_long, Changes)] = &[
     (libc::SYS_renameat2, Entries(&[(Some(0), 1), (Some(2), 3)])),
     (libc::SYS_bind, Binds),
     (libc::SYS_connect, Connects),
+    (libc::SYS_setitimer, SetsTimer),
+    (libc::SYS_timer_create, SetsTimer),
+    #[cfg(target_arch = "x86_64")]
+    (libc::SYS_alarm, SetsTimer),
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     (if cfg!(target_arch = "x86_64") { 264 } else { 38 }, Entries(&[(Some(0), 1), (Some(2), 3)])), // renameat
     #[cfg(target_arch = "x86_64")]

@@ -1,7 +1,9 @@
 //! Runs each test as a fork of a server, under a memory limit and a watch on what it writes.
 
+mod deadlock;
 mod filter;
 mod server;
+mod threads;
 mod watch;
 
 use std::collections::HashMap;
@@ -18,7 +20,7 @@ use server::Server;
 pub(super) use server::memory_file;
 use watch::Watch;
 
-use super::{Ended, Launch, Launcher, Process, Program, Surroundings, Touched};
+use super::{Cause, Deadlocks, Ended, Launch, Launcher, Process, Program, Surroundings, Touched};
 
 /// A crate can have hundreds of doctests that are a program each.
 const MOST_SERVERS: usize = 48;
@@ -113,7 +115,17 @@ impl Launcher for Forking {
         };
         let mut server = self.server_for(launch.program, &service)?;
         let touched = || self.watch.as_ref().map_or(Touched::SharedThings, |watch| watch.touched());
-        let mut may_go_on = || (launch.is_alone || touched() != Touched::SharedThings) && goes_on();
+        let prover = self.watch.as_ref().filter(|_| launch.deadlocks == Deadlocks::Proved);
+        let (id, mut cause, mut asked, mut next_look) = (server.id(), None, 0, 1);
+        let mut may_go_on = || {
+            asked += 1;
+            if let Some(watch) = prover.filter(|_| asked == next_look) {
+                // Ever more rarely, so that looking costs a long test nothing.
+                next_look += 1 + asked / 4;
+                cause = deadlock::is_proved(id, || watch.contact()).then_some(Cause::Deadlock);
+            }
+            cause.is_none() && (launch.is_alone || touched() != Touched::SharedThings) && goes_on()
+        };
         let answer = server.run(launch.name, launch.memory_limit, &mut may_go_on)?;
         let (touched, is_rewound) = (touched(), service.process != Process::New);
         let is_given_up = is_rewound && answer.is_given_up();
@@ -122,6 +134,7 @@ impl Launcher for Forking {
         }
         Ok(Ended {
             status: answer.status,
+            cause,
             peak_kib: answer.peak_kib,
             touched,
             is_given_up,

@@ -57,7 +57,9 @@ impl Server {
         };
         command.args(&program.arguments).env(OsStr::from_bytes(server::VARIABLE.to_bytes()), way);
         let (socket, theirs) = UnixStream::pair()?;
-        socket.set_read_timeout(Some(Duration::from_millis(20)))?;
+        // A test is looked at more often than a build.
+        let pause = if surroundings.bounds.is_some() { 8 } else { 20 };
+        socket.set_read_timeout(Some(Duration::from_millis(pause)))?;
         let shared =
             surroundings.memory.as_ref().map(|(file, _)| (file.as_raw_fd(), memory::DESCRIPTOR));
         let passed = [Some((theirs.as_raw_fd(), server::DESCRIPTOR)), shared];
@@ -86,6 +88,10 @@ impl Server {
             });
         }
         Ok(Server { process: spawn(command)?, socket })
+    }
+
+    pub fn id(&self) -> u32 {
+        self.process.id()
     }
 
     pub fn run(

@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::super::{Bounds, Touched};
+use super::deadlock::Contact;
 use super::filter::{Changes, Listener, WATCHED};
 
 pub(super) struct Watch {
@@ -23,6 +24,13 @@ struct State {
     touched: Touched,
     /// Whether it has asked the system for a free port, which no other test can have.
     has_own_port: bool,
+    has_set_timer: bool,
+}
+
+impl State {
+    fn new(is_alone: bool) -> State {
+        State { is_alone, touched: Touched::Nothing, has_own_port: false, has_set_timer: false }
+    }
 }
 
 enum Reach {
@@ -38,8 +46,7 @@ impl Watch {
             protected: real(&bounds.protected),
             target: real(&bounds.target),
         };
-        let state = State { is_alone: false, touched: Touched::Nothing, has_own_port: false };
-        let watch = Arc::new(Watch { bounds, state: Mutex::new(state) });
+        let watch = Arc::new(Watch { bounds, state: Mutex::new(State::new(false)) });
         let shared = Arc::clone(&watch);
         std::thread::spawn(move || {
             listener.answer(|thread, number, arguments| shared.decide(thread, number, arguments))
@@ -48,11 +55,19 @@ impl Watch {
     }
 
     pub fn begin(&self, is_alone: bool) {
-        *self.state() = State { is_alone, touched: Touched::Nothing, has_own_port: false };
+        *self.state() = State::new(is_alone);
     }
 
     pub fn touched(&self) -> Touched {
         self.state().touched
+    }
+
+    pub fn contact(&self) -> Contact {
+        match *self.state() {
+            State { has_set_timer: true, .. } => Contact::Timer,
+            State { touched: Touched::SharedThings, .. } => Contact::Peers,
+            _ => Contact::None,
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -69,6 +84,10 @@ impl Watch {
                 .collect(),
             Changes::Content(folder, text, _) => {
                 vec![self.of_path(caller.path(folder, text), true)]
+            }
+            Changes::SetsTimer => {
+                self.state().has_set_timer = true;
+                return None;
             }
             Changes::Binds | Changes::Connects => {
                 vec![self.of_address(&caller, matches!(changes, Changes::Binds))]

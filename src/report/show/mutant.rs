@@ -209,7 +209,7 @@ impl<'a> MutantReport<'a> {
         });
         let behaviours = record[id].row.cells.iter().map(|cell| {
             let stop = cell.behaviour.stop().map(|stop| match stop {
-                Stop::Proved => "proved",
+                Stop::Proved | Stop::Deadlock => "proved",
                 Stop::Presumed => "presumed",
                 Stop::Limit(limit) => limit.name(),
             });
