@@ -41,7 +41,7 @@ impl Crate {
         let language = Language { edition, minor };
         let kit = match rng.bool() {
             true => "// mbt::skip: the tests' own tools\npub mod kit;\n",
-            false => "pub mod kit {\n    include!(\"kit.rs\");\n}\n",
+            false => "pub mod kit {\n    include!(concat!(\"kit\", \".rs\"));\n}\n",
         };
         // A few ingredients at a time meet each other far more often than all at once would.
         let (always, others) = INGREDIENTS.split_at(ALWAYS_USED);

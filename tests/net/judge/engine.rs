@@ -60,6 +60,7 @@ impl Test {
 }
 
 impl Mutant {
+    /// The code after it stays on its lines, as no mutant is to be killed only for moving that.
     /// Generated text is ASCII, so columns are bytes.
     pub fn applied_to(&self, text: &str) -> String {
         let offset = |at: Position| {
@@ -68,6 +69,8 @@ impl Mutant {
         };
         let (start, end) = (offset(self.start), offset(self.end));
         assert_eq!(text[start..end], self.original, "the span of {self:?}");
-        [&text[..start], &self.replacement, &text[end..]].concat()
+        let [old, new] = [&self.original, &self.replacement].map(|it| it.matches('\n').count());
+        let lost = "\n".repeat(old.saturating_sub(new));
+        [&text[..start], &self.replacement, &lost, &text[end..]].concat()
     }
 }
