@@ -39,15 +39,17 @@ impl Crate {
         let newest = if minor >= 85 { 2024 } else { 2021 };
         let edition = rng.choice([2015, 2018, 2021, 2024, 2024]).unwrap().min(newest);
         let language = Language { edition, minor };
-        let kit = match rng.bool() {
-            true => "// mbt::skip: the tests' own tools\npub mod kit;\n",
-            false => "pub mod kit {\n    include!(concat!(\"kit\", \".rs\"));\n}\n",
-        };
+        let hides_kit = rng.u8(..4) > 0;
         // A few ingredients at a time meet each other far more often than all at once would.
         let (always, others) = INGREDIENTS.split_at(ALWAYS_USED);
         let mut of_crate = Vec::from_iter(others);
         rng.shuffle(&mut of_crate);
         of_crate.truncate(7);
+        // docs/projects.md names lines that unseen code asks for as a known difference.
+        let kit = match hides_kit && of_crate.iter().all(|it| it.name != "lines") {
+            true => "pub mod kit {\n    include!(concat!(\"kit\", \".rs\"));\n}\n",
+            false => "// mbt::skip: the tests' own tools\npub mod kit;\n",
+        };
         let unit = |at| {
             rng.shuffle(&mut of_crate);
             let count = rng.usize(1..=4);
