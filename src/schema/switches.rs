@@ -155,11 +155,7 @@ impl Site<'_> {
         );
         after.append(self.text("}})"));
         splices.wrap(&self.span, Layer::Operator, self.text(&format!("(match({borrow}(")), after);
-
-        splices.replace(
-            operator.clone(),
-            self.text_for(self.after(operator), &format!("),{borrow}(")),
-        );
+        self.replace_operator(operator, &format!("),{borrow}"), splices);
     }
 
     /// `a && b` is `if a { b } else { false }`, and `a || b` is `if !a { b } else { true }`.
@@ -175,10 +171,7 @@ impl Site<'_> {
             self.text("(if("),
             self.text(&format!(")}}else{{{is_or}}})")),
         );
-        splices.replace(
-            operator.clone(),
-            self.text_for(self.after(operator), &format!(")!={is_or}{{(")),
-        );
+        self.replace_operator(operator, &format!(")!={is_or}{{"), splices);
     }
 
     /// `match ACTIVE { 1 => true, 2 => false, _ => CONDITION != (ACTIVE == 3) }`
@@ -238,10 +231,14 @@ impl Site<'_> {
         text
     }
 
-    /// Where the right operand starts. rustc takes our parentheses as part of it, also for the
-    /// place of a panic.
-    fn after(&self, operator: &Span) -> usize {
-        self.file.source.text.len() - self.file.source.text[operator.end..].trim_start().len()
+    /// Also opens a parenthesis, right where the next operand starts: rustc takes it as part of that,
+    /// and so for the place of a panic or of a call.
+    fn replace_operator(&self, operator: &Span, text: &str, splices: &mut Splices) {
+        let leaves = &self.copier.leaves;
+        let next = leaves.get(leaves.partition_point(|leaf| leaf.start < operator.end));
+        let operand = next.map_or(operator.end, |leaf| leaf.start);
+        splices.replace(operator.clone(), self.text_for(operand, text));
+        splices.insert(operand, Layer::Operator, self.text_for(operand, "("));
     }
 
     fn numbers(&self) -> impl Iterator<Item = u32> {

@@ -242,3 +242,13 @@ fn a_body_of_any_size_is_copied_for_a_change_that_reaches_further() {
     let chain = file.candidates.iter().find(|it| file.mutant(it).operator == "chain");
     assert_eq!(chain.unwrap().strategy, Strategy::BodyCopy);
 }
+
+#[test]
+fn a_right_operand_starts_on_its_own_line() {
+    for operator in ["+", "<", "&&"] {
+        let source = format!("fn f() -> T {{ a {operator} // why\n here() }}");
+        let text = woven(&source).unwrap().files.remove(0).woven.text;
+        let (before, after) = text.split_once(" // why\n ").unwrap();
+        assert!(!before.ends_with('(') && after.starts_with('('), "{text}");
+    }
+}
