@@ -35,7 +35,7 @@ pub struct Settings {
     /// Wall time for one test [default: 2 s and 10 times its time on the original]
     #[arg(short, long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Memory for one test process, such as 512M or 2G [default: 1G, more for a test that needs it]
+    /// Memory for one test process, such as 512M, 2G or `none` [default: 1G, more for a test that needs it]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub memory_limit: Option<u64>,
     /// Count a test as hung after this many calls and loop iterations, if that is also 20 times its
@@ -215,6 +215,10 @@ pub(crate) fn duration(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn size(text: &str) -> Result<u64, &'static str> {
+    if text == "none" {
+        // The system's own word for no limit.
+        return Ok(u64::MAX);
+    }
     Some(bytes(text)?)
         .filter(|&bytes| bytes >= 16 << 20)
         .ok_or("no test can start in less than 16M")

@@ -5,25 +5,31 @@ use std::collections::hash_map::Entry;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::measures::{Measure, Suspect};
 use crate::Result;
 use crate::build::{PlainBuild, PlainDir, PlainKind, Protocol, SchemaBuild, Start, Way};
 use crate::platform::{PLACEHOLDER, Program};
 use crate::record::{Behaviour, Outcome, Purpose, Stability, Test};
 use crate::run::{Column, Home, Trial, Worker, exits_early};
 
+/// Of so many tests that fail there too, it is asked whether a measure of ours is the cause.
+const MOST_EXAMINED: usize = 3;
+
 enum OnPlainBuild {
     PassesAlone(Behaviour),
     PassesAmongOthers,
+    FailsBy(Measure),
     Fails,
 }
 
 /// Changes the columns of the tests that only fail because of how we run them, with a warning each.
+/// Returns those that one of our measures keeps from passing.
 pub(super) fn explain(
     columns: &mut [Column],
     build: &SchemaBuild,
     worker: &mut Worker,
     purpose: Purpose,
-) -> Result<()> {
+) -> Result<Vec<(usize, Measure)>> {
     let warn = |test: &Test, what: &str| {
         build.site.events.warn(format!("test `{}` {what}", test.qualified_name()));
     };
@@ -41,14 +47,16 @@ pub(super) fn explain(
     };
     let suspects = Vec::from_iter((0..columns.len()).filter(is_suspect));
     if suspects.is_empty() {
-        return Ok(());
+        return Ok(Vec::new());
     }
+    let mut hindered = Vec::new();
     for (at, found) in
         suspects.iter().zip(on_plain_build(&suspects, columns, build, worker, purpose)?)
     {
         let Column { test, trial, home, .. } = &mut columns[*at];
         match found {
             OnPlainBuild::Fails => {}
+            OnPlainBuild::FailsBy(measure) => hindered.push((*at, measure)),
             OnPlainBuild::PassesAmongOthers => {
                 test.stability = Stability::Flaky;
                 warn(
@@ -59,17 +67,13 @@ pub(super) fn explain(
             OnPlainBuild::PassesAlone(behaviour) => {
                 trial.time = build.site.options.time_for(Duration::from_micros(behaviour.micros));
                 (test.baseline, *home) = (behaviour, Home::PlainBuild);
-                let flag = if test.is_doctest() {
-                    "--tests".to_owned()
-                } else {
-                    format!("-- --skip {}", test.name)
-                };
+                let flag = super::refusals::flag_that_leaves_out(test);
                 let what = "passes only without switches, so every mutant is rebuilt for it";
                 warn(test, &format!("{what}. To leave it out, add `{flag}`"));
             }
         }
     }
-    Ok(())
+    Ok(hindered)
 }
 
 fn on_plain_build(
@@ -80,8 +84,11 @@ fn on_plain_build(
     purpose: Purpose,
 ) -> Result<Vec<OnPlainBuild>> {
     let mut printed_together = HashMap::new();
-    let mut examine = |plain: &PlainBuild, start: &Start, usual: Trial| {
-        let trial = Trial { time: usual.time.saturating_mul(10), ..usual.plain() };
+    let mut examine = |worker: &mut Worker,
+                       plain: &PlainBuild,
+                       start: &Start,
+                       trial: Trial|
+     -> Result<_> {
         let alone = worker.run(start, trial, plain)?.behaviour;
         // Among all the others would be those that the project does not want run.
         let is_settled = alone.outcome.passed() || build.site.options.tests.leaves_some_out();
@@ -113,9 +120,24 @@ fn on_plain_build(
     };
     let tests = Vec::from_iter(suspects.iter().map(|&at| &columns[at].test));
     PlainDir::new(build, kind, 0)?.with_original(build, (&tests, way), |plain| {
-        let each = suspects.iter().zip(&plain.starts).map(|(&at, start)| match start {
-            Some(start) => examine(plain, start, columns[at].trial),
-            None => Ok(OnPlainBuild::Fails),
+        let mut turns = 0..if purpose == Purpose::Mutate { MOST_EXAMINED } else { 0 };
+        let each = suspects.iter().zip(&plain.starts).map(|(&at, start)| {
+            let (Some(start), usual) = (start, columns[at].trial) else {
+                return Ok(OnPlainBuild::Fails);
+            };
+            let trial = Trial { time: usual.time.saturating_mul(10), ..usual.plain() };
+            match (examine(worker, plain, start, trial)?, start) {
+                (OnPlainBuild::Fails, &Start::Run { ref program, ref argument, protocol })
+                    if turns.next().is_some() =>
+                {
+                    let (program, site) = (&program.usual, &build.site);
+                    let suspect = Suspect { program, name: argument, protocol, trial, plain, site };
+                    Ok(suspect
+                        .measure_at_fault(worker)?
+                        .map_or(OnPlainBuild::Fails, OnPlainBuild::FailsBy))
+                }
+                (found, _) => Ok(found),
+            }
         });
         each.collect()
     })

@@ -1,6 +1,7 @@
 //! The second stage: runs every test on the original, and works out from that which cells can differ.
 
 mod failures;
+mod measures;
 mod reach;
 mod refusals;
 mod repeats;
@@ -43,9 +44,10 @@ pub(crate) fn observe(compiled: Compiled) -> Result<Observed, JobError> {
         }
     };
     let mut columns = Vec::from_iter(tests.into_iter().zip(&baselines).map(column));
-    failures::explain(&mut columns, &build, &mut workers[0], purpose)?;
+    let hindered = failures::explain(&mut columns, &build, &mut workers[0], purpose)?;
     record.tests = columns.iter().map(|column| column.test.clone()).collect();
     if purpose == Purpose::Mutate {
+        refusals::refuse_hindered(&record.tests, &hindered)?;
         refusals::refuse_failures(&record.tests)?;
         refusals::refuse_slow_tests(&record.tests, site.options.settings.timeout)?;
     }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::measures::Measure;
 use crate::job_error::JobError;
 use crate::record::{Outcome, Test};
 use crate::text::count;
@@ -17,6 +18,31 @@ pub(super) fn refuse_slow_tests(tests: &[Test], timeout: Option<Duration>) -> Re
         ))),
         _ => Ok(()),
     }
+}
+
+/// `hindered` are tests that are not broken, each with the measure of ours that it fails by.
+pub(super) fn refuse_hindered(
+    tests: &[Test],
+    hindered: &[(usize, Measure)],
+) -> Result<(), JobError> {
+    let Some(&(first, measure)) = hindered.first() else { return Ok(()) };
+    let ((cause, cure), test) = (measure.cause_and_cure(), &tests[first]);
+    let flag = flag_that_leaves_out(test);
+    let cure = match cure {
+        Some(cure) => format!("{cure}; or leave it out with `{flag}`"),
+        None => format!("Leave it out with `{flag}`"),
+    };
+    let name = test.qualified_name();
+    Err(JobError::TestsFail {
+        tests: hindered.iter().map(|&(at, _)| tests[at].qualified_name()).collect(),
+        message: format!(
+            "test `{name}` fails only because of how cargo-mbt runs it: {cause}. {cure}"
+        ),
+    })
+}
+
+pub(super) fn flag_that_leaves_out(test: &Test) -> String {
+    if test.is_doctest() { "--tests".to_owned() } else { format!("-- --skip {}", test.name) }
 }
 
 pub(super) fn refuse_failures(tests: &[Test]) -> Result<(), JobError> {
@@ -43,12 +69,15 @@ pub(super) fn refuse_failures(tests: &[Test]) -> Result<(), JobError> {
     let failure = first.baseline.failure.as_deref().cloned().unwrap_or_default();
     let place = failure.place.map(|place| format!(" at {place}")).unwrap_or_default();
     let message = format!(
-        "{} {verb} before any mutation: {}{more}. {cure}.\n\n{} {}{place}:\n{}",
+        "{} {verb} before any mutation: {}{more}. {cure}.\n\n{} {}{place}:\n{}\n\n\
+         If `cargo test` passes, the test may depend on where it is: cargo-mbt runs it in a copy of the \
+         workspace. Leave it out with `{}`",
         count(failing.len(), "test"),
         names.join(", "),
         first.name,
         first.baseline.outcome,
-        failure.message
+        failure.message.trim_end(),
+        flag_that_leaves_out(first)
     );
     Err(JobError::TestsFail {
         tests: failing.iter().map(|it| it.qualified_name()).collect(),

@@ -53,6 +53,13 @@ pub(crate) fn compile<'a>(
     if record.run.engine == Engine::Rebuild {
         schema.drop_switches();
     }
+    if !site.tools.toolchain.lets_const_fn_read_statics()
+        && let rebuilt @ 1.. = schema.leave_const_functions_untouched()
+        && record.run.engine == Engine::Schema
+    {
+        let mutants = count(rebuilt, "mutant");
+        site.events.warn(format!("before Rust 1.83 a `const fn` cannot hold switches, so {mutants} will each need a build"));
+    }
     let mut build = SchemaBuild::new(site, schema, record.run.purpose)?;
     record.run.timings.preparation += began.elapsed().as_secs_f64();
 
@@ -80,7 +87,7 @@ pub(crate) fn compile<'a>(
 }
 
 fn note_options(record: &mut Record, site: &Site) {
-    let (run, toolchain) = (&mut record.run, site.tools.version.lines().next().unwrap_or_default());
+    let (run, toolchain) = (&mut record.run, site.tools.toolchain.name());
     run.engine = site.options.settings.engine;
     run.first_kill = site.options.settings.first_kill;
     run.options.extend(site.options.that_change_cells());

@@ -11,7 +11,7 @@ use super::shim::{self, Call, Flavour, Orders};
 use super::{BuildLimit, Built, Site, Tools, seed};
 use crate::error::IoContext;
 use crate::platform::{Program, remove};
-use crate::workspace::Tree;
+use crate::workspace::{Tree, of_target};
 use crate::{Error, Result};
 
 /// In a target folder, lists the libraries that are optimised without cargo's knowledge.
@@ -55,7 +55,7 @@ impl BuildDir {
         }
         for built in [
             Some(profile.to_owned()),
-            tools.target.as_ref().map(|target| Path::new(target).join(profile)),
+            tools.target.as_ref().map(|target| Path::new(&target.name).join(profile)),
         ]
         .into_iter()
         .flatten()
@@ -158,16 +158,17 @@ impl BuildDir {
         cargo.arguments.extend(fixed.map(OsString::from));
         cargo.arguments.push(self.manifest.clone().into());
         cargo.arguments.extend(tools.cargo_flags.iter().map(OsString::from));
-        for (key, path) in &tools.configured_paths {
-            cargo.arguments.extend(self.redirection(key, path));
+        for (key, path) in tools.configuration.paths() {
+            cargo.arguments.extend(self.redirection(&key, &path));
         }
+        cargo.arguments.extend(self.overrides(tools));
         let orders = Orders {
             root: self.tree.root().to_owned(),
             calls: calls.to_owned(),
             running: running.map(Path::to_owned),
             flavour: self.flavour,
             runtime: tools.runtime_folders(),
-            user_wrapper: tools.user_wrapper.clone(),
+            user_wrapper: tools.configuration.tool("rustc-wrapper"),
             kept_programs: self.kept_programs.clone(),
             optimised: self.optimised.clone(),
         };
@@ -188,7 +189,7 @@ impl BuildDir {
             ),
             ("RUSTC_WRAPPER", tools.shim(shim::RUSTC).into()),
             ("RUSTDOC", tools.shim(shim::RUSTDOC).into()),
-            (&tools.runner_variable, shim::RUNNER.into()),
+            (&tools.runner_variable(), shim::RUNNER.into()),
             ("PATH", path),
             // A repository above the workspace is only linked to.
             ("GIT_OPTIONAL_LOCKS", "0".into()),
@@ -198,6 +199,23 @@ impl BuildDir {
         cargo.environment.remove(std::ffi::OsStr::new("CARGO_CRATE_NAME"));
         cargo.environment.extend(variables.map(|(name, value)| (name.into(), value)));
         Ok(cargo)
+    }
+
+    /// The flags that undo those of the user's `--config` which would win over our variables.
+    fn overrides(&self, tools: &Tools) -> Vec<OsString> {
+        let ours = [
+            (of_target(&tools.triple, "runner"), shim::RUNNER.to_owned()),
+            (vec!["build", "build-dir"], self.target().display().to_string()),
+        ];
+        let flag = |(key, text): (Vec<&str>, String)| {
+            // Cargo replaces a value only by one of its type.
+            let value = match tools.configuration.given(&key)?.is_array() {
+                true => toml::Value::from(vec![text]),
+                false => text.into(),
+            };
+            Some(format!("--config={}={value}", key.join(".")).into())
+        };
+        ours.into_iter().filter_map(flag).collect()
     }
 
     /// The flag that makes a configured path lead into the copy.
@@ -215,7 +233,7 @@ impl BuildDir {
         let mut environment: std::collections::BTreeMap<_, _> =
             call.environment.iter().cloned().collect();
         // A cargo that a test starts must really run tests.
-        for name in ["RUSTDOC", &tools.runner_variable] {
+        for name in ["RUSTDOC", &tools.runner_variable()] {
             environment.remove(std::ffi::OsStr::new(name));
             environment.extend(env::var_os(name).map(|own| (name.into(), own)));
         }

@@ -3,7 +3,6 @@
 
 mod built;
 mod compiled;
-mod configured;
 mod dependencies;
 mod dir;
 mod doctests;
@@ -16,6 +15,7 @@ mod seed;
 mod shim;
 mod site;
 mod suite;
+mod toolchain;
 mod tools;
 mod unused;
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Tools;
 use crate::error::IoContext;
-use crate::runtime::recipe::{FLAGS, LIBRARY};
+use crate::runtime::recipe::{FLAGS, LIBRARY, WITHOUT_CONST};
 use crate::{Error, Result};
 
 const SOURCES: [(&str, &str); 15] = [
@@ -45,23 +45,28 @@ pub(super) fn link_flags(folder: &Path) -> [OsString; 4] {
 }
 
 impl Tools {
+    /// The host, and the target.
+    fn targets(&self) -> [Option<&str>; 2] {
+        [None, self.target.as_ref().map(|target| target.given.as_str())]
+    }
+
     /// Where the runtime is, or will be, for the host and for the target.
     pub(super) fn runtime_folders(&self) -> [PathBuf; 2] {
-        [None, self.target.as_deref()].map(|target| {
+        self.targets().map(|target| {
             let digest = blake3::hash(
-                format!("{SOURCES:?} {} {target:?} {FLAGS:?}", self.version).as_bytes(),
+                format!("{SOURCES:?} {} {target:?} {FLAGS:?}", self.toolchain.version).as_bytes(),
             );
             self.folder.join("runtime").join(&digest.to_hex()[..12])
         })
     }
 
     pub(super) fn compile_runtime(&self) -> Result<()> {
-        for (folder, target) in self.runtime_folders().iter().zip([None, self.target.as_deref()]) {
+        for (folder, target) in self.runtime_folders().iter().zip(self.targets()) {
             if folder.join(LIBRARY).exists() {
                 continue;
             }
             fs::create_dir_all(folder.join("rewind")).cannot("create the folder", folder)?;
-            if target.is_none() && self.version == PREBUILT.0 {
+            if target.is_none() && self.toolchain.version == PREBUILT.0 {
                 // A library that is cut short would pass for a whole one.
                 let part = folder.join("part");
                 let written = fs::write(&part, PREBUILT.1)
@@ -72,14 +77,17 @@ impl Tools {
             for (name, text) in SOURCES {
                 fs::write(folder.join(name), text).cannot("write to", folder)?;
             }
-            let mut program = self.program(&self.rustc, folder);
-            program.arguments.extend(FLAGS.map(OsString::from));
-            program.arguments.extend(target.map(|target| format!("--target={target}").into()));
-            let finished = self.run(program, folder, &mut |_| true)?;
-            if !finished.succeeded {
-                let version = self.version.lines().next().unwrap_or_default();
+            let compile = |more: &[&str]| {
+                let mut program = self.program(&self.toolchain.rustc, folder);
+                program.arguments.extend(FLAGS.iter().chain(more).map(OsString::from));
+                program.arguments.extend(target.map(|target| format!("--target={target}").into()));
+                self.run(program, folder, &mut |_| true)
+            };
+            let finished = compile(&[])?;
+            if !finished.succeeded && !compile(&[WITHOUT_CONST])?.succeeded {
                 return Err(Error::in_crate(format!(
-                    "{version} cannot compile the runtime, which needs Rust 1.84 and std:\n{}",
+                    "{} cannot compile the runtime, which needs std:\n{}",
+                    self.toolchain.name(),
                     finished.stderr
                 )));
             }

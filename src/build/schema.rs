@@ -50,7 +50,7 @@ impl<'a> SchemaBuild<'a> {
     pub(super) fn new(site: Site<'a>, schema: Schema, purpose: Purpose) -> Result<SchemaBuild<'a>> {
         let has_lines = purpose == Purpose::Localize;
         let flavour = Flavour { is_woven: true, has_lines, ..Flavour::default() };
-        let dir = BuildDir::new(&site, "schema", flavour, site.workspace.target_folder())?;
+        let dir = BuildDir::new(&site, "schema", flavour, site.workspace.build_folder())?;
         Ok(SchemaBuild {
             rounds: 0,
             pruned: PrunedDevDeps::default(),

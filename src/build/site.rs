@@ -28,8 +28,7 @@ impl<'a> Site<'a> {
         cancel: &Cancel,
     ) -> Result<Site<'a>> {
         let lock = lock(workspace)?;
-        let mut tools = Tools::find(workspace, selection, cancel)?;
-        tools.cargo_flags.extend_from_slice(&options.cargo_arguments);
+        let tools = Tools::find(workspace, selection, &options.cargo_arguments, cancel)?;
         Ok(Site { workspace, tools, options: options.clone(), events, _lock: lock })
     }
 }

@@ -47,11 +47,11 @@ pub(crate) struct TestProgram {
 
 impl TestProgram {
     /// Puts the user's runner in front, or else notes whether the program can be a fork server.
-    pub fn new(mut program: Program, tools: &Tools) -> Arc<TestProgram> {
+    pub fn new(mut program: Program, runner: &[OsString]) -> Arc<TestProgram> {
         static MARK: LazyLock<regex::bytes::Regex> = LazyLock::new(|| {
             regex::bytes::Regex::new(r"cargo-mbt\x00\x00forks\x00\x00itself").expect("it is valid")
         });
-        if let Some((runner, arguments)) = tools.runner.split_first() {
+        if let Some((runner, arguments)) = runner.split_first() {
             let test = std::mem::replace(&mut program.path, runner.into());
             program.arguments.splice(0..0, arguments.iter().cloned().chain([test.into()]));
         } else {
@@ -180,7 +180,7 @@ fn of_binary(
     let user_arguments: Vec<&str> = tools.selection.test_args.iter().map(String::as_str).collect();
     if !has_harness(package, kind, own_name) {
         let start = Start::Run {
-            program: TestProgram::new(with(&user_arguments), tools),
+            program: TestProgram::new(with(&user_arguments), &tools.runner),
             argument: String::new(),
             protocol: Protocol::ExitCode,
         };
@@ -222,7 +222,7 @@ fn of_binary(
         "--test-threads=1",
         "--color=never",
     ];
-    let program = TestProgram::new(with(&alone), tools);
+    let program = TestProgram::new(with(&alone), &tools.runner);
     let start = |name: &String| Start::Run {
         program: Arc::clone(&program),
         argument: name.clone(),

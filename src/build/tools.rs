@@ -1,37 +1,33 @@
 //! The user's toolchain and configuration, and a way to run its programs that cannot outlive us.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{env, io};
 
-use super::{configured, shim};
+use super::shim;
+use super::toolchain::{Target, Toolchain};
 use crate::cancel::Cancel;
 use crate::error::IoContext;
 use crate::platform::{self, Launch, Process, Program, Surroundings};
-use crate::workspace::{Selection, Workspace};
+use crate::workspace::{Configuration, Selection, Workspace, of_target, variable_for};
 use crate::{Error, Result};
 
 pub(crate) struct Tools {
     /// `target/mbt`.
     pub folder: PathBuf,
-    pub rustc: PathBuf,
-    pub rustdoc: PathBuf,
-    /// What `rustc -vV` says.
-    pub version: String,
+    pub toolchain: Toolchain,
+    pub configuration: Configuration,
     /// The target that was asked for, if any.
-    pub target: Option<String>,
+    pub target: Option<Target>,
     /// The user's runner and its arguments; empty if there is none.
     pub runner: Vec<OsString>,
     pub selection: Selection,
     pub cancel: Cancel,
-    /// The variable by which cargo is given another runner.
-    pub(super) runner_variable: String,
-    pub(super) user_wrapper: Option<PathBuf>,
+    /// The name of that target, or else the host's.
+    pub(super) triple: String,
     pub(super) cargo_flags: Vec<String>,
-    pub(super) configured_paths: BTreeMap<String, PathBuf>,
 }
 
 /// A program of the toolchain that has ended.
@@ -44,67 +40,43 @@ pub(crate) struct Finished {
 }
 
 impl Tools {
-    pub fn find(workspace: &Workspace, selection: &Selection, cancel: &Cancel) -> Result<Tools> {
+    /// `more_flags` are for `cargo test`, beside those of `selection`.
+    pub fn find(
+        workspace: &Workspace,
+        selection: &Selection,
+        more_flags: &[String],
+        cancel: &Cancel,
+    ) -> Result<Tools> {
         if !shim::is_set_up() {
             return Err(Error::usage(
                 "this program cannot run jobs yet. Call `cargo_mbt::job::act_as_shim()` first in `main`",
             ));
         }
-        let faulty = |error: cargo_config2::Error| {
-            Error::usage(format!("cannot read cargo's configuration: {error}"))
-        };
-        let config = cargo_config2::Config::load().map_err(faulty)?;
-        // Past rustup's proxy, which is slow and picks a toolchain by folder.
-        let beside_cargo = |name: &str| {
-            let path = Path::new(&crate::workspace::cargo())
-                .with_file_name(format!("{name}{}", env::consts::EXE_SUFFIX));
-            let is_toolchain = path
-                .parent()
-                .and_then(Path::parent)
-                .is_some_and(|sysroot| sysroot.join("lib/rustlib").is_dir());
-            if is_toolchain && path.is_absolute() && path.is_file() { path } else { name.into() }
-        };
-        let rustc = config.build.rustc.clone().unwrap_or_else(|| beside_cargo("rustc"));
-        let version =
-            std::process::Command::new(&rustc).arg("-vV").output().cannot("run", &rustc)?;
-        let version = String::from_utf8_lossy(&version.stdout).into_owned();
-        let target = match &config.build_target_for_cli(&selection.target).map_err(faulty)?[..] {
-            [] => None,
-            [one] => Some(one.clone()),
-            _ => {
-                return Err(Error::usage(
-                    "cargo is set to build for several targets. Choose one with `--target`",
-                ));
-            }
-        };
-        let host = version.lines().find_map(|line| line.strip_prefix("host: ")).unwrap_or_default();
-        let triple = target.as_deref().unwrap_or(host);
-        let runner = config.runner(triple).map_err(faulty)?;
+        let cargo_flags = [&workspace.cargo_flags(selection)?, more_flags].concat();
+        let configuration = Configuration::read(&cargo_flags);
+        let toolchain = Toolchain::find(&configuration)?;
+        let asked =
+            selection.target.clone().map_or_else(|| configuration.targets(), |one| vec![one]);
+        let target = Target::choose(&asked, toolchain.host())?;
+        let triple = target.as_ref().map_or(toolchain.host(), |target| &target.name).to_owned();
         let tools = Tools {
             folder: workspace.own_folder(),
-            rustdoc: config.build.rustdoc.clone().unwrap_or_else(|| beside_cargo("rustdoc")),
-            runner: runner
-                .map(|runner| [vec![runner.path.into()], runner.args].concat())
-                .unwrap_or_default(),
-            runner_variable: format!(
-                "CARGO_TARGET_{}_RUNNER",
-                triple.to_uppercase().replace(['-', '.'], "_")
-            ),
-            user_wrapper: config
-                .build
-                .rustc_wrapper
-                .clone()
-                .filter(|wrapper| !wrapper.as_os_str().is_empty()),
-            cargo_flags: workspace.cargo_flags(selection)?,
-            configured_paths: configured::paths(&env::current_dir().cannot("read", ".")?),
+            runner: configuration.runner(&triple, |flags| toolchain.cfgs(target.as_ref(), flags)),
             selection: selection.clone(),
             cancel: cancel.clone(),
-            rustc,
-            version,
+            toolchain,
             target,
+            configuration,
+            triple,
+            cargo_flags,
         };
         tools.install_shims().cannot("write to", &tools.folder)?;
         Ok(tools)
+    }
+
+    /// The variable by which cargo is given another runner.
+    pub(super) fn runner_variable(&self) -> String {
+        variable_for(&[&["cargo"], &of_target(&self.triple, "runner")[..]].concat())
     }
 
     fn install_shims(&self) -> io::Result<()> {

@@ -138,6 +138,11 @@ pub(crate) trait Launcher: Send {
 
     /// Whether it notices a test that touches shared things. If not, each must run alone.
     fn is_watchful(&self) -> bool;
+
+    /// Whether the last run tried to write to the user's workspace.
+    fn has_refused_a_write(&self) -> bool {
+        false
+    }
 }
 
 /// The best launcher of this platform.
@@ -146,6 +151,11 @@ pub(crate) fn launcher(surroundings: Surroundings) -> Box<dyn Launcher> {
     if std::env::var_os(PLAIN_VARIABLE).is_none() {
         return Box::new(linux::Forking::new(surroundings));
     }
+    plain_launcher(surroundings)
+}
+
+/// The launcher that confines nothing.
+pub(crate) fn plain_launcher(surroundings: Surroundings) -> Box<dyn Launcher> {
     Box::new(plain::Spawning::new(surroundings))
 }
 

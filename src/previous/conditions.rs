@@ -6,7 +6,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use crate::record::inputs::Digest;
-use crate::workspace::Workspace;
+use crate::workspace::{Configuration, Workspace};
 
 /// What shells and terminals keep for themselves. A name that ends in `_` stands for a family.
 const BOOKKEEPING: [&str; 27] = [
@@ -55,17 +55,11 @@ pub(super) fn environment(
 }
 
 /// The compiler, and this very program.
-pub(super) fn toolchain() -> Digest {
-    let configured = cargo_config2::Config::load().ok().and_then(|config| config.build.rustc);
-    let version = Command::new(configured.unwrap_or("rustc".into())).arg("-vV").output();
+pub(super) fn toolchain(configuration: &Configuration) -> Digest {
+    let version =
+        Command::new(configuration.tool("rustc").unwrap_or("rustc".into())).arg("-vV").output();
     let own = env::current_exe().and_then(fs::read).ok();
     Digest::of((version.ok().map(|said| said.stdout), own, env!("CARGO_PKG_VERSION")))
-}
-
-/// The files that cargo takes its configuration from.
-pub(super) fn cargo_configuration() -> Vec<PathBuf> {
-    let here = env::current_dir().unwrap_or_default();
-    cargo_config2::Walk::new(&here).collect()
 }
 
 /// The lock file of the latest build, which cargo may have made or updated in our copy.

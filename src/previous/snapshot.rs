@@ -15,7 +15,7 @@ use crate::baseline::Observed;
 use crate::error::IoContext;
 use crate::record::inputs::{Digest, Inputs};
 use crate::settings::{Options, Settings};
-use crate::workspace::{Catalog, Workspace, parsing_pool};
+use crate::workspace::{Catalog, Configuration, Workspace, parsing_pool};
 
 const DEPENDENCIES: &str = "the version of a dependency";
 
@@ -35,10 +35,13 @@ impl Snapshot {
         let root = workspace.root().canonicalize().cannot("read", workspace.root())?;
         let targets: Vec<_> = workspace.members().iter().flat_map(targets).collect();
         let read = || Code::read(&root, &targets, &catalog.files);
-        let (code, toolchain) = parsing_pool()?.join(read, conditions::toolchain);
+        let configuration = Configuration::read(&options.cargo_arguments);
+        let (code, toolchain) =
+            parsing_pool()?.join(read, || conditions::toolchain(&configuration));
 
         let is_apart = |path: &PathBuf| !root.starts_with(path) && !path.starts_with(&root);
-        let outside = code.named_paths.iter().cloned().chain(conditions::cargo_configuration());
+        let outside =
+            code.named_paths.iter().cloned().chain(configuration.files().map(Path::to_owned));
         // Our output may be going to a file in the workspace.
         let own = [workspace.target_folder(), Path::new("/dev/stdout"), Path::new("/dev/stderr")];
         let own = own.into_iter().filter_map(|path| fs::canonicalize(path).ok());

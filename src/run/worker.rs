@@ -157,6 +157,11 @@ impl Worker {
         }
     }
 
+    /// Whether the last test tried to write to the user's workspace.
+    pub fn was_refused_a_write(&self) -> bool {
+        self.launcher.has_refused_a_write()
+    }
+
     fn launch_in_turn(
         &mut self,
         launch: &Launch,

@@ -48,6 +48,25 @@ impl Schema {
         self.files.iter_mut().fold(changed, |changed, file| file.leave_all_untouched() | changed)
     }
 
+    /// For a compiler whose `const fn` cannot read a switch. Returns how many mutants then need a build.
+    pub fn leave_const_functions_untouched(&mut self) -> usize {
+        let mut rebuilt = 0;
+        for file in &mut self.files {
+            let functions = file.source.outline.functions.iter();
+            let is_const =
+                Vec::from_iter(functions.map(|it| it.may_be_const && it.entry.is_some()));
+            (0..is_const.len())
+                .filter(|&it| is_const[it])
+                .for_each(|it| _ = file.leave_untouched(it));
+            let candidates = file.candidates.iter().filter(|it| it.strategy == Strategy::Rebuild);
+            rebuilt += candidates
+                .filter_map(|it| file.mutant(it).function)
+                .filter(|&it| is_const[it])
+                .count();
+        }
+        rebuilt
+    }
+
     /// The files in which code was left alone for an error that could not be placed, each with how
     /// many of its mutants need a build.
     pub fn abandoned(&self) -> impl Iterator<Item = (&str, usize)> {

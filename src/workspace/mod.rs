@@ -1,6 +1,7 @@
 //! Asks cargo what exists, walks modules, and keeps the scratch copies.
 
 mod catalog;
+mod configuration;
 mod macros;
 mod modules;
 mod packages;
@@ -15,6 +16,7 @@ use cargo_metadata::Metadata;
 
 pub use catalog::Catalog;
 pub(crate) use catalog::parsing_pool;
+pub(crate) use configuration::{Configuration, of_target, variable_for};
 pub(crate) use modules::SourceFile;
 pub use selection::Selection;
 pub(crate) use tree::Tree;
@@ -81,6 +83,11 @@ impl Workspace {
         self.metadata.target_directory.as_std_path()
     }
 
+    /// Where cargo keeps what it builds on the way: the target folder, unless `build.build-dir` is set.
+    pub(crate) fn build_folder(&self) -> &Path {
+        self.metadata.build_directory.as_ref().map_or(self.target_folder(), |it| it.as_std_path())
+    }
+
     pub(crate) fn manifest(&self) -> &Path {
         &self.manifest
     }
@@ -89,6 +96,11 @@ impl Workspace {
 /// The cargo that started us, or else the one on the path.
 pub(crate) fn cargo() -> OsString {
     std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into())
+}
+
+/// The 95 of `cargo 1.95.0` or `rustc 1.95.0-nightly`.
+pub(crate) fn minor_version(said: &str) -> Option<u32> {
+    said.split_whitespace().nth(1)?.strip_prefix("1.")?.split('.').next()?.parse().ok()
 }
 
 /// The path without `.` and `..`, worked out from its text as cargo does.

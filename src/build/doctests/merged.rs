@@ -51,7 +51,7 @@ pub(super) fn compile(
     }
     let program = TestProgram::new(
         rustdoc.test_program(&binary, vec![OsString::from(PLACEHOLDER)]),
-        rustdoc.inspection.tools,
+        rustdoc.runner(),
     );
     let start = |(number, example): (usize, &Example)| {
         let protocol =

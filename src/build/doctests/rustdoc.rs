@@ -13,6 +13,9 @@ use crate::build::{BuildLimit, Call, Capture, Finished, errors_in};
 use crate::platform::Program;
 use crate::{Error, Result};
 
+/// The variable that makes a stable toolchain take unstable flags.
+const UNLOCKING: &str = "RUSTC_BOOTSTRAP";
+
 pub(super) struct Rustdoc<'a> {
     pub inspection: Inspection<'a>,
     pub call: &'a Call,
@@ -77,9 +80,7 @@ impl Rustdoc<'_> {
                 .then(|| "--include-ignored".to_owned()),
         );
         let mut program = self.with_test_arguments(&arguments);
-        program
-            .arguments
-            .extend(["--test-runtool".into(), self.inspection.tools.capturer().into()]);
+        self.add_the_capturer(&mut program);
         program.environment.insert(Capture::VARIABLE.into(), self.folder.into());
         let _ = std::fs::remove_file(self.folder.join("captures"));
         let Finished { stdout: printed, stderr, was_stopped, .. } = self.run(program)?;
@@ -120,6 +121,40 @@ impl Rustdoc<'_> {
         Ok((starts, errors_in(&printed)))
     }
 
+    fn add_the_capturer(&self, rustdoc: &mut Program) {
+        let tools = self.inspection.tools;
+        if tools.toolchain.has_test_runtool() {
+            rustdoc.arguments.push("--test-runtool".into());
+        } else {
+            if self.is_locked() {
+                // This unlocks the flag. Doctests still get no unstable feature.
+                rustdoc.environment.insert(UNLOCKING.into(), "1".into());
+                rustdoc.arguments.push("-Zallow-features=".into());
+            }
+            rustdoc.arguments.extend(["-Zunstable-options", "--runtool"].map(OsString::from));
+        }
+        rustdoc.arguments.push(tools.capturer().into());
+    }
+
+    /// Whether rustdoc refuses what is unstable, when cargo calls it.
+    fn is_locked(&self) -> bool {
+        !self.inspection.tools.toolchain.is_nightly()
+            && !self.call.environment.iter().any(|(name, value)| name == UNLOCKING && value == "1")
+    }
+
+    /// Once unlocked, an old rustdoc also checks the error codes of `compile_fail`, as only a nightly should.
+    fn fails_only_unlocked(&self, printed: &str) -> bool {
+        !self.inspection.tools.toolchain.has_test_runtool()
+            && self.is_locked()
+            && printed.contains("Some expected error codes were not found")
+    }
+
+    /// The user's runner, unless cargo would not use it for doctests, as before Rust 1.89.
+    pub fn runner(&self) -> &[OsString] {
+        let is_used = self.value_of("--test-runtool").or(self.value_of("--runtool")).is_some();
+        if is_used { &self.inspection.tools.runner } else { &[] }
+    }
+
     /// Fails the doctest at which rustdoc was stopped, or all that are left if that is not known.
     fn go_past_hang(
         &self,
@@ -157,6 +192,9 @@ impl Rustdoc<'_> {
                 .map(|error| error.message);
             return match verdict {
                 "ok" => Some(Start::Decided { failure: None }),
+                "FAILED" if section.is_some_and(|it| self.fails_only_unlocked(it)) => {
+                    Some(Start::Decided { failure: None })
+                }
                 "FAILED" => Some(Start::Decided {
                     failure: cause.or(Some("it compiles, but is marked `compile_fail`".to_owned())),
                 }),
@@ -170,7 +208,7 @@ impl Rustdoc<'_> {
         // Our stand-in succeeded, which only fails a doctest that should panic.
         let protocol = if verdict == "ok" { Protocol::ExitCode } else { Protocol::BadExitCode };
         Some(Start::Run {
-            program: TestProgram::new(program, self.inspection.tools),
+            program: TestProgram::new(program, self.runner()),
             argument: String::new(),
             protocol,
         })
@@ -208,7 +246,7 @@ impl Rustdoc<'_> {
         const PASSED_ON: [&str; 7] =
             ["--extern", "-L", "--cfg", "-C", "--target", "--edition", "--sysroot"];
         let Inspection { tools, dir, .. } = self.inspection;
-        let mut rustc = dir.program(tools, &tools.rustc, self.call);
+        let mut rustc = dir.program(tools, &tools.toolchain.rustc, self.call);
         let mut arguments = self.call.arguments.iter();
         while let Some(argument) = arguments.next() {
             if let Some(flag) =
@@ -241,10 +279,10 @@ impl Rustdoc<'_> {
 
     fn with_test_arguments(&self, test_arguments: &[String]) -> Program {
         let Inspection { tools, dir, .. } = self.inspection;
-        let mut program = dir.program(tools, &tools.rustdoc, self.call);
+        let mut program = dir.program(tools, &tools.toolchain.rustdoc, self.call);
         let mut arguments = self.call.arguments.iter();
         while let Some(argument) = arguments.next() {
-            if ["--test-runtool", "--test-runtool-arg", "--test-args"]
+            if ["--test-runtool", "--test-runtool-arg", "--runtool", "--runtool-arg", "--test-args"]
                 .iter()
                 .any(|flag| argument == flag)
             {

@@ -118,13 +118,7 @@ impl Arguments {
             "--locked" => selection.locked = true,
             "--offline" => selection.offline = true,
             "--frozen" => selection.frozen = true,
-            "--config" => match value()? {
-                setting if is_passed_on(&setting) => self.for_cargo.push(format!("--config={setting}")),
-                setting => self.warnings.push(format!(
-                    "the argument `--config {setting}` is not followed: the tests are built and run \
-                     without it. Put it in .cargo/config.toml"
-                )),
-            },
+            "--config" => self.for_cargo.push(format!("--config={}", value()?)),
             "-Z" => self.for_cargo.push(format!("-Z{}", value()?)),
             "--ignore-rust-version" => self.for_cargo.push(flag.to_owned()),
             "--jobs" | "-j" => drop(value()?),
@@ -164,14 +158,6 @@ impl Arguments {
         }
         Ok(true)
     }
-}
-
-/// Other settings, such as a runner or a wrapper, would take the place of our own.
-fn is_passed_on(setting: &str) -> bool {
-    let key = setting.split_once('=').map_or("", |(key, _)| key.trim());
-    let (first, last) = (key.split('.').next(), key.rsplit('.').next());
-    matches!(first, Some("profile" | "env" | "net" | "http" | "term"))
-        || matches!(last, Some("rustflags" | "rustdocflags" | "linker" | "jobs" | "incremental"))
 }
 
 /// A flag, and the value that is written in one word with it: `--jobs=2`, `-j2` or `-j=2`.
@@ -222,10 +208,6 @@ mod tests {
     fn any_other_argument_is_warned_of() {
         let found = read("--partition hash:1/2 --novel --no-fail-fast", TestTool::Nextest).unwrap();
         assert!(found.selection.test_args.is_empty());
-        assert_eq!(
-            read("--config target.x.runner='r'", TestTool::Cargo).unwrap().warnings.len(),
-            1
-        );
         assert!(
             matches!(&found.warnings[..], [a, b] if a.contains("all partitions") && b.contains("`--novel`"))
         );

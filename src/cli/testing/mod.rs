@@ -12,6 +12,9 @@ use arguments::Arguments;
 #[derive(clap::Args, Clone, Debug, Default)]
 #[command(next_help_heading = "As in cargo-mutants and nextest")]
 pub struct Testing {
+    /// Override cargo's configuration, as with `cargo --config`; may be repeated
+    #[arg(long, value_name = "KEY=VALUE|PATH", value_parser = for_cargo, help_heading = "As in cargo test")]
+    config: Vec<String>,
     /// One more argument for cargo, such as --all-features; may be repeated
     #[arg(short = 'C', long, value_name = "ARG", allow_hyphen_values = true)]
     cargo_arg: Vec<String>,
@@ -41,12 +44,28 @@ enum TestTool {
     Nextest,
 }
 
+/// In cargo-mutants the flag names that tool's own file, whose keys cargo would pass over in silence.
+fn for_cargo(setting: &str) -> std::result::Result<String, &'static str> {
+    let text = crate::text::decode(&std::fs::read(setting).unwrap_or_default());
+    let table: toml::Table = text.parse().unwrap_or_default();
+    let is_cargos = |(key, value): (&String, &toml::Value)| {
+        value.is_table() || key == "include" || key == "paths"
+    };
+    match table.iter().all(is_cargos) {
+        true => Ok(setting.to_owned()),
+        false => Err(
+            "this is no configuration of cargo's. That of cargo-mutants is read from .cargo/mutants.toml",
+        ),
+    }
+}
+
 impl Testing {
     /// The project with these flags followed. It warns of what cannot be.
     pub fn apply(&self, mut project: Project) -> Result<Project> {
         let (workspace, selection) = (project.workspace()?, &mut project.selection.clone());
         let tool = self.test_tool.unwrap_or_default();
         let words = self.cargo_arg.iter().chain(&self.cargo_test_arg).cloned();
+        let words = self.config.iter().map(|setting| format!("--config={setting}")).chain(words);
         let Arguments { selection: further, for_cargo, mut nextest, mut filtersets, warnings } =
             Arguments::read(words, tool)?;
         warnings.iter().for_each(|warning| output::warning(warning));

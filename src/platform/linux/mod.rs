@@ -145,6 +145,10 @@ impl Launcher for Forking {
     fn is_watchful(&self) -> bool {
         self.watch.is_some()
     }
+
+    fn has_refused_a_write(&self) -> bool {
+        self.watch.as_ref().is_some_and(|watch| watch.has_refused_a_write())
+    }
 }
 
 pub(super) fn serve() -> OsString {

@@ -25,11 +25,19 @@ struct State {
     /// Whether it has asked the system for a free port, which no other test can have.
     has_own_port: bool,
     has_set_timer: bool,
+    /// Whether it has tried to write to the user's workspace.
+    was_refused: bool,
 }
 
 impl State {
     fn new(is_alone: bool) -> State {
-        State { is_alone, touched: Touched::Nothing, has_own_port: false, has_set_timer: false }
+        State {
+            is_alone,
+            touched: Touched::Nothing,
+            has_own_port: false,
+            has_set_timer: false,
+            was_refused: false,
+        }
     }
 }
 
@@ -56,6 +64,10 @@ impl Watch {
 
     pub fn begin(&self, is_alone: bool) {
         *self.state() = State::new(is_alone);
+    }
+
+    pub fn has_refused_a_write(&self) -> bool {
+        self.state().was_refused
     }
 
     pub fn touched(&self) -> Touched {
@@ -95,7 +107,10 @@ impl Watch {
         };
         let mut state = self.state();
         for reach in reaches {
-            let Reach::Allowed(touched) = reach else { return Some(libc::EROFS) };
+            let Reach::Allowed(touched) = reach else {
+                state.was_refused = true;
+                return Some(libc::EROFS);
+            };
             if touched > state.touched {
                 state.touched = touched;
             }
