@@ -7,7 +7,7 @@ use std::time::Instant;
 use crate::Result;
 use crate::baseline::Observed;
 use crate::event::{Event, Phase};
-use crate::plan::{self, Facts, Goal, Hangs, Killers, Planner, Standing, Step};
+use crate::plan::{self, Goal, Hangs, Killers, Planner, Standing, Step};
 use crate::record::{Engine, Mutant, MutantId, Record, Row, State, Test, TestId, Timings};
 use crate::run::{Batch, Executor, Extent, Findings, Rebuilds, Role, Switches, Task, Until};
 
@@ -31,7 +31,7 @@ enum By {
 impl<'a> Matrix<'a> {
     /// `horizon` is the most that will be asked for.
     pub fn new(observed: Observed<'a>, horizon: Goal<'static>) -> Matrix<'a> {
-        let planner = Planner::new(Facts::of(&observed), horizon);
+        let planner = Planner::new(super::facts::of(&observed), horizon);
         Matrix { killers: Killers::new(&observed.record).into(), observed, planner }
     }
 

@@ -26,6 +26,7 @@
 //! ```
 
 mod comparison;
+mod facts;
 mod localize;
 mod matrix;
 mod mutate;

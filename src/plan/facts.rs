@@ -1,10 +1,6 @@
 //! What the planner knows beside the record.
 
-use crate::baseline::Observed;
 use crate::record::{MutantId, TestId};
-use crate::run::Home;
-use crate::schema::Equal;
-use crate::settings::Optimise;
 
 pub(crate) struct Facts {
     /// For each mutant, the tests on which it could differ from the original, ascending.
@@ -39,30 +35,6 @@ pub(crate) enum Optimiser {
 }
 
 impl Facts {
-    pub fn of(Observed { record, runner, candidates }: &Observed) -> Facts {
-        let (build, site) = (&runner.build, &runner.build.site);
-        let means = |mutant| match runner.measures.equalities.get(&mutant) {
-            _ if build.is_switched(mutant) => Means::Switch,
-            Some(&Equal::Mutant(first)) => Means::BuildOf(first),
-            _ => Means::Build,
-        };
-        let is_plain = |test: &TestId| runner.columns[test.index()].home == Home::PlainBuild;
-        Facts {
-            candidates: candidates.clone(),
-            means: record.mutant_ids().map(means).collect(),
-            plain_tests: record.test_ids().filter(is_plain).collect(),
-            workers: runner.workers(),
-            build_seconds: runner.measures.last_round.as_secs_f64(),
-            optimiser: match site.options.settings.optimise {
-                _ if site.tools.selection.is_release() => Optimiser::Never,
-                Optimise::Auto => Optimiser::IfItPays,
-                Optimise::Always => Optimiser::Always,
-                Optimise::Never => Optimiser::Never,
-            },
-            has_unsafe_code: build.schema.has_unsafe_code(),
-        }
-    }
-
     pub fn is_switched(&self, mutant: MutantId) -> bool {
         self.means[mutant.index()] == Means::Switch
     }

@@ -8,8 +8,23 @@ use crate::run::{Extent, Task, Until};
 /// A test is believed as far as this many runs of it to do what it does in the wider neighbourhood.
 const PRIOR_RUNS: f64 = 1.0;
 
-/// A mutant's neighbourhoods, the widest first: the workspace, its file, its function and its line.
+#[derive(PartialEq, Eq, Hash)]
+enum Neighbourhood<'a> {
+    Workspace,
+    File(&'a str),
+    Function(&'a str, Option<&'a str>),
+    Line(&'a str, u32),
+}
+
+/// The numbers of a mutant's neighbourhoods, the widest first.
 type Places = [u32; 4];
+
+/// What a test does on the original.
+struct Usual {
+    micros: f64,
+    passes: bool,
+    is_short: bool,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Tally {
@@ -19,8 +34,7 @@ struct Tally {
 
 pub(crate) struct Killers {
     places: Vec<Places>,
-    /// For each test, its microseconds on the original, whether it passes there, and whether it is short.
-    tests: Vec<(f64, bool, bool)>,
+    tests: Vec<Usual>,
     tallies: HashMap<(u32, TestId), Tally>,
 }
 
@@ -29,12 +43,11 @@ impl Killers {
     pub fn new(record: &Record) -> Killers {
         let mut numbers = HashMap::new();
         let places = record.mutants.iter().map(|mutant| {
-            let (file, function) = (Some(&mutant.file), mutant.function.as_ref());
             let keys = [
-                (0, None, None, 0),
-                (1, file, None, 0),
-                (2, file, function, 0),
-                (3, file, None, mutant.start.line),
+                Neighbourhood::Workspace,
+                Neighbourhood::File(&mutant.file),
+                Neighbourhood::Function(&mutant.file, mutant.function.as_deref()),
+                Neighbourhood::Line(&mutant.file, mutant.start.line),
             ];
             keys.map(|key| {
                 let next = numbers.len() as u32;
@@ -45,7 +58,11 @@ impl Killers {
         let mut killers = Killers {
             places: places.collect(),
             tests: tests
-                .map(|it| (it.micros.max(1) as f64, it.outcome.passed(), Extent::Short.holds(it)))
+                .map(|it| Usual {
+                    micros: it.micros as f64,
+                    passes: it.outcome.passed(),
+                    is_short: Extent::Short.holds(it),
+                })
                 .collect(),
             tallies: HashMap::new(),
         };
@@ -55,7 +72,7 @@ impl Killers {
 
     pub fn note(&mut self, mutant: MutantId, cells: &[Cell]) {
         for cell in cells {
-            let kills = cell.behaviour.outcome.passed() != self.tests[cell.test.index()].1;
+            let kills = cell.behaviour.outcome.passed() != self.tests[cell.test.index()].passes;
             self.count(mutant, cell.test, kills);
         }
     }
@@ -73,9 +90,9 @@ impl Killers {
     pub fn order(&self, task: &Task) -> Vec<TestId> {
         let mut tests = task.tests.clone();
         match task.until {
-            Until::End => tests.sort_by_key(|test| !self.tests[test.index()].2),
+            Until::End => tests.sort_by_key(|test| !self.tests[test.index()].is_short),
             Until::FirstKill => tests.sort_by_cached_key(|&test| {
-                (self.tests[test.index()].0 / self.chance(task.mutant, test)) as u64
+                (self.tests[test.index()].micros / self.chance(task.mutant, test)) as u64
             }),
         }
         tests
@@ -87,5 +104,32 @@ impl Killers {
                 self.tallies.get(&(place, test)).copied().unwrap_or_default();
             (f64::from(kills) + PRIOR_RUNS * wider) / (f64::from(runs) + PRIOR_RUNS)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::record::{Mutant, Test};
+
+    #[test]
+    fn a_chance_starts_even_and_moves_towards_what_was_seen_nearer_by() {
+        let mutant = |(file, function, line): (&str, &str, u32)| {
+            let mut mutant =
+                Mutant { file: file.into(), function: Some(function.into()), ..Mutant::default() };
+            mutant.start.line = line;
+            mutant
+        };
+        let places = [("a", "f", 1), ("a", "f", 2), ("a", "g", 3), ("b", "f", 1)];
+        let record = Record {
+            mutants: places.map(mutant).into(),
+            tests: vec![Test::default()],
+            ..Record::default()
+        };
+        let mut killers = Killers::new(&record);
+        assert_eq!(killers.chance(MutantId(0), TestId(0)), 0.5);
+        killers.count(MutantId(0), TestId(0), false);
+        let chances = [0, 1, 2, 3].map(|mutant| killers.chance(MutantId(mutant), TestId(0)));
+        assert_eq!(chances, [1.0 / 32.0, 1.0 / 16.0, 1.0 / 8.0, 1.0 / 4.0]);
     }
 }

@@ -66,3 +66,39 @@ pub(crate) fn extend(row: &mut Row, found: &Findings, candidates: &[TestId]) {
     let is_whole = candidates.iter().all(|&test| row.cell(test).is_some());
     row.state = if is_whole { State::Complete } else { State::Partial };
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A row after these builds, each of which has run one more test.
+    fn after(builds: &[Build]) -> Row {
+        let mut row = Row::default();
+        for (build, test) in builds.iter().zip((0..).map(TestId)) {
+            let cells = vec![Cell { test, behaviour: Default::default(), unstable: false }];
+            extend(&mut row, &Findings { cells, build: build.clone(), ..Findings::default() }, &[]);
+        }
+        row
+    }
+
+    #[test]
+    fn what_a_row_entered_is_known_only_while_all_its_cells_ran_behind_switches() {
+        let shared = |entered: &[u32]| Build::Shared { entered: entered.to_vec() };
+        let known = |builds: &[Build]| {
+            let row = after(builds);
+            (row.executed, row.rebuilt)
+        };
+        assert_eq!(known(&[shared(&[2, 5]), shared(&[1, 2])]), (Some(vec![1, 2, 5]), false));
+        assert_eq!(known(&[shared(&[2]), Build::Own]), (None, true));
+        assert_eq!(known(&[Build::Own, shared(&[2])]), (None, true));
+    }
+
+    #[test]
+    fn a_build_that_fails_leaves_only_its_error() {
+        let row = after(&[Build::Own, Build::Failed("no".to_owned())]);
+        assert_eq!(
+            row,
+            Row { reason: Some("no".to_owned()), rebuilt: true, ..Row::new(State::Unviable) }
+        );
+    }
+}

@@ -1,0 +1,32 @@
+//! Tells the planner what the build and the baseline have shown.
+
+use crate::baseline::Observed;
+use crate::plan::{Facts, Means, Optimiser};
+use crate::record::TestId;
+use crate::run::Home;
+use crate::schema::Equal;
+use crate::settings::Optimise;
+
+pub(super) fn of(Observed { record, runner, candidates }: &Observed) -> Facts {
+    let (build, site) = (&runner.build, &runner.build.site);
+    let means = |mutant| match runner.measures.equalities.get(&mutant) {
+        _ if build.is_switched(mutant) => Means::Switch,
+        Some(&Equal::Mutant(first)) => Means::BuildOf(first),
+        _ => Means::Build,
+    };
+    let is_plain = |test: &TestId| runner.columns[test.index()].home == Home::PlainBuild;
+    Facts {
+        candidates: candidates.clone(),
+        means: record.mutant_ids().map(means).collect(),
+        plain_tests: record.test_ids().filter(is_plain).collect(),
+        workers: runner.workers(),
+        build_seconds: runner.measures.last_round.as_secs_f64(),
+        optimiser: match site.options.settings.optimise {
+            _ if site.tools.selection.is_release() => Optimiser::Never,
+            Optimise::Auto => Optimiser::IfItPays,
+            Optimise::Always => Optimiser::Always,
+            Optimise::Never => Optimiser::Never,
+        },
+        has_unsafe_code: build.schema.has_unsafe_code(),
+    }
+}
