@@ -40,7 +40,9 @@ pub(super) fn to_each_edit(
     rules: &super::Rules,
     visit: &mut dyn FnMut(usize, &Site),
 ) {
-    let Ok(syntax) = crate::parse::file(source) else { return };
+    // Doc comments can be most of a file's tokens, and plain ones cost nothing.
+    let code = source.replace("/// ", "//  ").replace("///\n", "// \n");
+    let Ok(syntax) = crate::parse::file(&code) else { return };
     let file = File { source: Source(source), syntax: &syntax, rules, tokens: OnceCell::new() };
     let items = syntax.items.iter().map(Node::Item).collect();
     Descent { file: &file, edits, visit }.among(items, None, (0..edits.len()).collect());

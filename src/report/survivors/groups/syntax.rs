@@ -51,11 +51,13 @@ pub struct Operation {
 
 impl Syntax {
     pub fn of(source: &str) -> Syntax {
-        // Spaces for a byte-order mark keep the offsets.
-        let text = source.strip_prefix('\u{feff}').map(|rest| format!("   {rest}"));
+        // The offsets stay. Doc comments can be most of a file's tokens, and plain ones cost nothing.
+        let code = source
+            .replacen('\u{feff}', "   ", usize::from(source.starts_with('\u{feff}')))
+            .replace("///", "// ");
         let mut reader =
             Reader { syntax: Syntax::default(), lines: Lines::new(source), in_trait: false };
-        if let Ok(file) = syn::parse_str(text.as_deref().unwrap_or(source)) {
+        if let Ok(file) = syn::parse_str(&code) {
             reader.visit_file(&file);
         }
         reader.syntax.calls.sort();
