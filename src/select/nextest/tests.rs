@@ -105,3 +105,23 @@ fn a_profile_inherits_and_names_what_is_left_out() {
     );
     assert!(read("absent").is_err() && read("circle").is_err());
 }
+
+#[test]
+fn filtersets_choose_within_the_default_filter_unless_that_is_ignored() {
+    let root = tempfile::tempdir().unwrap();
+    let config = "\u{feff}[profile.default]\r\ndefault-filter = '!test(=a)'\r\n\
+                  overrides = [{ filter = 'test(=b)', threads-required = 2 }]";
+    std::fs::write(root.path().join("own.toml"), config).unwrap();
+    let choose = |arguments: &NextestArguments| {
+        let filtersets = ["test(=a)", "test(=b)"].map(String::from);
+        let (choice, _) = TestChoice::new(root.path(), &[], Some(arguments), &filtersets).unwrap();
+        let tests = ["a", "b", "c"].map(|name| Test { name: name.into(), ..Test::default() });
+        (tests.map(|test| (choice.keeps(&test), choice.runs_alone(&test))), choice.digest())
+    };
+    let usual = NextestArguments { config_file: Some("own.toml".into()), ..Default::default() };
+    let other = NextestArguments { ignores_default_filter: true, is_serial: true, ..usual.clone() };
+    assert_eq!(choose(&usual).0, [(false, false), (true, true), (false, false)]);
+    assert_eq!(choose(&other).0, [(true, true), (true, true), (false, true)]);
+    assert_eq!(choose(&usual).1, choose(&usual).1);
+    assert_ne!(choose(&usual).1, choose(&other).1);
+}
