@@ -23,7 +23,6 @@ static START: unsafe extern "C" fn(c_int, *mut *const c_char) = start;
 
 /// Tells cargo-mbt that a binary can be a fork server. Only glibc gives constructors the arguments.
 #[cfg(all(mbt_runtime, target_os = "linux", target_env = "gnu"))]
-#[used]
 static CAN_SERVE: [u8; 26] = *b"cargo-mbt\0\0forks\0\0itself\0\0";
 
 type Hook = Box<dyn Fn(&PanicHookInfo) + Send + Sync>;
@@ -55,6 +54,9 @@ unsafe extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
     if !is_shared && unsafe { copy_in() }.is_none() {
         return;
     }
+    // The linker drops what no code refers to, and older compilers do not tell it of `#[used]`.
+    #[cfg(all(mbt_runtime, target_os = "linux", target_env = "gnu"))]
+    std::hint::black_box(&CAN_SERVE);
     DEFAULT_HOOK.get_or_init(panic::take_hook);
     panic::set_hook(Box::new(on_panic));
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -3,6 +3,8 @@
 mod doctests;
 mod exactness;
 mod long_cells;
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+mod rewinding;
 
 use serde_json::Value;
 

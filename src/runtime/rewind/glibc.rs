@@ -1,7 +1,7 @@
 //! What is used of glibc on x86-64, as the runtime has no `libc` crate, and checks of what is assumed
 //! of it beyond its manual.
 
-use std::ffi::{c_int, c_long, c_ulong, c_void};
+use std::ffi::{c_char, c_int, c_long, c_uint, c_ulong, c_void};
 use std::ops::Range;
 use std::ptr::null_mut;
 
@@ -34,6 +34,7 @@ unsafe extern "C" {
     fn pthread_join(thread: c_ulong, result: *mut *mut c_void) -> c_int;
     fn malloc(size: usize) -> *mut c_void;
     fn free(block: *mut c_void);
+    fn dlsym(library: *mut c_void, name: *const c_char) -> *mut c_void;
     pub fn fcntl(descriptor: c_int, command: c_int, ...) -> c_int;
     pub fn syscall(number: c_long, ...) -> c_long;
 }
@@ -122,6 +123,22 @@ pub fn is_as_assumed() -> bool {
 pub fn make_a_heap() {
     // SAFETY: the block is malloc's.
     unsafe { free(std::hint::black_box(malloc(1))) };
+}
+
+/// Has glibc map the states of its random numbers, which it keeps from 2.41 on, and which the first
+/// `HashMap` needs. A fork finds them wiped, and rewinding wipes them again, so each test gets a new
+/// key from the kernel.
+pub fn make_random_states() {
+    const GRND_NONBLOCK: c_uint = 1;
+    type GetRandom = unsafe extern "C" fn(*mut u8, usize, c_uint) -> isize;
+    // SAFETY: null stands for every library. `getrandom`, which is looked up as glibc before 2.25
+    // lacks it, has that signature, and is given one byte.
+    unsafe {
+        let found = dlsym(null_mut(), c"getrandom".as_ptr());
+        if let Some(getrandom) = std::mem::transmute::<*mut c_void, Option<GetRandom>>(found) {
+            getrandom(&mut 0, 1, GRND_NONBLOCK);
+        }
+    }
 }
 
 /// glibc keeps an ended thread's stack and heap for the next, which will be the test's. Returns that

@@ -113,6 +113,7 @@ unsafe fn prepare(server: Server, runs_libtest: bool) -> Option<*mut Keeper> {
     let size = asked.and_then(|size| size.to_str().ok()?.parse().ok()).unwrap_or(THREAD_STACK);
     let stack = if runs_libtest { prepare_for_a_thread(size)? } else { here - MAIN_STACK..here };
     make_a_heap();
+    make_random_states();
     // SAFETY: both mappings are new and last for good, zeros are valid for all their other fields,
     // and this is the main thread, alone.
     unsafe {

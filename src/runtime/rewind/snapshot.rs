@@ -3,6 +3,7 @@
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
 
+use super::filter::own_call;
 use super::glibc::{self, MAP_PRIVATE_ANONYMOUS};
 
 pub const PAGE: usize = 4096;
@@ -67,6 +68,32 @@ pub fn pages_can_be_emptied() -> bool {
     })
 }
 
+/// The parts of a mapping that can be read. From 2.42 on, glibc guards a thread's stack with a page
+/// that faults though `/proc` lists it like the others.
+fn without_guards(mut rest: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let (start, pages) = (rest.start, rest.len() / PAGE);
+        // So many pages are readable, and so many are not. Nearly always the first try settles it.
+        let (mut good, mut bad, mut tried) = (0, pages + 1, pages);
+        while good < tried {
+            *(if has_a_guard(start, tried * PAGE) { &mut bad } else { &mut good }) = tried;
+            tried = (good + bad) / 2;
+        }
+        rest.start += (good + 1) * PAGE;
+        (pages > 0).then_some(start..start + good * PAGE)
+    })
+}
+
+/// A kernel that does not know this advice has no such guards either.
+fn has_a_guard(start: usize, length: usize) -> bool {
+    const MADVISE: u32 = 28;
+    const MADV_POPULATE_READ: usize = 22;
+    const EFAULT: isize = 14;
+    // SAFETY: the kernel only reads. Unlike glibc's wrapper this leaves `errno` as it is, which may
+    // have been copied already.
+    unsafe { own_call(MADVISE, [start, length, MADV_POPULATE_READ, 0, 0]) == -EFAULT }
+}
+
 impl Snapshot {
     /// Copies all but the pages that start in `left_out`. `None` if there is too much.
     ///
@@ -84,26 +111,29 @@ impl Snapshot {
                 continue;
             }
             (range.len() <= LARGEST_MAPPING).then_some(())?;
-            // SAFETY: the kernel lists the page as mapped, and the caller vouches that nothing
-            // writes to those that are wanted.
+            // SAFETY: the kernel lists the page as mapped and has read it, and the caller vouches
+            // that nothing writes to those that are wanted.
             let content = |at: usize| unsafe { &*(at as *const Page) };
-            let mut at = range.start;
-            while at < range.end {
-                let is_empty =
-                    |at: &usize| is_anonymous && is_wanted(at) && *content(*at) == copies[0];
-                let empty = (at..range.end).step_by(PAGE).take_while(is_empty).count();
-                let dropped = if empty < LONG_EMPTINESS { 0 } else { empty - KEPT_OF_EMPTINESS };
-                if dropped > 0 {
-                    emptinesses.push((at, dropped * PAGE))?;
+            for range in without_guards(range) {
+                let mut at = range.start;
+                while at < range.end {
+                    let is_empty =
+                        |at: &usize| is_anonymous && is_wanted(at) && *content(*at) == copies[0];
+                    let empty = (at..range.end).step_by(PAGE).take_while(is_empty).count();
+                    let dropped =
+                        if empty < LONG_EMPTINESS { 0 } else { empty - KEPT_OF_EMPTINESS };
+                    if dropped > 0 {
+                        emptinesses.push((at, dropped * PAGE))?;
+                    }
+                    (dropped..empty).try_for_each(|page| pages.push((at + page * PAGE, 0)))?;
+                    at += empty * PAGE;
+                    if at < range.end && is_wanted(&at) {
+                        *copied += 1;
+                        *copies.get_mut(*copied)? = *content(at);
+                        pages.push((at, *copied))?;
+                    }
+                    at += PAGE;
                 }
-                (dropped..empty).try_for_each(|page| pages.push((at + page * PAGE, 0)))?;
-                at += empty * PAGE;
-                if at < range.end && is_wanted(&at) {
-                    *copied += 1;
-                    *copies.get_mut(*copied)? = *content(at);
-                    pages.push((at, *copied))?;
-                }
-                at += PAGE;
             }
         }
         Some(())
@@ -175,6 +205,24 @@ mod tests {
     #[test]
     fn this_kernel_empties_pages() {
         assert!(pages_can_be_emptied());
+    }
+
+    #[test]
+    fn every_page_but_the_guards_is_found() {
+        const MADV_GUARD_INSTALL: c_int = 102;
+        for guards in 0..1 << 7 {
+            let start = glibc::map(7 * PAGE, MAP_PRIVATE_ANONYMOUS).unwrap() as usize;
+            let whole = start..start + 7 * PAGE;
+            // Before Linux 6.13 none is installed, and all pages must be found.
+            let is_guarded = |at: &usize| {
+                guards >> ((at - start) / PAGE) & 1 == 1
+                    // SAFETY: the page is of the new mapping, and unused.
+                    && unsafe { madvise(*at as *mut c_void, PAGE, MADV_GUARD_INSTALL) } == 0
+            };
+            let expected = Vec::from_iter(whole.clone().step_by(PAGE).filter(|at| !is_guarded(at)));
+            let found = without_guards(whole).flat_map(|part| part.step_by(PAGE));
+            assert_eq!(Vec::from_iter(found), expected, "{guards:07b}");
+        }
     }
 
     #[test]
