@@ -24,7 +24,14 @@ fn code_in_well_known_macros_is_mutated() {
         "futures::select_biased! { x = g => x, complete => {}, default => @ }",
         "select! { recv(r) -> m => {} send(s, @) -> _ => (), default(d) => {} }",
         "try_join!(g(), async { @ })?",
+        "select! { _ = g() => {} (x, y) = h(@) => { c }.k(), }",
         "ready!(g(@))",
+        "izip!(c, @)",
+        "r#try!(@)",
+        "format_args!(\"{}\", @)",
+        "writeln!(f, \"{}\", @)",
+        "assert_ne!(c, @, \"{}\", c >> d)",
+        "vec![c, d, @]",
         "stream! { for await x in xs { yield @; } }",
         "ensure!(@ > c);",
         "ensure!(c, \"{} {x}\", d, x = @);",
@@ -72,6 +79,56 @@ fn a_static_is_switched_unless_the_compiler_evaluates_it() {
 }
 
 #[test]
+fn a_static_is_like_a_macro_s_body_under_its_attributes() {
+    let statics = "#[cfg(a)] static A: bool = true; #[mutants::skip] static B: bool = true;";
+    let outline = surveyed(&format!("thread_local! {{ {statics} }}"), &[]).outline;
+    let [first, second] = &outline.mutants[..] else { panic!("{outline:?}") };
+    assert_eq!(outline.cfgs[first.cfg], "all(a)");
+    assert_eq!([first, second].map(|it| it.skipped.is_some()), [false, true]);
+    let function = &outline.functions[first.function.unwrap()];
+    assert!(function.in_macro && !function.may_be_const && !function.can_be_copied);
+    let alone = surveyed("thread_local!(static B: bool = true);", &[]);
+    assert_eq!(alone.outline.mutants[0].id, second.id);
+}
+
+#[test]
+fn a_handler_is_reached_apart_and_a_body_may_be_a_closure() {
+    let source =
+        "fn f() { select! { _ = a => g(true) } stream! { h(); k(); }; own!({ h(); k(); }, 1); }";
+    let outline = surveyed(source, &["own"]).outline;
+    let of = |operator| outline.mutants.iter().filter(move |it| it.operator == operator);
+    let region = &outline.regions[of("bool").next().unwrap().region.unwrap()];
+    assert_eq!(&source[region.span.clone()], "g(true)");
+    assert_eq!(Vec::from_iter(of("statement").map(|it| it.reaches_further)), [true; 4]);
+}
+
+#[test]
+fn a_named_macro_s_blocks_and_closures_hold_switches_and_its_values_are_copied() {
+    let is_in_place = |arguments: &str| {
+        let outline = surveyed(&format!("fn f() {{ g(own!({arguments})) }}"), &["own"]).outline;
+        let shift = outline.mutants.iter().find(|it| it.operator == "shift").unwrap();
+        matches!(shift.switch, Some(Switch::Binary { .. }))
+    };
+    let arguments = ["a << b", "c; a << b", "{ a << b }, c", "|| a << b", "g(a << b);"];
+    assert_eq!(arguments.map(is_in_place), [false, false, true, true, true]);
+}
+
+#[test]
+fn a_call_in_another_form_is_left_alone() {
+    let count =
+        |call: &str| surveyed(&format!("fn f() {{ g({call}) }}"), &["own"]).left_alone.len();
+    let others = [
+        "pin!(let x = g(1);)",
+        "select!(first(1) => a)",
+        "own!(a 1)",
+        "other!(true)",
+        "other!(false)",
+    ];
+    assert_eq!(others.map(count), [1; 5]);
+    assert_eq!(["span!(1)", "info_span!(1)", "other!(a)"].map(count), [0; 3]);
+}
+
+#[test]
 fn variables_are_followed_into_a_macro() {
     let matters = |body: &str| {
         Vec::from_iter(mutants_in("statement", body).iter().map(|it| it.matters_unreached))
@@ -79,6 +136,13 @@ fn variables_are_followed_into_a_macro() {
     assert_eq!(matters("let n = 0; a::select! { _ = r => { g(n); h(); } } k"), [true, false]);
     assert_eq!(matters("let n = 0; select! { _ = r => { g(n); g(n); } }"), [false, false]);
     assert_eq!(matters("select!(_ = r => { let n = 0; g(n); h(); })"), [true, false]);
+    for path in ["crate::a", "super::super", "self"] {
+        assert_eq!(
+            matters(&format!("let n = 0; k = {path}::select! {{ _ = r => {{ g(n); }} }}")),
+            [true]
+        );
+    }
+    assert_eq!(matters("thread_local!(static A: T = { let n = 0; g(n); h(); c });"), [true, false]);
     assert_eq!(matters("let a = b; return ::s::stream! { g(a); h(); };"), [true, false]);
 }
 
@@ -136,6 +200,8 @@ fn code_for_a_verifier_is_test_code() {
     for (predicate, is_mutated) in [
         ("any(test, kani)", false),
         ("fuzzing", false),
+        ("any(creusot, prusti, verus_keep_ghost, flux, hax, crux, mirai, shuttle)", false),
+        ("any(fuzzing_afl, fuzzing_honggfuzz, fuzzing_libfuzzer)", false),
         ("all(unix, any(loom, miri, doctest))", false),
         ("any(test, feature = \"kani\")", true),
         ("any(kani, unix)", true),

@@ -69,7 +69,8 @@ fn drop_the_name(written: &mut Vec<TokenTree>) {
     {
         written.truncate(written.len() - 2);
         let is_segment = |word: &proc_macro2::Ident| {
-            word == "crate" || word == "super" || syn::parse2::<syn::Ident>(quote!(#word)).is_ok()
+            ["crate", "self", "super"].iter().any(|it| word == it)
+                || syn::parse2::<syn::Ident>(quote!(#word)).is_ok()
         };
         written.pop_if(|last| matches!(last, TokenTree::Ident(word) if is_segment(word)));
     }
