@@ -42,7 +42,7 @@ pub struct Settings {
     /// count on the original; 0 counts none [default: hangs are confirmed against --timeout]
     #[arg(long, value_name = "STEPS")]
     pub fuel: Option<u64>,
-    /// Whether to build the workspace again with optimisation before running the cells
+    /// Whether to build the workspace again with optimisation before testing the mutants
     #[arg(long, value_enum, value_name = "WHEN", default_value_t, alias = "optimize")]
     pub optimise: Optimise,
 }
@@ -50,7 +50,7 @@ pub struct Settings {
 /// When to optimise. Overflow checks and debug assertions stay as the profile has them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Optimise {
-    /// If the cells would take much longer than that build
+    /// If the tests would take much longer than that build
     #[default]
     Auto,
     /// Whatever it costs

@@ -61,14 +61,14 @@ pub(super) fn explain(
                 test.stability = Stability::Flaky;
                 warn(
                     test,
-                    "passes only after other tests, without arguments, or at times, so it kills no mutant",
+                    "passes only after other tests, or only at times: it fails when it is run alone, so it kills no mutant",
                 );
             }
             OnPlainBuild::PassesAlone(behaviour) => {
                 trial.time = build.site.options.time_for(Duration::from_micros(behaviour.micros));
                 (test.baseline, *home) = (behaviour, Home::PlainBuild);
                 let flag = super::refusals::flag_that_leaves_out(test);
-                let what = "passes only without switches, so every mutant is rebuilt for it";
+                let what = "fails when all mutants are compiled into one build, so every mutant is rebuilt for it";
                 warn(test, &format!("{what}. To leave it out, add `{flag}`"));
             }
         }

@@ -42,13 +42,12 @@ pub(super) fn note(
         let probe = schema.probe_of(mutant).and_then(|number| probe_ids.get(&number).copied());
         record.mutants[mutant.index()].probe = probe;
         let marks = marks.remove(&number(mutant)).unwrap_or_default();
-        let (tests, is_infected) = match record[mutant].row.state {
-            State::Pending => {
-                let reach = reach_of(mutant, record, schema, columns);
-                sift(reach, schema.infection(mutant), &marks, columns)
-            }
-            _ => (Vec::new(), false),
-        };
+        if record[mutant].row.state != State::Pending {
+            candidates.push(Vec::new());
+            continue;
+        }
+        let reach = reach_of(mutant, record, schema, columns);
+        let (tests, is_infected) = sift(reach, schema.infection(mutant), &marks, columns);
         record.mutants[mutant.index()].row.infected_by = is_infected.then(|| tests.clone());
         candidates.push(tests);
     }

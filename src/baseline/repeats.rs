@@ -8,7 +8,7 @@ use crate::build::{Checkout, Start};
 use crate::error::IoContext;
 use crate::record::{Behaviour, Outcome, Purpose, Stability, Test};
 use crate::run::{Company, Observed, PathMapper, Stack, Switch, Trial, Worker, overflows_stack};
-use crate::settings::{Fuel, MEMORY_FLOOR, Options};
+use crate::settings::{MEMORY_FLOOR, Options};
 
 /// Up to this many runs are made of a test that is quick, or that varies.
 const MOST_RUNS: usize = 4;
@@ -17,7 +17,7 @@ const TIME_FOR_RUNS: Duration = Duration::from_millis(6);
 const TIME_FOR_RUNS_IF_VARYING: Duration = Duration::from_millis(150);
 
 /// `localize` expects tests that hang.
-const PATIENCE: (Fuel, Duration) = (Fuel::Suspicion(300_000_000), Duration::from_secs(20));
+const PATIENCE: Duration = Duration::from_secs(20);
 /// A test that needs more than the usual limit is given up to this.
 const MOST_MEMORY: u64 = 16 << 30;
 
@@ -44,7 +44,7 @@ pub(super) fn observe(
     let mut trial =
         Trial::unlimited(Switch::Probing, settings.memory_limit.unwrap_or(MEMORY_FLOOR));
     if purpose == Purpose::Localize {
-        (trial.fuel, trial.time) = (PATIENCE.0, settings.timeout.unwrap_or(PATIENCE.1));
+        trial.time = settings.timeout.unwrap_or(PATIENCE);
     }
     if options.tests.runs_alone(test) {
         trial.company = Company::Alone;

@@ -58,7 +58,7 @@ pub(crate) fn compile<'a>(
         && record.run.engine == Engine::Schema
     {
         let mutants = count(rebuilt, "mutant");
-        site.events.warn(format!("before Rust 1.83 a `const fn` cannot hold switches, so {mutants} will each need a build"));
+        site.events.warn(format!("before Rust 1.83 the mutants of a `const fn` cannot share a build, so {mutants} will each need a build"));
     }
     let mut build = SchemaBuild::new(site, schema, record.run.purpose)?;
     record.run.timings.preparation += began.elapsed().as_secs_f64();
@@ -136,7 +136,7 @@ fn warn_of_files_without_switches(build: &SchemaBuild) {
         [first, ref others @ ..] => format!("{first} and {}", count(others.len(), "other file")),
     };
     build.site.events.warn(format!(
-        "rustc rejects the switches in {place}, so {} there will each need a build. \
+        "the mutants of {place} do not compile together, so {} there will each need a build. \
          `-v` shows its errors, and `--exclude-file` leaves a file out",
         count(mutants.iter().sum(), "mutant")
     ));

@@ -49,7 +49,7 @@ pub struct Args {
     /// Show where the time went
     #[arg(long)]
     timings: bool,
-    /// Run every cell again, and take nothing from earlier runs
+    /// Run every test on every mutant again, and take nothing from earlier runs
     #[arg(long)]
     fresh: bool,
     /// Stop after this time, such as 90s or 10m, and estimate the score from what was judged
@@ -107,7 +107,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         }
         Reused::Nothing(changed) => {
             output::note(&format!(
-                "no cell was reused, because {} has changed",
+                "no earlier result was reused, because {} has changed",
                 terminal::printable(&changed)
             ));
         }

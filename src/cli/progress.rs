@@ -91,7 +91,7 @@ impl Progress {
             Event::VerdictsKnown { rest } => {
                 *stage = None;
                 let what = format!(
-                    "every mutant. Finding the other tests that kill each takes about {} more; Ctrl-C keeps the verdicts",
+                    "every mutant. The remaining tests, which `analyze` needs, take about {}; Ctrl-C now keeps the score and the survivors",
                     roughly(rest.as_secs_f64())
                 );
                 status("Judged", &what);
@@ -138,7 +138,12 @@ impl Stage {
                 mutants,
                 work,
             ),
-            Phase::Confirming { mutants } => ("Confirming", count(mutants, "hang"), mutants, 0),
+            Phase::Confirming { mutants } => (
+                "Checking",
+                format!("whether the tests really hang on {}", count(mutants, "mutant")),
+                mutants,
+                0,
+            ),
             Phase::Filling { mutants, work } => (
                 "Filling in",
                 format!("the other tests of {}", count(mutants, "mutant")),

@@ -8,6 +8,7 @@ use crate::plan::Standing;
 use crate::previous::PreviousRuns;
 pub use crate::record::Inputs;
 use crate::record::{MutantId, Record, Row, State};
+use crate::run::is_presumed;
 use crate::workspace::{Catalog, Workspace};
 
 /// Today's inputs, and the runs that may spare some work.
@@ -45,7 +46,7 @@ impl<'a> Reuse<'a> {
     /// Gives a session that has just started all that still holds. If there were earlier runs and
     /// none is of use, returns what has changed since the latest.
     pub fn adopt(&mut self, session: &mut Session) -> Option<String> {
-        self.previous.adopt(&mut session.matrix.observed)
+        session.adopting(|observed| self.previous.adopt(observed))
     }
 
     /// The cells that are left to run.
@@ -81,9 +82,10 @@ impl<'a> Reuse<'a> {
 /// A row that still waits for cells is stored as pending, so that no gate takes it for a result.
 #[deprecated = "use `job::Mutate`"]
 pub fn stored_state(first_kill: bool, row: &Row) -> State {
-    let is_killed = row.cells.iter().any(|cell| !cell.behaviour.outcome.passed());
-    match row.state {
-        State::Partial if !(first_kill && is_killed) => State::Pending,
-        state => state,
+    let mut kills = row.cells.iter().filter(|cell| !cell.behaviour.outcome.passed()).peekable();
+    match (row.state, kills.peek().is_some(), kills.all(is_presumed)) {
+        (State::Partial | State::Complete, true, true) => State::Pending,
+        (State::Partial, is_killed, _) if !(first_kill && is_killed) => State::Pending,
+        (state, ..) => state,
     }
 }

@@ -10,7 +10,7 @@ use crate::Exit;
 use crate::event::Events;
 use crate::plan::{Goal, Wanted, next_sample, stored_state};
 use crate::previous::PreviousRuns;
-use crate::record::{Engine, Purpose, Record, Row, State, Writer};
+use crate::record::{Engine, MutantId, Purpose, Record, Row, State, Writer};
 use crate::workspace::Catalog;
 
 /// The job of `cargo mbt mutate`.
@@ -156,10 +156,13 @@ impl Mutate {
         // The reference builds each mutant once.
         let first = if record.run.engine == Engine::Rebuild { last } else { Goal::VERDICTS };
         let facts = matrix.planner.facts();
-        let free = record
-            .mutant_ids()
-            .filter(|&it| facts.is_switched(it) && facts.candidates[it.index()].is_empty());
-        let free = Vec::from_iter(free.filter(|&it| record[it].row.state == State::Pending));
+        let needs_no_test = |&it: &MutantId| {
+            let state = record[it].row.state;
+            facts.is_switched(it)
+                && facts.candidates[it.index()].is_empty()
+                && matches!(state, State::Pending | State::Complete)
+        };
+        let free = Vec::from_iter(record.mutant_ids().filter(needs_no_test));
         let unreached = free.iter().filter(|&&it| record.reaching(it).is_some_and(<[_]>::is_empty));
         matrix.send(Event::Unreached { mutants: unreached.count() });
         if self.budget.is_some() {

@@ -161,7 +161,7 @@ impl<'a> PreviousRuns<'a> {
                 runs.extend(
                     earlier.inputs.as_ref().and_then(|own| PreviousRun::new(earlier, own, &today)),
                 );
-                obstacles.push("a body that counts for all tests, such as a macro's,");
+                obstacles.push("code that can affect every test, such as a macro,");
             }
         }
         let best = |mutant: MutantId| {

@@ -128,7 +128,8 @@ fn one_of_each(parts: Vec<Part>, warnings: &mut Vec<String>) -> Result<Vec<Recor
         }
         count = shard.count;
         if let Some(mut other) = chosen.remove(&shard.index) {
-            if pending(&other) < pending(&part) {
+            let lacks = |part: &Part| (pending(part), part.record.lacks_killers());
+            if lacks(&other) < lacks(&part) {
                 std::mem::swap(&mut other, &mut part);
             }
             warnings.push(format!(
@@ -157,6 +158,15 @@ fn one_of_each(parts: Vec<Part>, warnings: &mut Vec<String>) -> Result<Vec<Recor
              is finished and merged again",
             part.name,
             pending(part)
+        ));
+    }
+    let is_unfilled = |part: &Part| {
+        pending(part) == 0 && !part.record.run.first_kill && part.record.lacks_killers()
+    };
+    for (index, part) in chosen.iter().filter(|(_, part)| is_unfilled(part)) {
+        warnings.push(format!(
+            "shard {index}/{count} in {} was stopped after its verdicts. `analyze` needs it finished and merged again",
+            part.name
         ));
     }
     Ok(chosen.into_values().map(|part| part.record).collect())

@@ -89,6 +89,14 @@ impl Record {
         (0..self.mutants.len() as u32).map(MutantId)
     }
 
+    /// Whether a killed mutant may have more killers than are recorded: the run was made with
+    /// `--first-kill`, or stopped before its rows were filled in.
+    pub(crate) fn lacks_killers(&self) -> bool {
+        let is_cut_short = |mutant: &Mutant| mutant.row.state == State::Partial;
+        self.run.first_kill
+            || self.run.purpose == Purpose::Mutate && self.mutants.iter().any(is_cut_short)
+    }
+
     /// The tests that reach a mutant; `None` where that is not known, as for a constant.
     pub fn reaching(&self, mutant: MutantId) -> Option<&[TestId]> {
         Some(&self.probes[self[mutant].probe?.0 as usize].reached_by)

@@ -59,7 +59,7 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
         purpose: run.purpose,
         engine: run.engine,
         differentiator: verdicts.differentiator(),
-        first_kill: run.first_kill,
+        first_kill: record.lacks_killers(),
         partial: run.partial.as_deref(),
         shard: run.shard,
         score: verdicts.tally().score(),

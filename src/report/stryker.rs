@@ -83,7 +83,7 @@ pub fn render(record: &Record, verdicts: &Verdicts) -> String {
     let report = Report {
         schema_version: "2",
         // Stryker's own word for a `killedBy` that holds every killing test.
-        config: json!({ "disableBail": !record.run.first_kill }),
+        config: json!({ "disableBail": !record.lacks_killers() }),
         // They only choose the viewer's colours.
         thresholds: json!({ "high": 80, "low": 60 }),
         framework: json!({ "name": "cargo-mbt", "version": env!("CARGO_PKG_VERSION") }),

@@ -31,7 +31,7 @@ impl Narrowing {
             (run.shard.is_some_and(|shard| shard.count > 1), Narrowing::Shard),
             (is_pending, Narrowing::Unfinished),
             (killers == Killers::Unnamed, Narrowing::UnnamedKillers),
-            (run.first_kill || killers != Killers::All, Narrowing::FirstKill),
+            (record.lacks_killers() || killers != Killers::All, Narrowing::FirstKill),
         ];
         causes.into_iter().find_map(|(holds, cause)| holds.then_some(cause))
     }

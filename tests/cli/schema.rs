@@ -99,7 +99,7 @@ fn a_file_that_takes_no_switch_is_named() {
     project
         .write("src/lib.rs", "mod bare;\n#[test] fn doubles() { assert_eq!(bare::double(2), 4); }");
     project.write("src/bare.rs", "#![no_implicit_prelude]\npub fn double(n: u8) -> u8 { n * 2 }");
-    let warning = "rustc rejects the switches in src/bare.rs, so 2 mutants there";
+    let warning = "the mutants of src/bare.rs do not compile together, so 2 mutants there";
     project.matrix(&[]).is(&[("double", "doubles")]).warns(warning);
 }
 

@@ -278,7 +278,7 @@ fn the_summary_says_what_limits_it() {
     record.mutants[1].row.rebuilt = true;
     record.mutants[1].row.cells[0].unstable = true;
     report(&record, &[])
-        .says("interrupted, with 1 mutant not yet judged")
+        .says("stopped early, with 1 mutant not yet judged")
         .says("partial run (minimal mutants)")
         .says("shard 1/4")
         .says("first-kill run")

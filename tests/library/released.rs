@@ -96,6 +96,13 @@ pub fn a_session_runs_single_cells_and_plain_builds() {
     let Comparison { unviable, equal_cells, unstable, differences } =
         session.compare(&[mutant]).unwrap();
     assert_eq!((unviable, equal_cells, unstable.len(), differences.len()), (0, 2, 0, 0));
-    session.run_all(&mut |_, _| Ok(())).unwrap();
+    let (other, mut reported) = (session.record().mutant_ids().next().unwrap(), Vec::new());
+    session.adopt(other, session.record()[mutant].row.clone());
+    let mut note = |mutant, _: &Row| {
+        reported.push(mutant);
+        Ok(())
+    };
+    session.run_all(&mut note).unwrap();
+    assert!(reported.contains(&other) && !reported.contains(&mutant));
     assert!(session.finish().mutants.iter().all(|it| it.row.state == State::Complete));
 }

@@ -16,6 +16,9 @@ use crate::{Error, Result};
 /// The variable that makes a stable toolchain take unstable flags.
 const UNLOCKING: &str = "RUSTC_BOOTSTRAP";
 
+/// A doctest compiles the generic functions that it uses, with all their switches.
+const LONGEST_WOVEN: Duration = Duration::from_secs(600);
+
 pub(super) struct Rustdoc<'a> {
     pub inspection: Inspection<'a>,
     pub call: &'a Call,
@@ -305,8 +308,11 @@ impl Rustdoc<'_> {
 
     /// A mutant can hang the compiler in a doctest alone. Each that is done gives it time anew.
     pub fn run(&self, program: Program) -> Result<Finished> {
+        // A doctest that is stopped fails on the original, and so is left to plain builds.
+        let longest =
+            if self.inspection.dir.flavour.is_woven { LONGEST_WOVEN } else { Duration::MAX };
         let (time, memory) = (self.inspection.built.limit)
-            .map_or((Duration::MAX, 0), |limit| (limit.time, BuildLimit::MEMORY));
+            .map_or((longest, 0), |limit| (limit.time, BuildLimit::MEMORY));
         let (mut since, mut printed) = (Instant::now(), 0);
         self.inspection.tools.run_within(memory, program, self.folder, &mut |stdout| {
             let length = stdout.metadata().map_or(0, |file| file.len());

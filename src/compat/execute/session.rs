@@ -2,11 +2,12 @@
 
 use super::{CANCEL, Comparison, Events, Request, Settings, event};
 use crate::Result;
+use crate::baseline::Observed;
 use crate::build::{self, Site};
 use crate::event::{Event, Phase};
 use crate::job::{Matrix, compare};
 use crate::plan::{Goal, Wanted};
-use crate::record::{MutantId, Record, Row, TestId};
+use crate::record::{MutantId, Record, Row, State, TestId};
 use crate::run::{Role, Until};
 use crate::workspace::{Catalog, Workspace};
 
@@ -16,7 +17,9 @@ type OnRow<'a> = &'a mut dyn FnMut(MutantId, &Row) -> Result<()>;
 /// A workspace that is built with its mutants behind switches, and tested without any.
 #[deprecated = "use `job::Mutate`, `job::Localize` or `job::Verify`"]
 pub struct Session<'a> {
-    pub(in crate::compat) matrix: Matrix<'a>,
+    matrix: Matrix<'a>,
+    /// Rows that were whole when they were adopted. The first run that asks for one reports it.
+    unreported: Vec<MutantId>,
 }
 
 impl<'a> Session<'a> {
@@ -39,7 +42,7 @@ impl<'a> Session<'a> {
         )?;
         let lessons = serde_json::from_slice(&catalog.lessons).unwrap_or_default();
         let observed = crate::baseline::observe(build::compile(site, catalog, &lessons)?)?;
-        Ok(Session { matrix: Matrix::new(observed, Goal::ANY) })
+        Ok(Session { matrix: Matrix::new(observed, Goal::ANY), unreported: Vec::new() })
     }
 
     /// The record so far.
@@ -78,7 +81,9 @@ impl<'a> Session<'a> {
     /// Takes results from an earlier run, so that they are not worked out again: some cells of a
     /// mutant, or that it is unviable. Cells of tests that are no candidates are dropped.
     pub fn adopt(&mut self, mutant: MutantId, row: Row) {
+        let was_whole = self.record()[mutant].row.state == State::Complete;
         self.matrix.observed.adopt(mutant, row);
+        self.note_if_whole((!was_whole).then_some(mutant));
     }
 
     /// Finishes every row.
@@ -101,7 +106,29 @@ impl<'a> Session<'a> {
         compare(&mut self.matrix, mutants)
     }
 
+    pub(in crate::compat) fn adopting<T>(&mut self, adopt: impl FnOnce(&mut Observed) -> T) -> T {
+        let record = self.record();
+        let open = Vec::from_iter(
+            record.mutant_ids().filter(|&it| record[it].row.state != State::Complete),
+        );
+        let adopted = adopt(&mut self.matrix.observed);
+        self.note_if_whole(open);
+        adopted
+    }
+
+    fn note_if_whole(&mut self, mutants: impl IntoIterator<Item = MutantId>) {
+        let is_whole = |&it: &MutantId| self.matrix.record()[it].row.state == State::Complete;
+        self.unreported.extend(mutants.into_iter().filter(is_whole));
+    }
+
     fn reach(&mut self, cells: Wanted, on_row: OnRow) -> Result<()> {
+        let is_wanted = |mutant: &mut MutantId| match cells {
+            Wanted::Cells(requests) => requests.iter().any(|request| request.mutant == *mutant),
+            Wanted::All | Wanted::Rows(_) => true,
+        };
+        for mutant in self.unreported.extract_if(.., is_wanted) {
+            on_row(mutant, &self.matrix.record()[mutant].row)?;
+        }
         let until = if self.record().run.first_kill { Until::FirstKill } else { Until::End };
         self.matrix
             .reach(Goal { cells, until, ..Goal::MATRIX }, &mut |mutant, row, _| on_row(mutant, row))

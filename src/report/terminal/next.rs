@@ -30,7 +30,7 @@ pub fn commands(
             next.push((format!("report{} -v", run("")), "list every survivor"));
         }
         next.push((format!("report{} --open", run("")), "browse them in the source"));
-    } else if tally.killed > 0 && !record.run.first_kill && record.run.purpose == Purpose::Mutate {
+    } else if tally.killed > 0 && !record.lacks_killers() && record.run.purpose == Purpose::Mutate {
         next.push((format!("analyze{}", run("")), "find redundant tests"));
     }
     let commands: Vec<_> = next.iter().map(|(it, _)| printable(&format!("{it}{judge}"))).collect();

@@ -13,6 +13,10 @@ use crate::report::limits;
 use crate::space::{Estimate, Verdicts};
 use crate::text::count;
 
+/// A small sample leans to the mutants that are quick to judge. Its interval allows for that, but
+/// one number would mislead.
+const WIDEST_AROUND_A_SCORE: f64 = 25.0;
+
 pub fn write(text: &mut String, record: &Record, verdicts: &Verdicts) {
     let summary = Summary::new(record, verdicts);
     let tally = summary.tally;
@@ -38,9 +42,14 @@ pub fn write(text: &mut String, record: &Record, verdicts: &Verdicts) {
     };
     if let Some(Estimate { score, low, high, sample }) = Estimate::of(record, verdicts) {
         let (low, high) = (low.floor(), high.ceil());
+        let (range, sure) = (format!("{low}% to {high}%"), "with 95% confidence");
+        let (headline, doubt) = match high - low > WIDEST_AROUND_A_SCORE {
+            true => (range, sure.to_owned()),
+            false => (format!("about {score:.0}%"), format!("{range} {sure}")),
+        };
         let _ = writeln!(
             text,
-            "{BOLD}score: about {score:.0}%{BOLD:#} ({low}% to {high}% with 95% confidence, from a random sample of {sample}; {})",
+            "{BOLD}score: {headline}{BOLD:#} ({doubt}, from a random sample of {sample}; {})",
             effort(record, &summary).join(", "),
         );
     } else if tally.pending > 0 && record.run.purpose == Purpose::Mutate {
@@ -90,12 +99,9 @@ pub fn caveats(record: &Record, verdicts: &Verdicts) -> Vec<String> {
     } else if summary.tally.pending > 0 {
         let pending = count(summary.tally.pending, "mutant");
         caveats.push(format!(
-            "interrupted, with {pending} not yet judged; the same `mutate` command carries on"
+            "stopped early, with {pending} not yet judged; the same `mutate` command carries on"
         ));
-    } else if !run.first_kill
-        && run.purpose == Purpose::Mutate
-        && record.require_whole_rows().is_err()
-    {
+    } else if !run.first_kill && record.lacks_killers() {
         caveats.push("stopped after the verdicts, so other tests may kill each mutant too; the same `mutate` command finds them".into());
     }
     if let Some(part) = &run.partial {

@@ -48,7 +48,7 @@ pub(super) fn run<'a>(
         is_whole &= row.run_cell(test, columns[test.index()].trial, Turn::First)?;
     }
     let settles = task.settles && is_whole;
-    if settles || task.until == Until::End && task.kills.is_empty() {
+    if settles || task.until == Until::End && (task.kills.is_empty() || !is_whole) {
         row.repeat_a_lone_varying_kill()?;
     }
     if settles {

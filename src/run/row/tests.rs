@@ -79,6 +79,7 @@ fn a_presumed_hang_is_no_first_kill() {
 #[test]
 fn a_kill_by_one_varying_test_alone_is_tried_again() {
     assert_eq!(runs("v.", Until::End, false), "0 1 0~");
+    assert_eq!(runs("v?", Until::End, true), "0 1 0~");
     assert_eq!(runs("vF", Until::End, true), "0 1");
     assert_eq!(runs("v.", Until::FirstKill, true), "0");
 }

@@ -66,7 +66,10 @@ fn a_test_that_reads_the_sources_gets_plain_builds() {
     let project = Project::copy("one_function");
     let tidy = "#[test]\nfn tidy() { assert!(include_str!(\"lib.rs\").len() < 300) }";
     project.write("src/lib.rs", project.read("src/lib.rs") + tidy);
-    project.matrix(&[]).is(&[("double", "doubles")]).warns("tidy` passes only without switches");
+    project
+        .matrix(&[])
+        .is(&[("double", "doubles")])
+        .warns("tidy` fails when all mutants are compiled into one build");
 }
 
 #[test]

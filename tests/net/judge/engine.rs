@@ -47,7 +47,9 @@ pub fn mutate(tools: &Tools, folder: &Path, flags: &[&str]) -> Result<Run, Strin
     let ran = finish(command.args(["mbt", "mutate", "--format", "json", "-j1"]).args(flags));
     match ran.code {
         // Its verdicts may be right, but weaving has changed what the original does.
-        Some(0) if ran.stderr.contains("passes only without switches") => Err(ran.stderr),
+        Some(0) if ran.stderr.contains("fails when all mutants are compiled into one build") => {
+            Err(ran.stderr)
+        }
         Some(0) => serde_json::from_str(&ran.stdout).map_err(|error| error.to_string()),
         code => Err(format!("exit code {code:?}\n{}", ran.stderr)),
     }
