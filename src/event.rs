@@ -33,6 +33,8 @@ pub enum Event {
         /// About how long that will take.
         rest: Duration,
     },
+    /// A fast way to run cells that this job cannot take, and why.
+    SlowPath(String),
     /// Something that the user should know.
     Warning(String),
     /// A detail for `--verbose`.

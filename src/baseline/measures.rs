@@ -53,7 +53,7 @@ impl Measure {
             Measure::Confinement => (
                 "it passes without cargo-mbt's confinement: a seccomp filter, fixed addresses, and \
                  `no_new_privs`, under which setuid programs such as sudo gain no rights",
-                Some("Set CARGO_MBT_PLAIN=1 to run tests without that, one at a time"),
+                Some("Set CARGO_MBT_PLAIN=1 to run tests without that"),
             ),
             Measure::TemporaryFolder => (
                 "it passes with your own temporary folder, but cargo-mbt gives each test an empty one",

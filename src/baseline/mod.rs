@@ -53,7 +53,12 @@ pub(crate) fn observe(compiled: Compiled) -> Result<Observed, JobError> {
     }
     let candidates = reach::note(&mut record, &build.schema, &columns, &baselines);
     record.run.timings.baseline += began.elapsed().as_secs_f64();
-    Ok(Observed { record, runner: Runner::new(build, measures, workers, columns), candidates })
+    let runner = Runner::new(build, measures, workers, columns);
+    for sentence in runner.slow_paths() {
+        tracing::info!("{sentence}");
+        runner.build.site.events.send(Event::SlowPath(sentence));
+    }
+    Ok(Observed { record, runner, candidates })
 }
 
 fn run_tests(

@@ -94,6 +94,8 @@ pub(super) fn observe(
         output: options.output_for(if outcome == Outcome::Hang { 0 } else { first.bytes_printed }),
         ..baseline.trial
     };
+    baseline.trial.company =
+        worker.company_for(start, baseline.trial, &baseline.test.baseline, checkout)?;
     if let (Start::Run { program, argument, protocol }, Purpose::Localize, Outcome::Fail) =
         (start, purpose, outcome)
     {

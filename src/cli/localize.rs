@@ -145,7 +145,7 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         Format::Diff => output::document(&likeliest_fix(localization)?, None)?,
     }
     if args.timings {
-        output::aside(&terminal::timings(&record));
+        output::aside(&(terminal::timings(&record) + &progress.slow_paths()));
     }
     if args.open {
         let own_folder = workspace.map_or(folder, |workspace| workspace.own_folder());

@@ -89,7 +89,11 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let job = Mutate::new(project).output(folder).fresh(args.fresh).budget(args.budget);
     let show = |record: &Record| {
         let messages = args.messaging.writer(job.project().workspace().ok());
-        show(record, &args, elsewhere.as_deref(), &messages, judge.baseline())
+        let verdicts = show(record, &args, elsewhere.as_deref(), &messages, judge.baseline());
+        if args.timings && verdicts.is_ok() {
+            output::aside(&(terminal::timings(record) + &progress.slow_paths()));
+        }
+        verdicts
     };
     let Mutated { record, replaced, reused } =
         match job.run(&|event| progress.handle(event), &Cancel::on_signals()) {
@@ -145,9 +149,6 @@ fn show(
             output::styled(&terminal::render_stored(record, &verdicts, args.all, folder))?
         }
         Format::Json => output::document(&json::render(record, &verdicts), None)?,
-    }
-    if args.timings {
-        output::aside(&terminal::timings(record));
     }
     Ok(verdicts)
 }

@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::{Global, output};
 use crate::job::{Event, Phase};
 use crate::record::Mutant;
-use crate::report::terminal::printable;
+use crate::report::terminal::{self, printable};
 use crate::text::count;
 
 const VERB: Style = AnsiColor::Green.on_default().bold();
@@ -29,6 +29,7 @@ pub struct Progress {
     stage: Mutex<Option<Stage>>,
     /// If survivors are shown, the time until which those so far have used up their share of lines.
     survivors: Option<Mutex<Instant>>,
+    slow_paths: Mutex<Vec<String>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,11 +47,22 @@ impl Progress {
             false if io::stderr().is_terminal() && !is_dumb => Display::Bar,
             false => Display::Lines,
         };
-        Progress { display, verbose: global.verbose > 0, stage: Mutex::new(None), survivors: None }
+        Progress {
+            display,
+            verbose: global.verbose > 0,
+            stage: Mutex::new(None),
+            survivors: None,
+            slow_paths: Mutex::default(),
+        }
     }
 
     pub fn with_survivors(self, shows_them: bool) -> Progress {
         Progress { survivors: shows_them.then(|| Mutex::new(Instant::now())), ..self }
+    }
+
+    /// For `--timings`. A stored run does not hold them.
+    pub fn slow_paths(&self) -> String {
+        terminal::slow_paths(&self.slow_paths.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     fn has_line_for_survivor(&self) -> bool {
@@ -74,6 +86,9 @@ impl Progress {
             Event::Warning(message) => above_bar(&|| output::warning(&message)),
             Event::Detail(message) if self.verbose => above_bar(&|| output::note(&message)),
             Event::Detail(_) => {}
+            Event::SlowPath(sentence) => {
+                self.slow_paths.lock().unwrap_or_else(PoisonError::into_inner).push(sentence);
+            }
             _ if self.display == Display::Nothing => {}
             Event::Unreached { mutants: 0 } => {}
             Event::Unreached { mutants } => {

@@ -1,14 +1,23 @@
-//! Starts and ends processes. Linux has a fast, confined way; everywhere else a plain one does.
+//! Starts and ends processes. Linux has a fast, confined way; other systems take a portable one.
 
 #![cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "only Linux watches writes"))]
 
 mod files;
+#[cfg(windows)]
+mod job;
 #[cfg(target_os = "linux")]
 mod linux;
 mod plain;
+#[cfg(unix)]
+mod posix;
+#[cfg(unix)]
+mod server;
+#[cfg(unix)]
+mod servers;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod system;
+mod watchdog;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -20,7 +29,7 @@ use std::sync::Arc;
 pub(crate) use files::remove;
 pub(crate) use system::{become_program, link, make_writable};
 
-/// Set to anything, it makes Linux take the way of other platforms.
+/// Set to anything, it makes Linux take the way of macOS.
 const PLAIN_VARIABLE: &str = "CARGO_MBT_PLAIN";
 
 pub(crate) use crate::runtime::memory::PLACEHOLDER;
@@ -75,6 +84,7 @@ pub(crate) struct Bounds {
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Touched {
     Nothing,
+    /// Perhaps its own temporary folder. A launcher without a watch knows no more.
     PrivateFiles,
     /// Files or ports that other tests can see. Unless it ran alone, it was stopped from doing so.
     SharedThings,
@@ -99,6 +109,8 @@ pub(crate) struct Ended {
 pub(crate) enum Cause {
     /// All its threads wait, and nothing can wake them.
     Deadlock,
+    /// One of its processes was seen with more memory than the limit.
+    Memory,
 }
 
 /// What ends a run whose threads all wait for each other.
@@ -131,13 +143,29 @@ pub(crate) enum Process {
     },
 }
 
+/// Why a launcher does not do these things, if it does not.
+#[derive(Clone, Copy)]
+pub(crate) struct Lacks {
+    pub rewinding: Option<&'static str>,
+    /// The watch notices a test that is about to touch shared things.
+    pub watch: Option<&'static str>,
+}
+
+impl Lacks {
+    const OF_THE_PORTABLE_WAY: Lacks = {
+        let why =
+            if cfg!(target_os = "linux") { "CARGO_MBT_PLAIN is set" } else { "this is not Linux" };
+        Lacks { rewinding: Some(why), watch: Some(why) }
+    };
+}
+
 /// Runs programs one at a time, and leaves none of their processes behind.
 pub(crate) trait Launcher: Send {
     /// Runs until the program ends, or until `goes_on`, which is asked now and then, says no.
     fn run(&mut self, launch: &Launch, goes_on: &mut dyn FnMut() -> bool) -> io::Result<Ended>;
 
-    /// Whether it notices a test that touches shared things. If not, each must run alone.
-    fn is_watchful(&self) -> bool;
+    /// As far as its runs have shown.
+    fn lacks(&self) -> Lacks;
 
     /// Whether the last run tried to write to the user's workspace.
     fn has_refused_a_write(&self) -> bool {
@@ -151,6 +179,9 @@ pub(crate) fn launcher(surroundings: Surroundings) -> Box<dyn Launcher> {
     if std::env::var_os(PLAIN_VARIABLE).is_none() {
         return Box::new(linux::Forking::new(surroundings));
     }
+    #[cfg(unix)]
+    return Box::new(posix::Serving::new(surroundings));
+    #[cfg(not(unix))]
     plain_launcher(surroundings)
 }
 
@@ -168,6 +199,8 @@ pub(crate) fn scratch_file(fallback: &Path, appends: bool) -> io::Result<(File, 
         return Ok(file);
     }
     File::create(fallback)?;
+    // Windows cannot empty a file that is open for appending.
+    let appends = appends && !cfg!(windows);
     Ok((
         File::options().read(true).write(true).append(appends).open(fallback)?,
         fallback.to_owned(),

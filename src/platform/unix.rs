@@ -3,10 +3,15 @@
 #![allow(unsafe_code)]
 
 use std::io::{self, Write};
+use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+
+use super::Surroundings;
+use super::plain::Usage;
+use crate::runtime::{memory, server};
 
 pub(crate) fn link(target: &Path, path: &Path) -> io::Result<()> {
     std::os::unix::fs::symlink(target, path)
@@ -20,6 +25,40 @@ pub(crate) fn make_writable(folder: &Path) {
 /// Returns only if the program cannot be started.
 pub(crate) fn become_program(command: &mut Command) -> io::Error {
     command.exec()
+}
+
+/// Gives the program the shared memory and a server's socket, at the numbers where it looks for them.
+pub(super) fn hand_down(command: &mut Command, surroundings: &Surroundings, socket: Option<RawFd>) {
+    let shared =
+        surroundings.memory.as_ref().map(|(file, _)| (file.as_raw_fd(), memory::DESCRIPTOR));
+    let passed = [socket.map(|socket| (socket, server::DESCRIPTOR)), shared];
+    // SAFETY: these calls are safe between `fork` and `exec`.
+    unsafe {
+        command.pre_exec(move || {
+            // With many workers, one of ours may have the number that another is to get.
+            let copies = passed.map(|pair| {
+                pair.map(|(from, to)| {
+                    (libc::fcntl(from, libc::F_DUPFD_CLOEXEC, server::DESCRIPTOR + 1), to)
+                })
+            });
+            if copies.into_iter().flatten().any(|(from, to)| libc::dup2(from, to) < 0) {
+                return Err(io::Error::last_os_error());
+            }
+            Ok(())
+        });
+    }
+}
+
+/// Each worker keeps dozens of servers, and macOS starts a program with room for 256 descriptors.
+pub(super) fn allow_more_descriptors() {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: both calls get the structure that they ask for.
+    unsafe {
+        if libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) == 0 && limit.rlim_cur < 1024 {
+            limit.rlim_cur = limit.rlim_max.min(10240);
+            libc::setrlimit(libc::RLIMIT_NOFILE, &limit);
+        }
+    }
 }
 
 /// Runs one process group at a time.
@@ -38,8 +77,14 @@ impl Groups {
         Groups { guard: guard.spawn().ok() }
     }
 
-    /// A `memory_limit` of 0 is none. Not every system enforces one.
-    pub fn spawn(&mut self, command: &mut Command, memory_limit: u64) -> io::Result<Child> {
+    /// A `memory_limit` of 0 is none.
+    pub fn spawn(
+        &mut self,
+        command: &mut Command,
+        memory_limit: u64,
+        surroundings: &Surroundings,
+    ) -> io::Result<Child> {
+        hand_down(command, surroundings, None);
         let limit = |most| libc::rlimit { rlim_cur: most, rlim_max: most };
         // SAFETY: these calls are safe between `fork` and `exec`.
         unsafe {
@@ -56,10 +101,11 @@ impl Groups {
         Ok(leader)
     }
 
-    pub fn kill(&mut self, leader: &mut Child) {
+    pub fn end(&mut self, leader: &mut Child) -> Usage {
         // SAFETY: it only sends a signal, to a group that we made.
         unsafe { libc::kill(-(leader.id() as libc::pid_t), libc::SIGKILL) };
         self.tell_guard("\n");
+        Usage { peak_kib: 0, may_have_had_children: true }
     }
 
     fn tell_guard(&mut self, line: &str) {

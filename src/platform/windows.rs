@@ -5,6 +5,10 @@ use std::os::windows::fs::{symlink_dir, symlink_file};
 use std::path::Path;
 use std::process::{Child, Command};
 
+use super::Surroundings;
+use super::job::Job;
+use super::plain::Usage;
+
 /// Links need developer mode. Without it, a file is copied.
 pub(crate) fn link(target: &Path, path: &Path) -> io::Result<()> {
     let resolved = path.with_file_name(target);
@@ -26,23 +30,38 @@ pub(crate) fn become_program(command: &mut Command) -> io::Error {
 }
 
 /// Runs one process tree at a time.
-pub(super) struct Groups;
+pub(super) struct Groups {
+    job: Option<Job>,
+    runs_tests: bool,
+}
 
 impl Groups {
     pub fn new() -> Groups {
-        Groups
+        Groups { job: None, runs_tests: false }
     }
 
-    pub fn spawn(&mut self, command: &mut Command, _memory_limit: u64) -> io::Result<Child> {
-        command.spawn()
+    /// A `memory_limit` of 0 is none.
+    pub fn spawn(
+        &mut self,
+        command: &mut Command,
+        memory_limit: u64,
+        surroundings: &Surroundings,
+    ) -> io::Result<Child> {
+        self.runs_tests = surroundings.bounds.is_some();
+        self.job.insert(Job::new(memory_limit)?).spawn(command)
     }
 
-    pub fn kill(&mut self, leader: &mut Child) {
-        if matches!(leader.try_wait(), Ok(None)) {
-            let _ = Command::new("taskkill")
-                .args(["/F", "/T", "/PID", &leader.id().to_string()])
-                .output();
-            let _ = leader.kill();
+    pub fn end(&mut self, leader: &mut Child) -> Usage {
+        let Some(job) = self.job.take() else {
+            return Usage { peak_kib: 0, may_have_had_children: true };
+        };
+        let usage = job.usage();
+        // A build that has ended leaves the linker's server, which other builds may be using.
+        if !self.runs_tests && matches!(leader.try_wait(), Ok(Some(_))) {
+            job.release();
+        } else {
+            job.kill();
         }
+        usage
     }
 }

@@ -1,6 +1,7 @@
 //! Runs cells in confinement: a program, a test, a mutant and limits give a behaviour. It does not
 //! know why a cell was asked for.
 
+mod company;
 mod memory;
 mod optimise;
 mod pool;
@@ -8,10 +9,13 @@ mod profile;
 mod rebuilds;
 mod retry;
 mod row;
+mod slow_paths;
 mod switches;
 mod task;
+mod traces;
 mod transcript;
 mod trial;
+mod turns;
 mod worker;
 
 use std::collections::HashMap;

@@ -12,6 +12,7 @@ use crate::text::LineColumn;
 
 const LONGEST_MESSAGE: usize = 1000;
 const LONGEST_OUTPUT: usize = 8000;
+pub(super) const OUT_OF_MEMORY: &str = "out of memory";
 const STACK_OVERFLOW: &str = "stack overflow";
 const EXITED_EARLY: &str = "the process exited in mid-test, with code 0";
 
@@ -69,7 +70,8 @@ impl PathMapper<'_> {
         );
         let panic = self.take_last_panic(&mut output);
         let said = |message: &str| Some(Failure { message: message.to_owned(), place: None });
-        let is_killed = status.code().is_none();
+        // Windows has no signals, but negative codes for a crash.
+        let is_killed = status.code().is_none_or(|code| cfg!(windows) && code < 0);
         let (outcome, failure) = match (protocol, harness) {
             (Protocol::Libtest, Some(Harness::Passed)) if status.success() => {
                 (Outcome::Pass, panic)
@@ -79,7 +81,7 @@ impl PathMapper<'_> {
                 (Outcome::Fail, said("test did not panic as expected"))
             }
             _ if own.contains("memory allocation of ") && is_killed => {
-                (Outcome::OutOfMemory, said("out of memory"))
+                (Outcome::OutOfMemory, said(OUT_OF_MEMORY))
             }
             (Protocol::BadExitCode, _) => (Outcome::Pass, panic),
             _ if own.contains("has overflowed its stack") => (Outcome::Crash, said(STACK_OVERFLOW)),

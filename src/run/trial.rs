@@ -38,9 +38,20 @@ pub(crate) enum Switch {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Company {
+    /// If a watch keeps it from them. Without one it runs alone, to see what it changes.
     AmongOthers,
+    /// Among others without a watch: on the original it opens no file, socket or pipe.
+    Quiet,
+    /// Among others without a watch, but a failure counts only if it fails alone too.
+    Checked,
     /// It touches files or ports that other tests can see.
     Alone,
+}
+
+impl Company {
+    pub fn needs_no_watch(self) -> bool {
+        matches!(self, Company::Quiet | Company::Checked)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,18 +3,21 @@
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
-use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
+use super::company::may_have_collided;
 use super::memory::Memory;
 use super::retry::{Retry, Run};
+use super::transcript::OUT_OF_MEMORY;
+use super::turns::Turns;
 use super::{Company, Isolation, PathMapper, Stack, Switch, Trial};
 use crate::Result;
 use crate::build::{Checkout, Protocol, Site, Start};
 use crate::cancel::Cancel;
 use crate::error::IoContext;
 use crate::platform::{
-    self, Bounds, Cause, Launch, Launcher, Process, Program, Surroundings, Touched,
+    self, Bounds, Cause, Lacks, Launch, Launcher, Process, Program, Surroundings, Touched,
 };
 use crate::record::{Behaviour, Failure, Limit, Outcome, Stop};
 use crate::settings::Fuel;
@@ -32,8 +35,8 @@ pub(crate) struct Worker {
 /// What all workers share.
 #[derive(Default)]
 struct Commons {
-    /// A cell that touches shared files or ports takes it for writing, and so runs alone.
-    turn: RwLock<()>,
+    workers: usize,
+    turns: Turns,
     failures: Mutex<HashSet<Arc<Failure>>>,
     outputs: Mutex<HashSet<Arc<str>>>,
 }
@@ -64,7 +67,8 @@ impl Observed {
 impl Worker {
     /// As many as may run at once, for a build with so many probes and mutants.
     pub fn all(site: &Site, probes: usize, mutants: usize) -> Result<Vec<Worker>> {
-        let (seats, commons) = (site.options.jobs(), Arc::<Commons>::default());
+        let seats = site.options.jobs();
+        let commons = Arc::new(Commons { workers: seats, ..Commons::default() });
         let make = |seat| -> io::Result<Worker> {
             let temporary = tempfile::Builder::new().prefix("mbt").tempdir()?;
             let files = tempfile::Builder::new().prefix("mbt").tempdir()?;
@@ -124,9 +128,10 @@ impl Worker {
         mut trial: Trial,
         checkout: &dyn Checkout,
     ) -> Result<Observed> {
-        if !self.launcher.is_watchful() {
+        if trial.company.needs_no_watch() && self.commons.turns.has_collided(program, name) {
             trial.company = Company::Alone;
         }
+        let mut has_failed_among_others = false;
         loop {
             let process = match trial.isolation {
                 Isolation::NewProcess => Process::New,
@@ -134,7 +139,11 @@ impl Worker {
                     Process::Rewound { runs_libtest: protocol == Protocol::Libtest }
                 }
             };
-            let is_alone = trial.company == Company::Alone;
+            let is_alone = match trial.company {
+                Company::Alone => true,
+                Company::AmongOthers => !self.is_watchful(),
+                Company::Quiet | Company::Checked => false,
+            };
             let launch = Launch {
                 program,
                 name,
@@ -145,7 +154,16 @@ impl Worker {
             };
             let run = self.launch_in_turn(&launch, trial, checkout)?;
             match Retry::after(&run, trial, protocol) {
-                None => return self.read(&run, trial, protocol, checkout),
+                None => {
+                    let observed = self.read(&run, trial, protocol, checkout)?;
+                    if has_failed_among_others && observed.behaviour.outcome.passed() {
+                        self.commons.turns.note_collision(program, name);
+                    }
+                    if self.commons.workers == 1 || !may_have_collided(trial.company, &observed) {
+                        return Ok(observed);
+                    }
+                    (trial, has_failed_among_others) = (Retry::Alone.of(trial), true);
+                }
                 Some(Retry::InNewProcess) if matches!(trial.fuel, Fuel::Trial(_)) => {
                     return Ok(Observed::unrun(Outcome::Hang, Some(Stop::Presumed.message())));
                 }
@@ -162,6 +180,15 @@ impl Worker {
         self.launcher.has_refused_a_write()
     }
 
+    /// Whether a test is stopped before it touches what other tests can see.
+    pub fn is_watchful(&self) -> bool {
+        self.lacks().watch.is_none()
+    }
+
+    pub fn lacks(&self) -> Lacks {
+        self.launcher.lacks()
+    }
+
     fn launch_in_turn(
         &mut self,
         launch: &Launch,
@@ -169,13 +196,10 @@ impl Worker {
         checkout: &dyn Checkout,
     ) -> Result<Run> {
         let commons = Arc::clone(&self.commons);
-        if launch.is_alone {
-            let _alone = commons.turn.write().unwrap_or_else(PoisonError::into_inner);
-            let run = self.launch(launch, trial)?;
-            checkout.restore().map(|()| run)
+        if self.is_watchful() {
+            commons.turns.watched(trial.company, checkout, || self.launch(launch, trial))
         } else {
-            let _among_others = commons.turn.read().unwrap_or_else(PoisonError::into_inner);
-            self.launch(launch, trial)
+            commons.turns.unwatched(trial.company, checkout, || self.launch(launch, trial))
         }
     }
 
@@ -187,6 +211,9 @@ impl Worker {
             }
             self.memory.prepare(&trial)?;
             self.output.set_len(0)?;
+            if cfg!(windows) {
+                self.output.rewind()?;
+            }
             let (start, output, cancel) = (Instant::now(), &self.output, &self.cancel);
             let mut goes_on = || {
                 start.elapsed() < trial.time
@@ -195,7 +222,9 @@ impl Worker {
             };
             let ended = self.launcher.run(launch, &mut goes_on)?;
             let took = start.elapsed();
-            if ended.touched != Touched::Nothing {
+            let is_empty =
+                || fs::read_dir(self.temporary.path()).is_ok_and(|mut it| it.next().is_none());
+            if ended.touched != Touched::Nothing && (self.is_watchful() || !is_empty()) {
                 platform::remove(self.temporary.path())?;
                 fs::create_dir(self.temporary.path())?;
             }
@@ -230,6 +259,10 @@ impl Worker {
                 behaviour.outcome = transcript.outcome;
                 transcript.failure
             }
+            None if ended.cause == Some(Cause::Memory) => {
+                behaviour.outcome = Outcome::OutOfMemory;
+                Some(Failure { message: OUT_OF_MEMORY.to_owned(), place: None })
+            }
             None => {
                 behaviour.outcome = Outcome::Hang;
                 let stop = stop_of(run, trial, bytes_printed);
@@ -241,7 +274,7 @@ impl Worker {
         tracing::trace!(outcome = ?behaviour.outcome, behaviour.micros, behaviour.steps);
         Ok(Observed {
             behaviour,
-            company: if ended.touched == Touched::SharedThings {
+            company: if ended.touched == Touched::SharedThings || trial.company == Company::Alone {
                 Company::Alone
             } else {
                 Company::AmongOthers

@@ -30,8 +30,10 @@ pub const MOST_SAMPLES: usize = 200;
 
 /// The environment variable with the path of the shared file.
 pub const PATH_VARIABLE: &str = "CARGO_MBT_MEMORY";
-/// Where Linux processes inherit it, whatever their environment.
+/// Where processes inherit it on Linux and macOS, whatever their environment.
 pub const DESCRIPTOR: i32 = 197;
+/// Set in a program that can be a server, it keeps its test from opening any file, socket or pipe.
+pub const SEAL_VARIABLE: &std::ffi::CStr = c"CARGO_MBT_SEALED";
 
 /// The argument that the name of the test to run takes the place of.
 pub const PLACEHOLDER: &str = "<cargo-mbt test>";
@@ -47,6 +49,7 @@ pub const UNFINISHED: u32 = 4;
 #[repr(C)]
 #[cfg_attr(target_arch = "x86_64", repr(align(4096)))]
 #[cfg_attr(all(target_os = "linux", not(target_arch = "x86_64")), repr(align(65536)))]
+#[cfg_attr(all(target_os = "macos", not(target_arch = "x86_64")), repr(align(16384)))]
 pub struct Shared {
     /// The number of the mutant that is switched on, from 1.
     pub active: u32,

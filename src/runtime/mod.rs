@@ -25,7 +25,7 @@ mod rewind;
     target_env = "gnu"
 ))]
 mod sampling;
-#[cfg(target_os = "linux")]
+#[cfg(unix)]
 pub mod server;
 mod start;
 mod types;

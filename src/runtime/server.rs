@@ -3,13 +3,15 @@
 
 #![allow(unsafe_code)]
 
-use std::ffi::{CStr, c_char, c_int, c_ulong, c_void};
+use std::ffi::{CStr, c_char, c_int, c_uint, c_ulong, c_void};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 
-/// Set in a process that is to become a server, to one of the three words below.
+/// Set in a process that is to become a server, to one of the words below.
 pub const VARIABLE: &CStr = c"CARGO_MBT_SERVE";
 /// Each test gets a fork of its own.
 pub const FORKS: &str = "forks";
+/// The same with what POSIX has, which cannot follow a descendant out of its process group.
+pub const FORKS_PORTABLY: &str = "forks portably";
 /// Tests share a fork that is rewound, and run on its main thread.
 pub const REWINDS: &str = "rewinds";
 /// The same, and each gets a thread from libtest.
@@ -32,6 +34,11 @@ unsafe extern "C" {
     fn kill(process: c_int, signal: c_int) -> c_int;
     fn setpgid(process: c_int, group: c_int) -> c_int;
     fn signal(signal: c_int, handler: usize) -> usize;
+    fn alarm(seconds: c_uint) -> c_uint;
+    fn usleep(microseconds: c_uint) -> c_int;
+    fn getppid() -> c_int;
+    fn dup(descriptor: c_int) -> c_int;
+    #[cfg(target_os = "linux")]
     fn prctl(option: c_int, ...) -> c_int;
     fn setrlimit(resource: c_int, limits: *const [c_ulong; 2]) -> c_int;
     fn getenv(name: *const c_char) -> *const c_char;
@@ -40,13 +47,17 @@ unsafe extern "C" {
 }
 
 const SIGKILL: c_int = 9;
+const SIGALRM: c_int = 14;
 const SIGTERM: c_int = 15;
 const WNOHANG: c_int = 1;
 const RLIMIT_DATA: c_int = 2;
 const RLIMIT_CORE: c_int = 4;
+const RLIMIT_NOFILE: c_int = if cfg!(target_os = "linux") { 7 } else { 8 };
 const PR_SET_CHILD_SUBREAPER: c_int = 36;
 
 static RUNNING: AtomicI32 = AtomicI32::new(0);
+/// In a portable server, the process that has started it; otherwise 0.
+static PARENT: AtomicI32 = AtomicI32::new(0);
 static mut NAME: [u8; LONGEST_NAME + 1] = [0; LONGEST_NAME + 1];
 
 /// The word that this process was started with, if it is to be a server.
@@ -57,7 +68,9 @@ static mut NAME: [u8; LONGEST_NAME + 1] = [0; LONGEST_NAME + 1];
 pub(super) unsafe fn wanted() -> Option<&'static str> {
     // SAFETY: the caller vouches for the environment, and the value is not kept.
     let value = unsafe { variable(VARIABLE) }?;
-    [FORKS, REWINDS, REWINDS_LIBTEST].into_iter().find(|word| word.as_bytes() == value.to_bytes())
+    [FORKS, FORKS_PORTABLY, REWINDS, REWINDS_LIBTEST]
+        .into_iter()
+        .find(|word| word.as_bytes() == value.to_bytes())
 }
 
 /// An environment variable, read without allocating.
@@ -72,7 +85,7 @@ pub(super) unsafe fn variable<'a>(name: &CStr) -> Option<&'a CStr> {
 
 /// Turns cargo-mbt itself into a server, for a program without the runtime. It returns only in each
 /// fork, with the name that was asked for. A process with other threads exits instead.
-#[cfg(not(mbt_runtime))]
+#[cfg(all(not(mbt_runtime), target_os = "linux"))]
 pub fn serve() -> std::ffi::CString {
     let status = std::fs::read("/proc/self/stat").unwrap_or_default();
     if threads_in(&status).is_some_and(|threads| threads > 1) {
@@ -80,7 +93,7 @@ pub fn serve() -> std::ffi::CString {
     }
     // SAFETY: cargo-mbt starts this process for nothing else, with the socket in place, and the
     // kernel knows of no other thread. The name is copied, so nothing of this server stays in use.
-    unsafe { Server::begin() }.fork_for_each_request().to_owned()
+    unsafe { Server::begin(FORKS) }.fork_for_each_request().to_owned()
 }
 
 /// Reads `/proc/self/stat`, whose second field is a name in brackets that may hold anything.
@@ -94,19 +107,26 @@ fn threads_in(status: &[u8]) -> Option<u32> {
 pub(super) struct Server(());
 
 impl Server {
-    /// Makes this process a server.
+    /// Makes this process a server of the kind that the word names.
     ///
     /// # Safety
     ///
     /// - No other thread may use the environment meanwhile, or rely on a child of this process later.
     /// - Nothing else may own [`DESCRIPTOR`].
     /// - No other server, or name that one has returned, may still be in use.
-    pub unsafe fn begin() -> Server {
-        // SAFETY: the caller vouches for the environment. `stop` is safe as a signal handler, and the
+    pub unsafe fn begin(way: &str) -> Server {
+        // SAFETY: the caller vouches for the environment. Both handlers are safe as such, and the
         // array is a `struct rlimit`.
         unsafe {
             unsetenv(VARIABLE.as_ptr());
-            prctl(PR_SET_CHILD_SUBREAPER, 1 as c_ulong);
+            if way == FORKS_PORTABLY {
+                PARENT.store(getppid(), SeqCst);
+                signal(SIGALRM, stop_if_orphaned as *const () as usize);
+                alarm(1);
+            } else {
+                #[cfg(target_os = "linux")]
+                prctl(PR_SET_CHILD_SUBREAPER, 1 as c_ulong);
+            }
             signal(SIGTERM, stop as *const () as usize);
             // Unlike 0, a limit of 1 also keeps cores from a piped handler.
             setrlimit(RLIMIT_CORE, &[1, 1]);
@@ -164,6 +184,9 @@ impl Server {
             if child == 0 {
                 setpgid(0, 0);
                 signal(SIGTERM, 0);
+                if PARENT.load(SeqCst) != 0 {
+                    signal(SIGALRM, 0);
+                }
                 return None;
             }
             if child < 0 {
@@ -173,7 +196,8 @@ impl Server {
             wait4(child, &mut status, 0, &mut usage);
         }
         sweep();
-        Some([status, usage[4] as c_int])
+        let peak_kib = if cfg!(target_os = "macos") { usage[4] >> 10 } else { usage[4] };
+        Some([status, peak_kib as c_int])
     }
 
     pub fn answer(&mut self, answer: [c_int; 2]) {
@@ -199,6 +223,28 @@ pub(super) fn limit_memory(bytes: u64) {
     }
 }
 
+/// Leaves no room for another descriptor, or else ends the process.
+pub(super) fn seal() {
+    // SAFETY: that is a `struct rlimit`, and the other calls take no pointer.
+    unsafe {
+        setrlimit(RLIMIT_NOFILE, &[3, 3]);
+        if dup(0) >= 0 {
+            _exit(1);
+        }
+    }
+}
+
+/// While it waits for a test, nothing else tells a portable server that cargo-mbt was killed.
+extern "C" fn stop_if_orphaned(_: c_int) {
+    // SAFETY: neither call takes a pointer, and both are safe in a signal handler.
+    unsafe {
+        if getppid() != PARENT.load(SeqCst) {
+            stop(0);
+        }
+        alarm(1);
+    }
+}
+
 /// Ends this process and all its descendants.
 pub(super) extern "C" fn stop(_: c_int) -> ! {
     sweep();
@@ -206,9 +252,34 @@ pub(super) extern "C" fn stop(_: c_int) -> ! {
     unsafe { _exit(0) }
 }
 
-/// Kills and reaps every descendant. Orphans become our children, whatever session they are in.
 fn sweep() {
-    let group = RUNNING.swap(0, SeqCst);
+    match RUNNING.swap(0, SeqCst) {
+        group if PARENT.load(SeqCst) == 0 => sweep_descendants(group),
+        0 => {}
+        group => sweep_group(group),
+    }
+}
+
+/// Kills a fork and its process group, and gives them a moment to let go of files and ports.
+fn sweep_group(leader: c_int) {
+    let (mut status, mut usage) = (0, [0; 18]);
+    // SAFETY: `usage` is a `struct rusage`, and all these calls are safe in a signal handler.
+    unsafe {
+        if wait4(leader, &mut status, WNOHANG, &mut usage) == 0 {
+            kill(leader, SIGKILL);
+            wait4(leader, &mut status, 0, &mut usage);
+        }
+        for _ in 0..50 {
+            if kill(-leader, SIGKILL) != 0 {
+                break;
+            }
+            usleep(1000);
+        }
+    }
+}
+
+/// Kills and reaps every descendant. Orphans become our children, whatever session they are in.
+fn sweep_descendants(group: c_int) {
     let (mut status, mut usage, mut list) = (0, [0; 18], [0u8; 1024]);
     // SAFETY: each call gets buffers of the size that it is told, and all are safe in a signal handler.
     unsafe {
@@ -236,7 +307,7 @@ fn sweep() {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, target_os = "linux"))]
 mod tests {
     use super::threads_in;
 

@@ -1,5 +1,5 @@
-//! Runs before `main` in the program under test: finds the shared memory, and on Linux may turn
-//! the process into a fork server.
+//! Runs before `main` in the program under test: finds the shared memory, and on Linux and macOS
+//! may turn the process into a fork server.
 
 #![allow(unsafe_code)]
 
@@ -21,8 +21,9 @@ use super::memory::{PATH_VARIABLE, S, Shared};
 #[cfg_attr(not(any(windows, target_vendor = "apple")), unsafe(link_section = ".init_array.00101"))]
 static START: unsafe extern "C" fn(c_int, *mut *const c_char) = start;
 
-/// Tells cargo-mbt that a binary can be a fork server. Only glibc gives constructors the arguments.
-#[cfg(all(mbt_runtime, target_os = "linux", target_env = "gnu"))]
+/// Tells cargo-mbt that a binary can be a fork server. Only glibc and macOS give constructors the
+/// arguments.
+#[cfg(all(mbt_runtime, any(all(target_os = "linux", target_env = "gnu"), target_os = "macos")))]
 static CAN_SERVE: [u8; 26] = *b"cargo-mbt\0\0forks\0\0itself\0\0";
 
 type Hook = Box<dyn Fn(&PanicHookInfo) + Send + Sync>;
@@ -41,31 +42,37 @@ unsafe extern "C" {
 
 /// # Safety
 ///
-/// Only the loader may call it, once, before any code of the program's. With glibc, the arguments
-/// must be those of `main`.
-#[allow(unused_variables, reason = "only Linux uses the arguments")]
+/// Only the loader may call it, once, before any code of the program's. With glibc and on macOS, the
+/// arguments must be those of `main`.
+#[allow(unused_variables, reason = "only a server uses the arguments")]
 unsafe extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
-    #[cfg(target_os = "linux")]
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
     // SAFETY: no woven code has run yet.
-    let is_shared = unsafe { linux::map_inherited() };
-    #[cfg(not(target_os = "linux"))]
+    let is_shared = unsafe { posix::map_inherited() };
+    #[cfg(not(any(target_os = "linux", target_os = "macos")))]
     let is_shared = false;
     // SAFETY: no woven code has run yet.
     if !is_shared && unsafe { copy_in() }.is_none() {
         return;
     }
     // The linker drops what no code refers to, and older compilers do not tell it of `#[used]`.
-    #[cfg(all(mbt_runtime, target_os = "linux", target_env = "gnu"))]
+    #[cfg(all(
+        mbt_runtime,
+        any(all(target_os = "linux", target_env = "gnu"), target_os = "macos")
+    ))]
     std::hint::black_box(&CAN_SERVE);
     DEFAULT_HOOK.get_or_init(panic::take_hook);
     panic::set_hook(Box::new(on_panic));
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[cfg(any(all(target_os = "linux", target_env = "gnu"), target_os = "macos"))]
     // SAFETY: the program has not begun, so it neither changes its environment nor has a server,
-    // and glibc passes its own arguments.
+    // and the loader passes its own arguments.
     unsafe {
         if let Some(way) = super::server::wanted() {
             IS_TERSE.store(super::server::variable(c"RUST_BACKTRACE") == Some(c"0"), Relaxed);
-            linux::serve(way, count, arguments);
+            posix::serve(way, count, arguments);
+        }
+        if super::server::variable(super::memory::SEAL_VARIABLE).is_some() {
+            super::server::seal();
         }
     }
 }
@@ -106,7 +113,20 @@ fn print_without_backtrace(panic: &PanicHookInfo) {
 ///
 /// No woven code may run meanwhile.
 unsafe fn copy_in() -> Option<()> {
-    let mut file = File::options().read(true).write(true).open(path_of_memory()?).ok()?;
+    let file = File::options().read(true).write(true).open(path_of_memory()?).ok()?;
+    // SAFETY: the caller vouches for the memory, and the handler is a function of this program.
+    unsafe {
+        read_head(&file)?;
+        atexit(copy_out);
+    }
+    COPIED_FROM.set(file).ok()
+}
+
+/// # Safety
+///
+/// No woven code may run meanwhile.
+unsafe fn read_head(mut file: &File) -> Option<()> {
+    file.rewind().ok()?;
     // SAFETY: the fields before `seen` are integers without padding, and the caller vouches that
     // nothing else uses them.
     unsafe {
@@ -116,16 +136,15 @@ unsafe fn copy_in() -> Option<()> {
         ))
         .ok()?;
         S.steps = 0;
-        atexit(copy_out);
     }
-    COPIED_FROM.set(file).ok()
+    Some(())
 }
 
-/// A program that a test starts with an empty environment finds a note in its target folder.
+/// A program that a test starts with an empty environment finds a note beside its target folder.
 fn path_of_memory() -> Option<std::ffi::OsString> {
     std::env::var_os(PATH_VARIABLE).or_else(|| {
         let own = std::env::current_exe().ok()?;
-        let mut folders = own.ancestors().skip(1).take(4);
+        let mut folders = own.ancestors().skip(1).take(5);
         folders
             .find_map(|folder| std::fs::read_to_string(folder.join("cargo-mbt-memory")).ok())
             .map(Into::into)
@@ -162,8 +181,8 @@ extern "C" fn copy_out() {
     unsafe { S.steps = 0 };
 }
 
-#[cfg(target_os = "linux")]
-mod linux {
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+mod posix {
     use std::ffi::{CStr, c_char, c_int, c_long, c_void};
 
     use super::super::memory::{DESCRIPTOR, PLACEHOLDER, S, Shared};
@@ -200,6 +219,22 @@ mod linux {
         }
     }
 
+    /// Apple's frameworks, which all load Core Foundation, may crash in a fork.
+    #[cfg(target_os = "macos")]
+    fn is_safe_to_fork() -> bool {
+        unsafe extern "C" {
+            fn dlsym(library: *mut c_void, name: *const c_char) -> *mut c_void;
+        }
+        const ANY_LIBRARY: isize = -2;
+        // SAFETY: the name is a C string, and the address is not used.
+        unsafe { dlsym(ANY_LIBRARY as *mut c_void, c"CFRunLoopGetCurrent".as_ptr()).is_null() }
+    }
+
+    #[cfg(not(target_os = "macos"))]
+    fn is_safe_to_fork() -> bool {
+        true
+    }
+
     /// Returns for each test, with the test's name among the arguments.
     ///
     /// # Safety
@@ -210,18 +245,36 @@ mod linux {
     pub unsafe fn serve(way: &str, count: c_int, arguments: *mut *const c_char) {
         // SAFETY: the socket is cargo-mbt's, this is the only server, and the program, which has
         // not begun, has neither threads nor children.
-        let server = unsafe { Server::begin() };
+        let server = unsafe { Server::begin(way) };
         let name = match way {
-            #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_env = "gnu"))]
+            #[cfg(all(
+                target_os = "linux",
+                target_arch = "x86_64",
+                target_pointer_width = "64",
+                target_env = "gnu"
+            ))]
             server::REWINDS | server::REWINDS_LIBTEST if super::COPIED_FROM.get().is_none() => {
                 // SAFETY: this is the main thread, and the program has not begun.
                 unsafe { super::super::rewind::serve(server, way == server::REWINDS_LIBTEST) }
             }
-            server::FORKS => server.fork_for_each_request(),
-            // It is then started again, to fork.
+            server::FORKS | server::FORKS_PORTABLY if is_safe_to_fork() => {
+                server.fork_for_each_request()
+            }
+            // It is then started again, in another way.
             _ => server::stop(0),
         };
-        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_env = "gnu"))]
+        // What was copied before the fork is of an earlier cell.
+        // SAFETY: the program has not begun.
+        if super::COPIED_FROM.get().is_some_and(|file| unsafe { super::read_head(file) }.is_none())
+        {
+            std::process::abort();
+        }
+        #[cfg(all(
+            target_os = "linux",
+            target_arch = "x86_64",
+            target_pointer_width = "64",
+            target_env = "gnu"
+        ))]
         // SAFETY: the program has not begun.
         unsafe {
             super::super::sampling::begin_if_wanted();

@@ -2,6 +2,7 @@
 
 #![cfg(target_os = "linux")]
 
+mod collisions;
 mod endings;
 mod mutants;
 mod waits;

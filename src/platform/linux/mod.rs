@@ -2,47 +2,34 @@
 
 mod deadlock;
 mod filter;
-mod server;
 mod threads;
+mod tuning;
 mod watch;
 
-use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
-use std::fs::{File, Metadata};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
-use std::sync::{Arc, Weak, mpsc};
+use std::sync::{Arc, mpsc};
 
-use server::Server;
-pub(super) use server::memory_file;
+pub(super) use tuning::memory_file;
 use watch::Watch;
 
-use super::{Cause, Deadlocks, Ended, Launch, Launcher, Process, Program, Surroundings, Touched};
-
-/// A crate can have hundreds of doctests that are a program each.
-const MOST_SERVERS: usize = 48;
-
-/// What one server is for.
-struct Service {
-    program: Weak<Program>,
-    folder: PathBuf,
-    process: Process,
-    /// A process that is rewound keeps the limit of its first run.
-    memory_limit: u64,
-}
+use super::server::Server;
+use super::servers::{Servers, Service};
+use super::{
+    Cause, Deadlocks, Ended, Lacks, Launch, Launcher, Process, Program, Surroundings, Touched,
+};
+use crate::runtime::server::{FORKS, REWINDS, REWINDS_LIBTEST};
 
 pub(super) struct Forking {
-    /// The most recently used is last.
-    servers: Vec<(Service, Server)>,
-    /// Their working folders, held open so that no new one gets the same number.
-    folders: HashMap<PathBuf, File>,
+    servers: Servers,
     surroundings: Surroundings,
     commands: mpsc::Sender<Command>,
     children: mpsc::Receiver<io::Result<Child>>,
     watch: Option<Arc<Watch>>,
+    /// Whether a server that was to rewind has ended instead.
+    was_refused_rewinding: bool,
 }
 
 impl Forking {
@@ -61,40 +48,26 @@ impl Forking {
         let watch = listener.recv().ok().flatten().zip(surroundings.bounds.as_ref());
         let watch = watch.map(|(listener, bounds)| Watch::start(listener, bounds));
         Forking {
-            servers: Vec::new(),
-            folders: HashMap::new(),
+            servers: Servers::default(),
             surroundings,
             commands,
             children,
             watch,
-        }
-    }
-
-    /// A test can remove its working folder. It is then made anew, but servers stay in the old one.
-    fn leave_removed_folder(&mut self, folder: &Path) {
-        let number = |metadata: io::Result<Metadata>| metadata.ok().map(|metadata| metadata.ino());
-        let is_there = |held: &File| number(held.metadata()) == number(folder.metadata());
-        if !self.folders.get(folder).is_some_and(is_there) {
-            self.servers.retain(|(served, _)| served.folder != folder);
-            self.folders
-                .retain(|held, _| self.servers.iter().any(|(served, _)| served.folder == *held));
-            self.folders.extend(File::open(folder).map(|held| (folder.to_owned(), held)));
+            was_refused_rewinding: false,
         }
     }
 
     fn server_for(&mut self, program: &Program, service: &Service) -> io::Result<Server> {
-        let fits = |(served, _): &(Service, Server)| {
-            served.program.ptr_eq(&service.program)
-                && (served.process, served.memory_limit) == (service.process, service.memory_limit)
+        if let Some(server) = self.servers.take(service) {
+            return Ok(server);
+        }
+        let way = match service.process {
+            Process::New => FORKS,
+            Process::Rewound { runs_libtest: false } => REWINDS,
+            Process::Rewound { runs_libtest: true } => REWINDS_LIBTEST,
         };
-        if let Some(index) = self.servers.iter().rposition(fits) {
-            return Ok(self.servers.remove(index).1);
-        }
-        self.servers.retain(|(served, _)| served.program.strong_count() > 0);
-        if self.servers.len() == MOST_SERVERS {
-            self.servers.remove(0);
-        }
-        Server::start(program, service.process, &self.surroundings, |command| {
+        Server::start(program, way, &self.surroundings, |mut command| {
+            tuning::tune(&mut command, self.surroundings.seat.filter(|_| way != FORKS));
             self.commands.send(command).map_err(io::Error::other)?;
             self.children.recv().map_err(io::Error::other)?
         })
@@ -106,15 +79,10 @@ impl Launcher for Forking {
         if let Some(watch) = &self.watch {
             watch.begin(launch.is_alone);
         }
-        self.leave_removed_folder(&launch.program.folder);
-        let service = Service {
-            program: Arc::downgrade(launch.program),
-            folder: launch.program.folder.clone(),
-            process: if launch.program.forks_itself { launch.process } else { Process::New },
-            memory_limit: launch.memory_limit,
-        };
+        let process = if launch.program.forks_itself { launch.process } else { Process::New };
+        let service = Service::new(launch, process);
         let mut server = self.server_for(launch.program, &service)?;
-        let touched = || self.watch.as_ref().map_or(Touched::SharedThings, |watch| watch.touched());
+        let touched = || self.watch.as_ref().map_or(Touched::PrivateFiles, |watch| watch.touched());
         let prover = self.watch.as_ref().filter(|_| launch.deadlocks == Deadlocks::Proved);
         let (id, mut cause, mut asked, mut next_look) = (server.id(), None, 0, 1);
         let mut may_go_on = || {
@@ -129,8 +97,9 @@ impl Launcher for Forking {
         let answer = server.run(launch.name, launch.memory_limit, &mut may_go_on)?;
         let (touched, is_rewound) = (touched(), service.process != Process::New);
         let is_given_up = is_rewound && answer.is_given_up();
+        self.was_refused_rewinding |= is_given_up && !answer.is_ready_again;
         if answer.is_ready_again {
-            self.servers.push((service, server));
+            self.servers.keep(service, server);
         }
         Ok(Ended {
             status: answer.status,
@@ -142,8 +111,17 @@ impl Launcher for Forking {
         })
     }
 
-    fn is_watchful(&self) -> bool {
-        self.watch.is_some()
+    fn lacks(&self) -> Lacks {
+        let rewinding = if cfg!(target_arch = "x86_64") {
+            "glibc, the kernel or a library in the program is not as rewinding assumes"
+        } else {
+            "only x86-64 can rewind"
+        };
+        let watch = "the system gives no seccomp filter with a listener";
+        Lacks {
+            rewinding: self.was_refused_rewinding.then_some(rewinding),
+            watch: self.watch.is_none().then_some(watch),
+        }
     }
 
     fn has_refused_a_write(&self) -> bool {

@@ -18,6 +18,7 @@ pub(crate) use changes::changes;
 pub use listing::list;
 pub use style::{printable, shell_word};
 pub use summary::caveats;
+pub(crate) use timings::slow_paths;
 pub use timings::timings;
 
 use super::survivors::{self, Cause, Group, LEADING};

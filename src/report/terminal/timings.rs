@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::printable;
 use super::style::{BOLD, DIM};
 use crate::record::{Record, Timings};
 use crate::text::count;
@@ -27,6 +28,12 @@ pub fn timings(record: &Record) -> String {
     }
     let _ = writeln!(text, "  {:<12}{total:>8.1} s", "total");
     text
+}
+
+/// What follows the table: the fast paths that were not taken, if any.
+pub(crate) fn slow_paths(sentences: &[String]) -> String {
+    let heading = (!sentences.is_empty()).then(|| format!("{BOLD}slow paths{BOLD:#}\n"));
+    heading.into_iter().chain(sentences.iter().map(|it| format!("  {}\n", printable(it)))).collect()
 }
 
 /// Seconds, over all phases.

@@ -15,7 +15,9 @@ pub fn when(n: u32, harm: fn()) {
 }
 
 pub fn allocates() {
-    black_box((0..48).map(|_| vec![0u8; 64 << 20]).collect::<Vec<_>>());
+    black_box((0..10).map(|_| vec![1u8; 64 << 20]).collect::<Vec<_>>());
+    // A watchdog looks only now and then.
+    thread::sleep(Duration::from_millis(500));
 }
 
 pub fn deadlocks() {

@@ -3,18 +3,16 @@
 #![allow(unsafe_code)]
 
 use std::ffi::OsStr;
-use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
-use super::super::{Process, Program, Surroundings, command};
-use crate::runtime::{memory, server};
+use super::{Program, Surroundings, command, system};
+use crate::runtime::server;
 
 pub(super) struct Server {
     process: Child,
@@ -28,7 +26,7 @@ pub(super) struct Answer {
 }
 
 impl Answer {
-    /// Whether a server that rewinds has left the test to one that forks.
+    /// Whether the server has left the test to another way of running it.
     pub fn is_given_up(&self) -> bool {
         self.status
             .is_some_and(|status| status.into_raw() == server::GIVEN_UP || !self.is_ready_again)
@@ -38,7 +36,7 @@ impl Answer {
 impl Server {
     pub fn start(
         program: &Program,
-        process: Process,
+        way: &str,
         surroundings: &Surroundings,
         spawn: impl FnOnce(Command) -> io::Result<Child>,
     ) -> io::Result<Server> {
@@ -50,40 +48,16 @@ impl Server {
         if !program.forks_itself {
             command.arg(&program.path);
         }
-        let way = match process {
-            Process::New => server::FORKS,
-            Process::Rewound { runs_libtest: false } => server::REWINDS,
-            Process::Rewound { runs_libtest: true } => server::REWINDS_LIBTEST,
-        };
         command.args(&program.arguments).env(OsStr::from_bytes(server::VARIABLE.to_bytes()), way);
         let (socket, theirs) = UnixStream::pair()?;
         // A test is looked at more often than a build.
         let pause = if surroundings.bounds.is_some() { 8 } else { 20 };
         socket.set_read_timeout(Some(Duration::from_millis(pause)))?;
-        let shared =
-            surroundings.memory.as_ref().map(|(file, _)| (file.as_raw_fd(), memory::DESCRIPTOR));
-        let passed = [Some((theirs.as_raw_fd(), server::DESCRIPTOR)), shared];
-        let processor =
-            surroundings.seat.filter(|_| process != Process::New).and_then(own_processor);
-        // SAFETY: these calls are safe between `fork` and `exec`.
+        system::hand_down(&mut command, surroundings, Some(theirs.as_raw_fd()));
+        // SAFETY: the call is safe between `fork` and `exec`.
         unsafe {
-            command.pre_exec(move || {
-                // With many workers, one of ours may have the number that another is to get.
-                let copies = passed.map(|pair| {
-                    pair.map(|(from, to)| {
-                        (libc::fcntl(from, libc::F_DUPFD_CLOEXEC, server::DESCRIPTOR + 1), to)
-                    })
-                });
-                if copies.into_iter().flatten().any(|(from, to)| libc::dup2(from, to) < 0) {
-                    return Err(io::Error::last_os_error());
-                }
-                if let Some(processor) = &processor {
-                    libc::sched_setaffinity(0, size_of_val(processor), processor);
-                }
+            command.pre_exec(|| {
                 libc::setsid();
-                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as libc::c_ulong);
-                // Addresses then repeat from run to run. Some containers refuse this.
-                libc::personality(libc::ADDR_NO_RANDOMIZE as libc::c_ulong);
                 Ok(())
             });
         }
@@ -137,19 +111,6 @@ impl Server {
     }
 }
 
-/// Where there is a launcher for each processor, each keeps to one, which spares the signals between
-/// processors that starting and ending a thread takes.
-fn own_processor((seat, seats): (usize, usize)) -> Option<libc::cpu_set_t> {
-    // SAFETY: zeros are the empty set, and every index is within it.
-    unsafe {
-        let (mut allowed, mut own) = (std::mem::zeroed(), std::mem::zeroed());
-        libc::sched_getaffinity(0, size_of::<libc::cpu_set_t>(), &mut allowed);
-        let all = (0..libc::CPU_SETSIZE as usize).filter(|&index| libc::CPU_ISSET(index, &allowed));
-        libc::CPU_SET(all.clone().nth(seat).filter(|_| all.count() == seats)?, &mut own);
-        Some(own)
-    }
-}
-
 impl Drop for Server {
     fn drop(&mut self) {
         if let Ok(None) = self.process.try_wait() {
@@ -159,19 +120,5 @@ impl Drop for Server {
             }
             let _ = self.process.wait();
         }
-    }
-}
-
-pub(in super::super) fn memory_file(appends: bool) -> io::Result<(File, PathBuf)> {
-    // SAFETY: the name is a C string, and the new descriptor has no other owner.
-    unsafe {
-        let descriptor = libc::memfd_create(c"cargo-mbt".as_ptr(), libc::MFD_CLOEXEC);
-        if descriptor < 0 || appends && libc::fcntl(descriptor, libc::F_SETFL, libc::O_APPEND) < 0 {
-            return Err(io::Error::last_os_error());
-        }
-        Ok((
-            File::from_raw_fd(descriptor),
-            format!("/proc/{}/fd/{descriptor}", std::process::id()).into(),
-        ))
     }
 }
