@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::Tools;
 use crate::error::IoContext;
 use crate::runtime::recipe::{FLAGS, LIBRARY, WITHOUT_CONST};
+use crate::workspace::Workspace;
 use crate::{Error, Result};
 
 const SOURCES: [(&str, &str); 15] = [
@@ -33,10 +34,27 @@ const PREBUILT: (&str, &[u8]) = (
     include_bytes!(concat!(env!("OUT_DIR"), "/libmbt_rt.rlib")),
 );
 
+/// Two dynamic libraries cannot each hold the runtime, so for them it is one too.
+const DYNAMIC_FLAGS: [&str; 2] = ["--crate-type=dylib", "-Cprefer-dynamic"];
+/// Ends the name of a folder that holds it in both forms.
+const DYNAMIC_SUFFIX: &str = "dynamic";
+
+/// Whether the workspace needs that. A program on Windows cannot be told where to find it.
+pub(super) fn is_dynamic(workspace: &Workspace, triple: &str) -> bool {
+    let targets = workspace.members().iter().flat_map(|package| &package.targets);
+    targets.filter(|target| target.is_dylib()).count() > 1 && !triple.contains("windows")
+}
+
 /// The flags that let a crate name `mbt_rt`, and use crates that do.
-pub(super) fn link_flags(folder: &Path) -> [OsString; 4] {
+pub(super) fn link_flags(folder: &Path) -> Vec<OsString> {
     let joined = |prefix: &str, path: &Path| [prefix.as_ref(), path.as_os_str()].join("".as_ref());
-    [
+    if folder.extension().is_some_and(|it| it == DYNAMIC_SUFFIX) {
+        // Without a path, rustc takes the form that fits each program.
+        let found = ["--extern".into(), "mbt_rt".into(), "-L".into(), folder.into()];
+        let loaded = ["-Xlinker".as_ref(), "-rpath".as_ref(), "-Xlinker".as_ref(), folder];
+        return found.into_iter().chain(loaded.map(|it| joined("-Clink-arg=", it))).collect();
+    }
+    vec![
         "--extern".into(),
         joined("mbt_rt=", &folder.join(LIBRARY)),
         "-L".into(),
@@ -56,7 +74,8 @@ impl Tools {
             let digest = blake3::hash(
                 format!("{SOURCES:?} {} {target:?} {FLAGS:?}", self.toolchain.version).as_bytes(),
             );
-            self.folder.join("runtime").join(&digest.to_hex()[..12])
+            let suffix = if self.has_dynamic_runtime { DYNAMIC_SUFFIX } else { "" };
+            self.folder.join("runtime").join(&digest.to_hex()[..12]).with_extension(suffix)
         })
     }
 
@@ -66,7 +85,8 @@ impl Tools {
                 continue;
             }
             fs::create_dir_all(folder.join("rewind")).cannot("create the folder", folder)?;
-            if target.is_none() && self.toolchain.version == PREBUILT.0 {
+            if target.is_none() && self.toolchain.version == PREBUILT.0 && !self.has_dynamic_runtime
+            {
                 // A library that is cut short would pass for a whole one.
                 let part = folder.join("part");
                 let written = fs::write(&part, PREBUILT.1)
@@ -79,7 +99,8 @@ impl Tools {
             }
             let compile = |more: &[&str]| {
                 let mut program = self.program(&self.toolchain.rustc, folder);
-                program.arguments.extend(FLAGS.iter().chain(more).map(OsString::from));
+                let forms = DYNAMIC_FLAGS.iter().filter(|_| self.has_dynamic_runtime);
+                program.arguments.extend(FLAGS.iter().chain(forms).chain(more).map(OsString::from));
                 program.arguments.extend(target.map(|target| format!("--target={target}").into()));
                 self.run(program, folder, &mut |_| true)
             };
@@ -98,6 +119,6 @@ impl Tools {
     /// What rustc and rustdoc need to link a doctest to woven crates.
     pub fn runtime_flags(&self, flavour: super::Flavour) -> Vec<OsString> {
         let [_, for_target] = self.runtime_folders();
-        if flavour.is_woven { link_flags(&for_target).into() } else { Vec::new() }
+        if flavour.is_woven { link_flags(&for_target) } else { Vec::new() }
     }
 }

@@ -28,6 +28,7 @@ pub(crate) struct Tools {
     /// The name of that target, or else the host's.
     pub(super) triple: String,
     pub(super) cargo_flags: Vec<String>,
+    pub(super) has_dynamic_runtime: bool,
 }
 
 /// A program of the toolchain that has ended.
@@ -62,6 +63,7 @@ impl Tools {
         let tools = Tools {
             folder: workspace.own_folder(),
             runner: configuration.runner(&triple, |flags| toolchain.cfgs(target.as_ref(), flags)),
+            has_dynamic_runtime: super::runtime::is_dynamic(workspace, &triple),
             selection: selection.clone(),
             cancel: cancel.clone(),
             toolchain,

@@ -16,6 +16,14 @@ fn a_virtual_workspace_has_the_members_that_cargo_would_test() {
 }
 
 #[test]
+#[cfg(unix)]
+fn two_dynamic_libraries_share_one_build() {
+    let matrix = Project::copy("dynamic_libraries").matrix(&["--workspace"]);
+    let matrix = matrix.is(&[("first", "both"), ("second", "both")]);
+    assert_eq!(matrix.json["summary"]["rebuilt"], 0, "{}", matrix.stderr);
+}
+
+#[test]
 fn a_dependency_and_a_file_may_lie_above_the_root() {
     let project = Project::copy("above_the_root");
     project.matrix(&["--manifest-path", "workspace/Cargo.toml"]).is(&[("double", "doubles")]);

@@ -1,0 +1,3 @@
+pub fn second(n: u32) -> u32 {
+    n * 2
+}
