@@ -191,6 +191,12 @@ fn leaves_its_type_open(source: Source, value: &syn::Expr) -> bool {
         // One branch is enough to settle it.
         syn::Expr::If(_) | syn::Expr::Match(_) => false,
         _ if text.starts_with("String::") => false,
+        // Whatever it is called, a generic function learns no type from such arguments.
+        syn::Expr::Call(call)
+            if !text.contains("::<") && call.args.iter().all(is_untyped_number) =>
+        {
+            true
+        }
         _ => {
             text.starts_with("Ok(")
                 || text.starts_with("Err(")
