@@ -11,7 +11,7 @@ use crate::walk::Found;
 pub(crate) fn finish(found: &mut Found, path: &str, source: &str) {
     let mutants = std::mem::take(&mut found.outline.mutants);
     let (mut edits, mut seen) = (HashSet::new(), HashMap::new());
-    for (mut mutant, identity) in mutants.into_iter().zip(&found.identities) {
+    for (index, (mut mutant, identity)) in mutants.into_iter().zip(&found.identities).enumerate() {
         let replacement = essence(&mutant.replacement);
         if replacement == essence(&source[mutant.span.clone()])
             || !edits.insert((mutant.span.clone(), replacement))
@@ -22,7 +22,9 @@ pub(crate) fn finish(found: &mut Found, path: &str, source: &str) {
         mutant.id = blake3::hash(format!("{path}\0{identity}\0{ordinal}").as_bytes()).to_hex()
             [..16]
             .to_owned();
-        found.outline.mutants.push(mutant);
+        if !found.impossible.contains(&index) {
+            found.outline.mutants.push(mutant);
+        }
     }
     found.outline.mutants.sort_by_key(|mutant| mutant.span.start);
 }

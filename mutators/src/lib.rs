@@ -22,6 +22,7 @@ mod outline;
 mod parse;
 mod precedence;
 mod purity;
+mod repetitions;
 pub mod rules;
 mod skip;
 mod source;

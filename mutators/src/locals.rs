@@ -69,7 +69,7 @@ impl Locals {
         }
         collector.visit_block(body);
         Locals {
-            needs: needs::of(source, body, &collector.locals),
+            needs: needs::of(source, signature, body, &collector.locals),
             all: collector.locals,
             scopes: Scopes::of(source, signature, body),
             first_assignments: deferred::first_assignments(source, body),

@@ -31,7 +31,7 @@ pub struct Mutant {
     /// of the whole function body is sure to compile and behave as the plain edit does.
     pub reaches_further: bool,
     /// Whether it could also change a call of its function that never comes to its region: it takes
-    /// away all that gives a number its type, or that makes a closure own a value.
+    /// away what may give a number its type, or make a closure own a value.
     pub matters_unreached: bool,
 }
 

@@ -9,12 +9,14 @@ use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 
 use crate::Span;
 use crate::parse::blank;
+use crate::repetitions::{self, Repetition};
 
 /// One right side.
 pub(crate) struct Transcriber {
     pub code: Code,
     /// For each repetition and each `$block`, the whole of it and the part that is real code.
     pub masks: Vec<(Span, Span)>,
+    pub repetitions: Vec<Repetition>,
 }
 
 pub(crate) enum Code {
@@ -44,7 +46,8 @@ fn read(matcher: &Group, right_side: &Group, source: &str) -> Option<Transcriber
     let code = syn::parse::Parser::parse2(syn::Block::parse_within, tokens.clone())
         .map(Code::Statements)
         .or_else(|_| syn::parse::Parser::parse2(methods, tokens).map(Code::Methods));
-    Some(Transcriber { code: code.ok()?, masks: masker.masks })
+    let repetitions = repetitions::of(matcher, right_side);
+    Some(Transcriber { code: code.ok()?, masks: masker.masks, repetitions })
 }
 
 struct Masker {

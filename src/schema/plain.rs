@@ -34,13 +34,12 @@ impl SchemaFile {
             }
         }
         if let Some(mutant) = mutant {
-            let lines_lost = source[mutant.span.clone()].matches('\n').count();
+            let breaks = |text: &str| text.matches('\n').count();
+            let (old, new) = (breaks(&source[mutant.span.clone()]), &mutant.replacement);
+            let new = if breaks(new) <= old { new.clone() } else { one_line(new) };
             let mut replacement = Woven::default();
-            replacement.add(
-                &(one_line(&mutant.replacement) + &"\n".repeat(lines_lost)),
-                mutant.span.start,
-                Maker::Other,
-            );
+            let lost = "\n".repeat(old - breaks(&new));
+            replacement.add(&(new + &lost), mutant.span.start, Maker::Other);
             splices.replace(mutant.span.clone(), replacement);
         }
         splices.apply(source)

@@ -134,7 +134,7 @@ fn variables_are_followed_into_a_macro() {
         Vec::from_iter(mutants_in("statement", body).iter().map(|it| it.matters_unreached))
     };
     assert_eq!(matters("let n = 0; a::select! { _ = r => { g(n); h(); } } k"), [true, false]);
-    assert_eq!(matters("let n = 0; select! { _ = r => { g(n); g(n); } }"), [false, false]);
+    assert_eq!(matters("let n = 0; select! { _ = r => { g(n); a[n].h(); } }"), [false, true]);
     assert_eq!(matters("select!(_ = r => { let n = 0; g(n); h(); })"), [true, false]);
     for path in ["crate::a", "super::super", "self"] {
         assert_eq!(

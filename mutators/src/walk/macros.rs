@@ -161,6 +161,7 @@ impl Walker<'_> {
             can_be_copied: false,
         });
         for transcriber in transcribers(rules, self.source.0) {
+            let first = self.found.outline.mutants.len();
             self.scoped(|walker| {
                 walker.context.masks = Some(transcriber.masks.into());
                 match &transcriber.code {
@@ -170,6 +171,11 @@ impl Walker<'_> {
                     Code::Statements(statements) => walker.expansion(statements),
                 }
             });
+            let mutants = self.found.outline.mutants.iter().enumerate().skip(first);
+            let breaking = mutants.filter(|(_, mutant)| {
+                transcriber.repetitions.iter().any(|repetition| repetition.is_broken_by(mutant))
+            });
+            self.found.impossible.extend(breaking.map(|(index, _)| index));
         }
     }
 

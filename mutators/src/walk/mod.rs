@@ -37,6 +37,8 @@ pub(crate) struct Found {
     pub left_alone: Vec<LeftAlone>,
     /// Where the mutants of code for verifiers start. They count towards ids, and are then dropped.
     pub for_verifiers: HashSet<usize>,
+    /// The indexes of mutants that cannot compile, though their switches would. They go the same way.
+    pub impossible: HashSet<usize>,
 }
 
 pub(crate) struct Node {

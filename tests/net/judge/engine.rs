@@ -44,7 +44,7 @@ pub struct Position {
 /// The error is what the program said.
 pub fn mutate(tools: &Tools, folder: &Path, flags: &[&str]) -> Result<Run, String> {
     let mut command = tools.command(&tools.program, folder);
-    let ran = finish(command.args(["mbt", "mutate", "--format", "json", "-j1"]).args(flags));
+    let ran = finish(command.args(["mbt", "mutate", "--format", "json", "-j1", "-q"]).args(flags));
     match ran.code {
         // Its verdicts may be right, but weaving has changed what the original does.
         Some(0) if ran.stderr.contains("fails when all mutants are compiled into one build") => {
