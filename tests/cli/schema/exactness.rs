@@ -40,3 +40,16 @@ fn what_shows_only_to_the_compiler_is_judged_as_a_plain_edit() {
     );
     assert!(!matrix.stderr.contains("warning"), "{}", matrix.stderr);
 }
+
+#[test]
+fn a_statement_that_no_test_runs_may_give_a_type_or_a_capture() {
+    let project = Project::copy("net_needs");
+    let arguments = ["mutate", "--operators=statement", "--format=json"];
+    let matrix = project.matrix_of(&mut project.command(&arguments));
+    let mutants = matrix.json["mutants"].as_array().unwrap().iter();
+    let judged = mutants.filter(|mutant| mutant["status"] != "skipped");
+    assert_eq!(
+        Vec::from_iter(judged.map(|mutant| mutant["status"].as_str().unwrap())),
+        ["killed"; 5]
+    );
+}
