@@ -35,10 +35,30 @@ pub enum Event {
     },
     /// A fast way to run cells that this job cannot take, and why.
     SlowPath(String),
+    /// The most suspicious lines so far: as soon as a test is seen to fail, and when they change.
+    #[non_exhaustive]
+    Ranked {
+        /// The best first.
+        leads: Vec<Lead>,
+        /// Whether mutants have had a say, or only coverage and the panic.
+        uses_mutants: bool,
+    },
     /// Something that the user should know.
     Warning(String),
     /// A detail for `--verbose`.
     Detail(String),
+}
+
+/// A suspicious line, in a ranking that may still change.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Lead {
+    /// From the workspace root.
+    pub file: String,
+    /// Counts from 1.
+    pub line: u32,
+    /// The strongest reason to suspect it, in words.
+    pub evidence: String,
 }
 
 /// A part of a job. `work` estimates its cost, in units of its own. A phase can come many times.

@@ -28,7 +28,8 @@ pub enum JobError {
     /// The job was cancelled.
     #[non_exhaustive]
     Cancelled {
-        /// What was finished and stored, if any test had been run on a mutant.
+        /// What was finished and stored, if any test had been run on a mutant; for `localize`,
+        /// if the original had been tested.
         so_far: Option<Box<Record>>,
     },
     /// A bug in cargo-mbt.

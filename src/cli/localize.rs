@@ -1,20 +1,21 @@
 //! `cargo mbt localize`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::comparing::Comparing;
 use super::messages::Messaging;
 use super::progress::Progress;
 use super::testing::Testing;
 use super::{Global, log, open, output};
-use crate::job::{Cancel, Localize, Localized, Project};
+use crate::job::{self, Cancel, Localize, Project};
 use crate::localize::{Focus, Localization, Method};
 use crate::record::Record;
 use crate::report::localization::Report;
 use crate::report::terminal::{self, shell_word};
 use crate::report::{diff, html};
 use crate::select::FileGlob;
-use crate::settings::Options;
+use crate::settings::{Options, duration};
 use crate::space::{ByFailure, Kind, Origin, Verdicts};
 use crate::workspace::Selection;
 use crate::{Error, Exit, Result};
@@ -58,6 +59,12 @@ pub struct Args {
     /// If no fix is found, how many mutants to try that need a build each, such as a constant's
     #[arg(long, value_name = "N", default_value_t = 2)]
     rebuilds: usize,
+    /// Stop after this time, such as 30s or 2m, with the best ranking so far
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    budget: Option<Duration>,
+    /// Go on even when further tests are unlikely to change the top of the ranking
+    #[arg(long)]
+    thorough: bool,
     /// Store the run in this folder [default: target/mbt/localize]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
@@ -121,8 +128,18 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     // A stored run can be ranked anywhere.
     let workspace = job.project().workspace().ok();
     log::begin(workspace);
-    let Localized { record, folder } =
-        job.run(&|event| progress.handle(event), &Cancel::on_signals())?;
+    let (record, exit) = match job.run(&|event| progress.handle(event), &Cancel::on_signals()) {
+        Err(job::Error::Cancelled { so_far: Some(record) }) => (*record, Exit::Interrupted),
+        done => (done?.record, Exit::Success),
+    };
+    // The budget ran out before any test had run.
+    if record.tests.is_empty() {
+        if let Format::Json = args.format {
+            output::document(&Report::json_without_tests(args.method), None)?;
+        }
+        return Ok(exit);
+    }
+    let folder = job.folder()?;
 
     let localization = &job.read(&record)?;
     let verdicts = &Verdicts::new(&record, &*differentiator);
@@ -142,17 +159,18 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
         }
         Format::Text => output::styled(&report.text(args.top))?,
         Format::Json => output::document(&report.json(verdicts), None)?,
+        Format::Diff if exit == Exit::Interrupted => {}
         Format::Diff => output::document(&likeliest_fix(localization)?, None)?,
     }
     if args.timings {
         output::aside(&(terminal::timings(&record) + &progress.slow_paths()));
     }
-    if args.open {
+    if args.open && exit == Exit::Success {
         let own_folder = workspace.map_or(folder, |workspace| workspace.own_folder());
         let page = html::render_localization(localization, verdicts)?;
         open::show_page(&page, &own_folder.join("localize.html"))?;
     }
-    Ok(Exit::Success)
+    Ok(exit)
 }
 
 impl Args {
@@ -171,7 +189,9 @@ impl Args {
             .differentiator(self.comparing.differentiator_or(Kind::Failure)?)
             .since(self.since.clone())
             .confirm(self.confirm)
-            .rebuilds(self.rebuilds);
+            .rebuilds(self.rebuilds)
+            .budget(self.budget)
+            .thorough(self.thorough);
         let job = match self.cause {
             Some(number) => job.cause(number),
             None => job.failing(self.failing.clone()),
@@ -201,10 +221,11 @@ fn choose_files(record: &mut Record, wanted: &[FileGlob], unwanted: &[FileGlob])
 fn likeliest_fix(localization: &Localization) -> Result<String> {
     let (fixes, record) = (localization.fixes(), localization.record());
     let patch = fixes.first().and_then(|fix| diff::patch(record, fix.mutant)).ok_or_else(|| {
-        Error::usage(
-            "no mutant makes every test pass, so there is no diff. Leave out `--format diff` to \
-             see the suspicious lines",
-        )
+        let tried = if record.run.partial.is_some() { " that was tried" } else { "" };
+        Error::usage(format!(
+            "no mutant{tried} makes every test pass, so there is no diff. Leave out \
+             `--format diff` to see the suspicious lines"
+        ))
     })?;
     output::warning("passing is not being right: read this change before you keep it");
     Ok(patch)

@@ -8,7 +8,7 @@ use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{Global, output};
-use crate::job::{Event, Phase};
+use crate::job::{Event, Lead, Phase};
 use crate::record::Mutant;
 use crate::report::terminal::{self, printable};
 use crate::text::count;
@@ -111,6 +111,9 @@ impl Progress {
                 );
                 status("Judged", &what);
             }
+            Event::Ranked { leads, uses_mutants } => {
+                above_bar(&|| show_leads(&leads, uses_mutants))
+            }
             Event::Phase(phase) => {
                 // The old bar must be gone before the new line is printed.
                 *stage = None;
@@ -136,6 +139,7 @@ struct Stage {
 impl Stage {
     fn begin(phase: Phase, display: Display) -> Option<Stage> {
         let (verb, what, items, work) = match phase {
+            Phase::Building { mutants: 0 } => ("Building", "the tests".into(), 0, 0),
             Phase::Building { mutants } => ("Building", count(mutants, "mutant"), 0, 0),
             Phase::Optimising => ("Optimising", "the build, as the tests are slow".into(), 0, 0),
             Phase::Baseline { tests } => {
@@ -207,6 +211,18 @@ fn survivor(mutant: &Mutant) -> String {
         start.column,
         mutant.short_key()
     ))
+}
+
+/// The first ranking has its reasons. A later one is a line, as the report will follow.
+fn show_leads(leads: &[Lead], uses_mutants: bool) {
+    let place = |lead: &Lead| printable(&format!("{}:{}", lead.file, lead.line));
+    if uses_mutants {
+        return status("Refined", &Vec::from_iter(leads.iter().take(3).map(place)).join(", "));
+    }
+    status("Suspects", "so far, by coverage and the panic");
+    for lead in leads.iter().take(5) {
+        status("", &format!("{}: {}", place(lead), printable(&lead.evidence)));
+    }
 }
 
 fn roughly(seconds: f64) -> String {

@@ -45,7 +45,7 @@ pub(crate) use matrix::Matrix;
 
 pub use crate::build::act_as_shim;
 pub use crate::cancel::Cancel;
-pub use crate::event::{Event, Phase};
+pub use crate::event::{Event, Lead, Phase};
 pub use crate::job_error::JobError as Error;
 pub use crate::settings::{Optimise, Settings};
 

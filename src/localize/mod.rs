@@ -12,8 +12,9 @@ mod method;
 mod plan;
 mod ranking;
 mod shift;
+mod stopped;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub use combined::Signal;
 pub use effect::Effect;
@@ -23,6 +24,7 @@ pub use method::Method;
 pub use plan::{Cells, EXACT_PLACES};
 pub use ranking::Suspect;
 pub use shift::Shift;
+pub(crate) use stopped::Stopped;
 
 use crate::record::{Record, TestId};
 use crate::space::{Differentiator, Origin, ProgramSpace};

@@ -3,11 +3,11 @@
 //! Failing tests come first, on every mutant that one reaches. Most mutants then need no more: only
 //! MUSE looks at passing tests on a mutant that leaves the failures as they were.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::effect::{is_reached, not_run};
-use super::{Effect, Localization, Method, Suspect, failing_tests, passes};
-use crate::record::{MutantId, State, TestId};
+use super::{Effect, Localization, Method, Stopped, Suspect, failing_tests, passes};
+use crate::record::{Mutant, MutantId, State, TestId};
 use crate::text::Lines;
 
 /// How many places of `combined` are exact. Below them, a score may be an upper bound.
@@ -49,7 +49,9 @@ impl Localization<'_> {
             }
         }
         if method == Method::Combined {
-            stepwise.extend(self.holding_the_top().filter(is_open).map(|effect| effect.mutant));
+            stepwise.extend(
+                self.holding_the_top(EXACT_PLACES).filter(is_open).map(|effect| effect.mutant),
+            );
         }
         let steps = stepwise.into_iter().map(|mutant| self.passing_cells(mutant, true));
         steps.chain(whole.into_iter().map(|mutant| self.passing_cells(mutant, false))).collect()
@@ -57,10 +59,16 @@ impl Localization<'_> {
 
     /// Whether the record holds every cell that `method` needs. Mutants that need a build each are
     /// left untested by a finished run, unless an exact method knows that they are reached.
+    /// `combined` is content with a run that it stopped early.
     pub fn is_settled(&self, method: Method) -> bool {
         let record = self.record;
-        let is_finished = record.run.partial.is_none()
-            && record.mutants.iter().any(|mutant| mutant.row.state.is_tested());
+        let has_cells = record.mutants.iter().any(|mutant| mutant.row.state.is_tested());
+        let is_finished = match Stopped::of(record) {
+            Some(Stopped::Early) if method == Method::Combined => return true,
+            // It may lack the doctests.
+            Some(_) if !has_cells => return false,
+            stopped => stopped.is_none() && has_cells,
+        };
         let is_due = |mutant| {
             !is_finished
                 || self.effects.binary_search_by_key(&mutant, |effect| effect.mutant).is_ok()
@@ -96,7 +104,7 @@ impl Localization<'_> {
     }
 
     /// Of all failing tests, in the focus or not: a fix must make them all pass.
-    fn failing_cells(&self, can_run: impl Fn(MutantId) -> bool) -> Vec<Cells> {
+    pub(crate) fn failing_cells(&self, can_run: impl Fn(MutantId) -> bool) -> Vec<Cells> {
         let (record, failing) = (self.record, failing_tests(self.record));
         let reached = |&mutant: &MutantId| can_run(mutant) && is_reached(record, mutant, &failing);
         let cells = record.mutant_ids().filter(reached).map(|mutant| Cells {
@@ -106,9 +114,33 @@ impl Localization<'_> {
         cells.filter(|cells| !cells.tests.is_empty()).collect()
     }
 
-    fn holding_the_top(&self) -> impl Iterator<Item = &Effect> {
+    /// By the best line that each mutant spans. Those on no ranked line come last.
+    pub(crate) fn most_suspicious_first(&self, mut cells: Vec<Cells>) -> Vec<Cells> {
         let ranking = self.ranking(Method::Combined);
-        let top = ranking.into_iter().take_while(|suspect| suspect.rank <= EXACT_PLACES);
+        let ranks: BTreeMap<_, _> =
+            ranking.iter().map(|it| ((it.line.file, it.line.number), it.rank)).collect();
+        cells.sort_by_cached_key(|cells| {
+            let Mutant { file, start, end, .. } = &self.record[cells.mutant];
+            let spanned = ranks.range((&**file, start.line)..=(&**file, end.line.max(start.line)));
+            spanned.map(|(_, &rank)| rank).min().unwrap_or(usize::MAX)
+        });
+        cells
+    }
+
+    /// The next passing tests that the first `places` of `combined` need to be exact.
+    pub(crate) fn cells_of_the_top(
+        &self,
+        places: usize,
+        can_run: impl Fn(MutantId) -> bool,
+    ) -> Vec<Cells> {
+        let open = self.holding_the_top(places).filter(|it| !it.is_complete && can_run(it.mutant));
+        let mutants = BTreeSet::from_iter(open.map(|effect| effect.mutant));
+        mutants.into_iter().map(|mutant| self.passing_cells(mutant, true)).collect()
+    }
+
+    fn holding_the_top(&self, places: usize) -> impl Iterator<Item = &Effect> {
+        let ranking = self.ranking(Method::Combined);
+        let top = ranking.into_iter().take_while(move |suspect| suspect.rank <= places);
         let weighed = top.filter_map(|suspect| self.weighed(suspect.line));
         weighed
             .flat_map(|it| [it.nearest, it.best_in_function])

@@ -22,7 +22,7 @@ fn behaviour(letter: char) -> Behaviour {
 
 /// A letter a test for the original; then for each line, `1` where a test reaches it, and the
 /// letters of each of its mutants. Each line is a function of its own.
-fn record(original: &str, lines: &[(&str, &[&str])]) -> Record {
+pub(crate) fn record(original: &str, lines: &[(&str, &[&str])]) -> Record {
     let mut record = Record::default();
     for (index, letter) in original.chars().enumerate() {
         let (name, baseline) = (format!("t{index}"), behaviour(letter));
@@ -53,7 +53,7 @@ fn record(original: &str, lines: &[(&str, &[&str])]) -> Record {
     record
 }
 
-fn read(record: &Record) -> Localization<'_> {
+pub(crate) fn read(record: &Record) -> Localization<'_> {
     Localization::new(record, &ByFailure, &Focus::default()).unwrap()
 }
 
@@ -271,6 +271,16 @@ fn an_untested_mutant_is_due_after_an_interruption_or_for_an_exact_method() {
     assert!(read(&record).is_settled(Method::Combined) && !read(&record).is_settled(Method::Muse));
     record.run.partial = Some("interrupted".to_owned());
     assert!(!read(&record).is_settled(Method::Combined));
+    record.run.partial = Some(Stopped::Early.words().to_owned());
+    assert!(read(&record).is_settled(Method::Combined) && !read(&record).is_settled(Method::Muse));
+}
+
+#[test]
+fn coverage_is_not_exact_in_a_run_that_was_stopped_before_its_mutants() {
+    let mut record = record("a.", &[("11", &[])]);
+    assert!(read(&record).is_settled(Method::Ochiai));
+    record.run.partial = Some(Stopped::Budget.words().to_owned());
+    assert!(!read(&record).is_settled(Method::Ochiai));
 }
 
 #[test]
@@ -321,15 +331,18 @@ fn settle(record: &mut Record, whole: &Record, method: Method) -> usize {
         if requests.is_empty() {
             return run;
         }
-        for Cells { mutant, tests } in requests {
-            let row = &mut record.mutants[mutant.index()].row;
-            assert!(!tests.is_empty() && tests.iter().all(|&test| row.cell(test).is_none()));
-            row.cells
-                .extend(tests.iter().map(|&test| whole[mutant].row.cell(test).unwrap().clone()));
-            row.cells.sort_by_key(|cell| cell.test);
-            row.state = State::Partial;
-            run += tests.len();
-        }
+        run += requests.iter().map(|cells| cells.tests.len()).sum::<usize>();
+        copy_cells(record, whole, requests);
+    }
+}
+
+pub(crate) fn copy_cells(record: &mut Record, whole: &Record, requests: Vec<Cells>) {
+    for Cells { mutant, tests } in requests {
+        let row = &mut record.mutants[mutant.index()].row;
+        assert!(!tests.is_empty() && tests.iter().all(|&test| row.cell(test).is_none()));
+        row.cells.extend(tests.iter().map(|&test| whole[mutant].row.cell(test).unwrap().clone()));
+        row.cells.sort_by_key(|cell| cell.test);
+        row.state = State::Partial;
     }
 }
 

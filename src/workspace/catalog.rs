@@ -10,6 +10,7 @@ use crate::text::Lines;
 use crate::{Error, Result};
 
 /// The mutants of a workspace, before any is run.
+#[derive(Clone)]
 pub struct Catalog {
     /// Its mutants are pending or skipped. Drop those that are not to be run, but change no other.
     pub record: Record,

@@ -13,6 +13,7 @@ use crate::event::Events;
 use crate::record::LeftAlone;
 
 /// A file of a library or a binary, and what is in it.
+#[derive(Clone)]
 pub(crate) struct SourceFile {
     /// From the workspace root, with `/`.
     pub path: String,

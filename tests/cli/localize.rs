@@ -171,3 +171,57 @@ fn a_flaky_failure_and_a_build_error_are_explained() {
     project.write("src/lib.rs", "pub fn f() -> u8 { \"one\" }\n");
     project.mbt(&["localize"]).exits(4).says("mismatched types");
 }
+
+/// The crate of `fails_assertion`, with a function that has many mutants and no test.
+fn large() -> Project {
+    let project = Project::copy("fails_assertion");
+    let sums = (2..600).map(|number| format!("    sum += n * {number};\n")).collect::<String>();
+    let unreached =
+        format!("pub fn unreached(n: u32, mut sum: u32) -> u32 {{\n{sums}    sum\n}}\n");
+    project.write("src/lib.rs", project.read("src/lib.rs") + &unreached);
+    project
+}
+
+#[test]
+fn a_large_crate_is_ranked_before_its_mutants_are_built_and_only_the_reached_ones_are() {
+    let finished = large().mbt(&["localize", "--confirm=0"]).exits(0);
+    let (before, after) = finished.stderr.split_once("Suspects").unwrap();
+    assert!(before.contains("Building the tests") && !before.contains("mutants"), "{before}");
+    let built = after.split_once("Building ").unwrap().1.split_once(" mutants").unwrap().0;
+    assert!(built.parse::<u32>().unwrap() < 100, "{after}");
+    finished.says("Look first at src/lib.rs:5").says("candidate fix");
+}
+
+#[test]
+#[cfg(unix)]
+fn an_interrupted_run_prints_its_ranking_so_far_and_goes_on_from_there() {
+    use std::io::{BufRead, BufReader};
+    use std::process::Stdio;
+
+    let project = large();
+    let mut command = project.command(&["localize"]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap().contains("Suspects")));
+    let mut interrupt = project.program("kill");
+    assert!(interrupt.args(["-INT", &child.id().to_string()]).status().unwrap().success());
+    let output = child.wait_with_output().unwrap();
+    let report = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(130));
+    assert!(report.contains("this is the ranking so far") && report.contains("Look first at"));
+
+    let late = json(&project, &[RUN, "--budget=1ms"]);
+    assert_eq!(late["stopped"], "budget");
+    assert_ne!(late["ranking"], serde_json::json!([]));
+    let finished = json(&project, &[RUN, "--confirm=0"]);
+    assert_eq!((first_line(&finished), &finished["stopped"]), (&5.into(), &Value::Null));
+}
+
+#[test]
+fn a_budget_that_is_too_short_for_the_build_is_no_error() {
+    let project = Project::copy("fails_assertion");
+    let finished = project.mbt(&["localize", "--budget=1ms", "--format=json"]).exits(0);
+    let document = finished.says("nothing is ranked").json();
+    assert_eq!(document["stopped"], "budget");
+    assert_eq!(document["ranking"], serde_json::json!([]));
+}

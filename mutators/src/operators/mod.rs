@@ -83,6 +83,7 @@ pub(crate) struct Site<'a> {
     pub locals: &'a Locals,
     /// [`crate::Settings::errors`].
     pub errors: &'a [String],
+    pub declarations: &'a repair::Declarations,
     pub in_closure: bool,
 }
 

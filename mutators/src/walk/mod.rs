@@ -20,6 +20,7 @@ use std::rc::Rc;
 use syn::Attribute;
 
 use crate::locals::Locals;
+use crate::operators::repair::Declarations;
 use crate::operators::{self, Change, Site, Target};
 use crate::source::{Source, span};
 use crate::{
@@ -50,6 +51,10 @@ pub(crate) fn file(file: &syn::File, source: &str, settings: &Settings) -> Found
     let mut walker = Walker {
         source: Source(source),
         settings,
+        declarations: match settings.options.repairs {
+            true => Declarations::of(Source(source), file),
+            false => Declarations::default(),
+        },
         found: Found::default(),
         context: Context::default(),
     };
@@ -60,6 +65,7 @@ pub(crate) fn file(file: &syn::File, source: &str, settings: &Settings) -> Found
 struct Walker<'a> {
     source: Source<'a>,
     settings: &'a Settings,
+    declarations: Declarations,
     found: Found,
     context: Context,
 }
@@ -193,6 +199,7 @@ impl Walker<'_> {
             source: self.source,
             locals: &locals,
             errors: &self.settings.errors,
+            declarations: &self.declarations,
             in_closure: self.context.in_closure,
         };
         for (operator, change) in operators::changes(&site, &self.settings.options) {

@@ -2,23 +2,19 @@
 
 mod changes;
 mod focus;
+mod investigation;
+mod scout;
 mod search;
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use clap::{Args, FromArgMatches};
-
-use super::{Cancel, Error, Matrix, OnEvent, Project};
-use crate::Exit;
+use super::{Cancel, Error, OnEvent, Project};
 use crate::event::Events;
-use crate::localize::{Focus, Localization, Method, failing_tests};
-use crate::plan::{self, Goal};
-use crate::previous::PreviousRuns;
-use crate::record::{Purpose, Record, Writer};
-use crate::select::{Changes, repository_prefix};
+use crate::localize::{Focus, Localization, Method, Stopped, failing_tests};
+use crate::record::{Purpose, Record};
+use crate::select::Changes;
 use crate::space::{ByFailure, Differentiator};
-use crate::workspace::Selection;
 use focus::Explained;
 
 /// The job of `cargo mbt localize`.
@@ -30,6 +26,8 @@ pub struct Localize {
     since: Option<String>,
     confirm: usize,
     rebuilds: usize,
+    budget: Option<Duration>,
+    is_thorough: bool,
     start: Start,
 }
 
@@ -43,7 +41,8 @@ enum Start {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Localized {
-    /// The run, for [`Localize::read`].
+    /// The run, for [`Localize::read`]. If it was cut short, `run.partial` says by what. It has no
+    /// tests, and is not stored, if the budget ran out before they had run.
     pub record: Record,
     /// Where it is stored.
     pub folder: PathBuf,
@@ -63,6 +62,8 @@ impl Localize {
             since: None,
             confirm: 1,
             rebuilds: 2,
+            budget: None,
+            is_thorough: false,
             start: Start::Anew(None),
         }
     }
@@ -102,6 +103,16 @@ impl Localize {
         Localize { rebuilds: mutants, ..self }
     }
 
+    /// Stops after this time, or never, with the best ranking so far.
+    pub fn budget(self, budget: impl Into<Option<Duration>>) -> Localize {
+        Localize { budget: budget.into(), ..self }
+    }
+
+    /// Whether [`Method::Combined`] goes on when further cells are unlikely to change the top.
+    pub fn thorough(self, is_thorough: bool) -> Localize {
+        Localize { is_thorough, ..self }
+    }
+
     /// The folder in which to store the run.
     pub fn output(self, folder: impl Into<PathBuf>) -> Localize {
         Localize { start: Start::Anew(Some(folder.into())), ..self }
@@ -127,93 +138,51 @@ impl Localize {
     /// Runs the tests and the cells that the method needs.
     pub fn run(&self, on_event: OnEvent, cancel: &Cancel) -> Result<Localized, Error> {
         let _span = tracing::info_span!("localize").entered();
-        let events = Events::new(search::without_brief_rounds(on_event));
+        let events = Events::new(search::without_chatter(on_event));
         let _done = events.until_done();
+        let in_time = cancel.or_at(self.budget.and_then(|it| Instant::now().checked_add(it)));
         let changes =
             self.since.as_ref().map(|it| Changes::since(it, self.project.workspace()?.root()));
         let changes = changes.transpose()?;
-        let (folder, stored) = match &self.start {
-            Start::Anew(Some(folder)) => (folder.clone(), None),
-            Start::Anew(None) => (self.project.workspace()?.own_folder().join("localize"), None),
-            Start::FromRun(folder) => (folder.clone(), Some(open_run(folder)?)),
-        };
-        let record = match stored {
-            Some(mut record) => {
+        let folder = self.folder()?;
+        let investigated = match self.start {
+            Start::FromRun(_) => {
+                let mut record = open_run(&folder)?;
                 if let Some(changes) = &changes {
                     changes::mark(&mut record, changes, self.project.workspace()?.root(), &events);
                 }
-                match self.read(&record)?.is_settled(self.method) {
-                    true => record,
-                    false => self.investigate(&folder, Some(record), None, &events, cancel)?,
+                let goes_on = self.is_thorough && Stopped::of(&record).is_some();
+                if self.read(&record)?.is_settled(self.method) && !goes_on {
+                    return Ok(Localized { record, folder });
                 }
+                self.investigate(&folder, Some(record), None, &events, &in_time)
             }
-            None => self.investigate(&folder, None, changes.as_ref(), &events, cancel)?,
+            Start::Anew(_) => self.investigate(&folder, None, changes.as_ref(), &events, &in_time),
         };
-        Ok(Localized { record, folder })
+        match investigated {
+            Ok(record) if Stopped::of(&record) == Some(Stopped::Interrupted) => {
+                Err(Error::Cancelled { so_far: Some(Box::new(record)) })
+            }
+            Err(Error::Cancelled { .. }) if !cancel.is_cancelled() => {
+                events.warn(
+                    "the budget ran out before the tests had run, so nothing is ranked".into(),
+                );
+                Ok(Localized { record: Record::default(), folder })
+            }
+            other => Ok(Localized { record: other?, folder }),
+        }
+    }
+
+    /// Where the run is stored.
+    pub(crate) fn folder(&self) -> crate::Result<PathBuf> {
+        match &self.start {
+            Start::Anew(Some(folder)) | Start::FromRun(folder) => Ok(folder.clone()),
+            Start::Anew(None) => Ok(self.project.workspace()?.own_folder().join("localize")),
+        }
     }
 
     pub(crate) fn project(&self) -> &Project {
         &self.project
-    }
-
-    /// Runs what the method needs and the run in `folder` lacks, and stores it all there.
-    fn investigate<'a>(
-        &'a self,
-        folder: &Path,
-        resumed: Option<Record>,
-        changes: Option<&Changes>,
-        events: &Events<'a>,
-        cancel: &Cancel,
-    ) -> Result<Record, Error> {
-        let began = Instant::now();
-        let workspace = self.project.workspace();
-        let workspace = workspace
-            .map_err(|it| if resumed.is_some() { self.lacks_cells() } else { it.into() })?;
-        let selection =
-            resumed.as_ref().map_or(Ok(self.project.selection.clone()), selection_of)?;
-        let mut catalog = self.project.catalog_of(&selection, Purpose::Localize, events)?;
-        let mut writer = Writer::lock(folder)?;
-        let mut previous = PreviousRuns::new(workspace, &catalog, &self.project.options)?;
-        previous.open(folder);
-        let (record, digest) = (&mut catalog.record, |it: &Record| it.run.sources_digest.clone());
-        if let Some(resumed) = resumed {
-            (digest(&resumed) == digest(record)).then_some(()).ok_or_else(|| self.lacks_cells())?;
-            record.run.changed_lines = resumed.run.changed_lines;
-        }
-        changes.inspect(|changes| changes::mark(record, changes, workspace.root(), events));
-        // Coverage alone needs no mutant built, unless that would lose an earlier run's cells.
-        let needs_mutants = self.method.uses_mutants() || previous.has_cells_of(record);
-        let unbuilt = if needs_mutants { Vec::new() } else { std::mem::take(&mut record.mutants) };
-        record.run.repository_prefix = repository_prefix(workspace.root());
-        record.run.timings.preparation = began.elapsed().as_secs_f64();
-
-        let mut observed = self.project.observe(catalog, &previous.lessons(), events, cancel)?;
-        previous.adopt(&mut observed);
-        let mut matrix = Matrix::new(observed, Goal::ANY);
-        let searched = self.search(&mut matrix);
-        if searched.as_ref().is_err_and(|error| error.exit() != Exit::Interrupted) {
-            return searched.map(|()| matrix.observed.record);
-        }
-        let mut record = matrix.observed.record;
-        plan::localize::conclude(&mut record, matrix.planner.facts());
-        record.mutants.extend(unbuilt);
-        record.run.partial =
-            searched.is_err().then(|| "what ran before an interruption".to_owned());
-        record.inputs = previous.changed_file().is_none().then(|| previous.inputs().clone());
-        writer.begin(&record)?;
-        writer.finish(&record)?;
-        match searched {
-            Ok(()) => Ok(record),
-            Err(_) => Err(Error::Cancelled { so_far: Some(Box::new(record)) }),
-        }
-    }
-
-    fn lacks_cells(&self) -> Error {
-        Error::Input(format!(
-            "the run lacks cells that `{0}` needs, and its crate is not here as it was then. Run \
-             `cargo mbt localize --method {0}` in the crate",
-            self.method.name()
-        ))
     }
 }
 
@@ -233,14 +202,4 @@ fn open_run(folder: &Path) -> Result<Record, Error> {
         )));
     }
     Ok(record)
-}
-
-/// The packages, features and tests that a run was made with.
-fn selection_of(record: &Record) -> Result<Selection, Error> {
-    let command = Selection::augment_args(clap::Command::new("run")).no_binary_name(true);
-    (command.try_get_matches_from(&record.run.cargo_args))
-        .and_then(|matches| Selection::from_arg_matches(&matches))
-        .map_err(|_| {
-            Error::Input("the run's arguments are damaged. Run `cargo mbt localize` again".into())
-        })
 }

@@ -3,22 +3,29 @@
 use serde::Serialize;
 
 use super::Report;
-use crate::localize::{Effect, Method, Suspect};
+use crate::localize::{Effect, Method, Stopped, Suspect};
 use crate::record::TestId;
 use crate::report::diff;
 use crate::report::json::{FORMAT_VERSION, MutantView, TestView};
 use crate::space::Verdicts;
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Document<'a> {
     format_version: u32,
     method: Method,
+    stopped: Option<Stopped>,
     tests: Vec<TestView<'a>>,
     failing: &'a [TestId],
     causes: &'a [Vec<TestId>],
     ranking: Vec<Entry<'a>>,
     fixes: Vec<Fix<'a>>,
     partial_fixes: Vec<Fix<'a>>,
+}
+
+impl Document<'_> {
+    fn text(&self) -> String {
+        serde_json::to_string(self).expect("it holds only strings, numbers and lists") + "\n"
+    }
 }
 
 #[derive(Serialize)]
@@ -55,6 +62,7 @@ impl<'a> Report<'a> {
         let document = Document {
             format_version: FORMAT_VERSION,
             method: self.method,
+            stopped: self.stopped(),
             tests: record.tests.iter().map(TestView::new).collect(),
             failing: localization.failing(),
             causes: self.causes,
@@ -62,7 +70,13 @@ impl<'a> Report<'a> {
             fixes: localization.fixes().into_iter().map(fix).collect(),
             partial_fixes: localization.partial_fixes().into_iter().map(fix).collect(),
         };
-        serde_json::to_string(&document).expect("it holds only strings, numbers and lists") + "\n"
+        document.text()
+    }
+
+    /// The document of a run whose budget ran out before its tests had run.
+    pub(crate) fn json_without_tests(method: Method) -> String {
+        let (format_version, stopped) = (FORMAT_VERSION, Some(Stopped::Budget));
+        Document { format_version, method, stopped, ..Document::default() }.text()
     }
 
     fn entry<'b>(&self, Suspect { line, score, rank, .. }: Suspect<'b>) -> Entry<'b> {

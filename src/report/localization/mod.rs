@@ -4,7 +4,7 @@ mod json;
 mod suspects;
 mod text;
 
-use crate::localize::{Localization, Method, Suspect};
+use crate::localize::{Localization, Method, Stopped, Suspect};
 use crate::record::TestId;
 
 /// One ranking of a localization, ready to be written.
@@ -22,6 +22,14 @@ pub struct Report<'a> {
 }
 
 impl Report<'_> {
+    /// Why the ranking is not the method's last word.
+    fn stopped(&self) -> Option<Stopped> {
+        Stopped::of(self.localization.record()).filter(|&stopped| match stopped {
+            Stopped::Early => self.method == Method::Combined,
+            Stopped::Budget | Stopped::Interrupted => !self.localization.is_settled(self.method),
+        })
+    }
+
     fn ranking(&self) -> Vec<Suspect<'_>> {
         match self.by_function {
             true => self.localization.function_ranking(self.method),

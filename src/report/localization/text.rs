@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::Report;
 use super::suspects::place;
-use crate::localize::{Effect, Suspect, failing_tests};
+use crate::localize::{Effect, Method, Stopped, Suspect, failing_tests};
 use crate::record::{Test, TestId};
 use crate::report::diff;
 use crate::report::terminal::printable;
@@ -29,6 +29,7 @@ impl Report<'_> {
         self.suspects(&mut text, &ranking, top);
         self.fixes(&mut text);
         self.separate_causes(&mut text);
+        self.how_to_go_on(&mut text);
         self.summary(&mut text, &ranking);
         text
     }
@@ -124,6 +125,26 @@ impl Report<'_> {
             text,
             "Rank one alone, without running anything again:\n\n    \
              {COMMAND}cargo mbt localize {} --cause 1{COMMAND:#}\n",
+            printable(self.run)
+        );
+    }
+
+    fn how_to_go_on(&self, text: &mut String) {
+        let (why, flag) = match self.stopped() {
+            None => return,
+            Some(Stopped::Early) => {
+                ("Stopped early: more tests were unlikely to change the top three", " --thorough")
+            }
+            Some(Stopped::Budget) => ("The budget ran out: this is the ranking so far", ""),
+            Some(Stopped::Interrupted) => ("Interrupted: this is the ranking so far", ""),
+        };
+        let method = match self.method {
+            Method::Combined => String::new(),
+            other => format!(" --method {}", other.name()),
+        };
+        let _ = writeln!(
+            text,
+            "{why}. To go on:\n\n    {COMMAND}cargo mbt localize {}{method}{flag}{COMMAND:#}\n",
             printable(self.run)
         );
     }

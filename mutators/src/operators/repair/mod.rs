@@ -4,12 +4,16 @@
 //! not costs build time.
 
 mod clause;
+mod declarations;
+mod edge_case;
 mod off_by_one;
 mod relation;
 mod scopes;
+mod sibling;
 mod variable;
 mod variant;
 
+pub(crate) use declarations::Declarations;
 pub(crate) use scopes::Scopes;
 use syn::Expr;
 
@@ -22,6 +26,8 @@ pub(super) const FAMILIES: &[Family] = &[
     ("relation", relation::changes),
     ("variable", variable::changes),
     ("variant", variant::changes),
+    ("sibling", sibling::changes),
+    ("edge-case", edge_case::changes),
 ];
 
 /// Whether the expression is assigned to, or names a field as in `Point { x }`: no other can stand

@@ -9,7 +9,7 @@ use crate::source::{Source, bare, span};
 /// The type of an integer literal without a suffix.
 const SOME_INTEGER: &str = "{integer}";
 
-const INTEGERS: [&str; 12] =
+pub(super) const INTEGERS: [&str; 12] =
     ["u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize"];
 
 /// The variables of one function, in the order of their declarations.

@@ -1,16 +1,21 @@
 //! The cells that a localization needs next.
 
+mod pace;
+
+pub(crate) use pace::{Next, Pace};
+
 use super::{Facts, Request};
 use crate::localize::{Localization, Method, failing_tests};
 use crate::record::{Cell, Engine, MutantId, Record, State};
 
-/// None once the method needs no more. `slow` are mutants that are worth a build each.
+/// `slow` are mutants that are worth a build each.
 pub(crate) fn requests(
+    pace: &mut Pace,
     localization: &Localization,
     method: Method,
     facts: &Facts,
     slow: &[MutantId],
-) -> Vec<Request> {
+) -> Next<Request> {
     let record = localization.record();
     let is_exact = method != Method::Combined || record.run.engine == Engine::Rebuild;
     let can_run = |mutant| {
@@ -19,13 +24,17 @@ pub(crate) fn requests(
             || record[mutant].row.state == State::Partial
             || is_exact && record.reaching(mutant).is_some()
     };
-    let cells = localization.next_cells(method, can_run).into_iter();
+    let cells = match pace.next(localization, method, can_run) {
+        Next::Run(cells) => cells.into_iter(),
+        Next::Settled => return Next::Settled,
+        Next::Enough => return Next::Enough,
+    };
     let request = cells.map(|cells| match facts.is_switched(cells.mutant) {
         true => Request { mutant: cells.mutant, tests: cells.tests },
         // The build is the cost, so it should be the only one.
         false => Request { mutant: cells.mutant, tests: record.test_ids().collect() },
     });
-    request.collect()
+    Next::Run(request.collect())
 }
 
 /// The baseline rules out tests that a stored record cannot. In a partial row they get the
