@@ -1,8 +1,9 @@
 //! Measures how well each method of `cargo mbt localize` finds known faults.
 //!
 //! A case is a folder with a `fault.json`, which holds `{"lines": {"src/lib.rs": [41]}}`, and a
-//! `run` that `cargo mbt localize --method muse` stored.
+//! `run` that `cargo mbt localize` stored. Only with `--method muse` is that exact for every method.
 
+mod fit;
 mod score;
 mod seed;
 
@@ -19,7 +20,8 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Command {
     /// Make cases, by putting faults into a copy of a crate
     Seed(seed::Args),
-    /// Print a table of every method, and of `combined` without each of its signals
+    /// Print a table of every method, of `combined` without each of its signals, and of `combined`
+    /// with weights that were chosen on the other crates
     Score {
         /// The cases' folders
         #[arg(required = true)]

@@ -6,6 +6,7 @@ use cargo_mbt::localize::{Focus, Localization, Method, Signal, Suspect};
 use cargo_mbt::record::Record;
 use cargo_mbt::space::ByFailure;
 
+use crate::fit::{self, Ranks};
 use crate::{Fault, Result};
 
 const CUTS: [f64; 4] = [1.0, 3.0, 5.0, 10.0];
@@ -15,6 +16,7 @@ pub fn run(cases: &[PathBuf]) -> Result<()> {
     let ablations = Signal::ALL.map(|signal| format!("`combined` without {signal:?}"));
     let mut rows: Vec<_> =
         methods.into_iter().chain(ablations).map(|name| (name, vec![])).collect();
+    let (candidates, mut faults) = (fit::candidates(), Vec::new());
     for case in cases {
         let fault: Fault = serde_json::from_slice(&std::fs::read(case.join("fault.json"))?)?;
         let record = Record::open(&case.join("run"))?;
@@ -27,7 +29,13 @@ pub fn run(cases: &[PathBuf]) -> Result<()> {
         let ranks: Vec<_> = rankings.map(|ranking| expected_rank(&ranking, &fault)).collect();
         eprintln!("{:6.1}  {}", ranks[0], case.display());
         rows.iter_mut().zip(ranks).for_each(|((_, all), rank)| all.push(rank));
+        let rank_with = |&weights| expected_rank(&localization.ranking_with(weights), &fault);
+        let package = record[localization.failing()[0]].package.clone();
+        faults.push(Ranks { package, by_weights: candidates.iter().map(rank_with).collect() });
     }
+    let left_out = fit::left_out(&faults);
+    eprintln!("left out: {left_out:?}\nbest for all: {:?}", candidates[fit::best(faults.iter())]);
+    rows.insert(0, ("`combined`, each crate left out of the fitting".to_owned(), left_out));
     println!(
         "| Of {} faults | First | Top 3 | Top 5 | Top 10 |\n|---|--:|--:|--:|--:|",
         cases.len()

@@ -134,7 +134,9 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     };
     // The budget ran out before any test had run.
     if record.tests.is_empty() {
-        if let Format::Json = args.format {
+        if args.messaging.is_json() {
+            output::document(crate::report::messages::FINISHED, None)?;
+        } else if let Format::Json = args.format {
             output::document(&Report::json_without_tests(args.method), None)?;
         }
         return Ok(exit);

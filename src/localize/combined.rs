@@ -1,7 +1,7 @@
 //! The default method.
 //!
 //! ```text
-//! score = (mutant + function / 2 + Ochiai / 2 + panic / 4) * (1 + mutants) ^ 0.1 + changed
+//! score = (mutant + the weighted terms) * (1 + mutants) ^ 0.1 + changed
 //! ```
 //!
 //! Each term lies between 0 and 1. No score rises when one more passing test is found to break. So
@@ -14,12 +14,27 @@ use super::method::ochiai;
 use super::{Effect, Line, Localization, Shift};
 use crate::record::TestId;
 
-/// The best mutant of the function counts for all its lines: missing code has no mutant of its own.
-const FUNCTION: f64 = 0.5;
-/// Reaching a line says less than depending on it.
-const SPECTRUM: f64 = 0.5;
-/// A panic is often where a fault shows, and not where it is.
-const PANIC: f64 = 0.25;
+/// What the terms of `combined` weigh, where a line's own best mutant weighs 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Weights {
+    /// The best mutant of the line's function: missing code has no mutant of its own.
+    pub function: f64,
+    /// The line's Ochiai.
+    pub spectrum: f64,
+    /// The Ochiai of its function's first line: the fault may be in a branch that was not taken.
+    pub entry: f64,
+    /// Its nearness to a panic.
+    pub panic: f64,
+}
+
+impl Default for Weights {
+    /// Those that `examples/localization_study` finds best on real faults.
+    fn default() -> Weights {
+        Weights { function: 0.5, spectrum: 0.5, entry: 0.5, panic: 0.75 }
+    }
+}
+
 /// To have no mutant is no sign of innocence, so such a line borrows from the next one.
 const NEIGHBOUR: f64 = 0.75;
 /// A line with more ways to be wrong is a little likelier to be. This mostly breaks ties.
@@ -82,7 +97,11 @@ pub(super) struct Weighed {
 }
 
 /// For each line, in order.
-pub(super) fn weigh(localization: &Localization, without: Option<Signal>) -> Vec<Weighed> {
+pub(super) fn weigh(
+    localization: &Localization,
+    weights: Weights,
+    without: Option<Signal>,
+) -> Vec<Weighed> {
     let Localization { lines, effects, failing, .. } = localization;
     let uses = |signal| f64::from(without != Some(signal));
     let promises: Vec<_> = effects.iter().map(|it| promise(localization, it, without)).collect();
@@ -98,6 +117,9 @@ pub(super) fn weigh(localization: &Localization, without: Option<Signal>) -> Vec
         }
     }
 
+    let spectrum =
+        |line: &Line| ochiai(line.failing as f64, line.passing as f64, failing.len() as f64);
+
     let mut weighed = Vec::new();
     for function in lines.chunk_by(|a, b| a.function.is_some() && a.function == b.function) {
         let best_in_function = best_on(function);
@@ -107,12 +129,12 @@ pub(super) fn weigh(localization: &Localization, without: Option<Signal>) -> Vec
                 true => (best_on(around), NEIGHBOUR * uses(Signal::Neighbours)),
                 false => (best_on(&function[index..=index]), 1.0),
             };
-            let spectrum = ochiai(line.failing as f64, line.passing as f64, failing.len() as f64);
+            let reach = weights.spectrum * spectrum(line) + weights.entry * spectrum(&function[0]);
             let panic = panics.get(&(line.file, line.number)).unwrap_or(&0.0);
             let sum = share * value(nearest)
-                + FUNCTION * uses(Signal::Neighbours) * value(best_in_function)
-                + SPECTRUM * uses(Signal::Spectrum) * spectrum
-                + PANIC * uses(Signal::Panic) * panic;
+                + weights.function * uses(Signal::Neighbours) * value(best_in_function)
+                + uses(Signal::Spectrum) * reach
+                + weights.panic * uses(Signal::Panic) * panic;
             let size = (1.0 + line.effects.len() as f64).powf(SIZE_EXPONENT * uses(Signal::Size));
             let score = sum * size + f64::from(line.is_changed);
             weighed.push(Weighed { score, nearest, best_in_function });

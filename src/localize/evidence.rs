@@ -1,5 +1,6 @@
 //! Why a line is suspicious, in words.
 
+use super::implied::{Implied, Role};
 use super::{Effect, Line, Localization, Method, Shift};
 use crate::record::MutantId;
 use crate::text::count;
@@ -17,6 +18,10 @@ impl Localization<'_> {
     /// What `method` holds against a line, the strongest first. Never empty.
     pub fn evidence(&self, line: &Line, method: Method) -> Vec<Evidence> {
         let plain = |words| Evidence { words, mutant: None };
+        let changed = line.is_changed.then(|| plain("this line changed lately".to_owned()));
+        if let Some(implied) = self.implied.iter().find(|it| it.line == *line) {
+            return [plain(dependence(implied))].into_iter().chain(changed).collect();
+        }
         let mut evidence = Vec::new();
         let weighed = self.weighed(line).filter(|_| method == Method::Combined);
         let nearest = weighed.and_then(|weighed| weighed.nearest).map(|index| &self.effects[index]);
@@ -27,7 +32,7 @@ impl Localization<'_> {
         evidence.extend(own.map(|effect| self.of_mutant(effect, "here")));
         if let Some(weighed) = weighed {
             evidence.extend(self.panics(line).map(plain));
-            evidence.extend(line.is_changed.then(|| plain("this line changed lately".to_owned())));
+            evidence.extend(changed);
             let nearby = weighed.nearest.or(weighed.best_in_function).filter(|_| own.is_none());
             evidence.push(plain(self.reach(line)));
             evidence.extend(nearby.map(|index| &self.effects[index]).map(|effect| {
@@ -132,5 +137,12 @@ impl Localization<'_> {
             (some, all) if some == all => format!("all {all} failing tests"),
             (some, all) => format!("{some} of {all} failing tests"),
         }
+    }
+}
+
+fn dependence(Implied { role, name, source: (file, line), .. }: &Implied) -> String {
+    match role {
+        Role::Constant => format!("{file}:{line} reads `{name}`"),
+        Role::Invocation => format!("this invokes `{name}!`, which holds {file}:{line}"),
     }
 }

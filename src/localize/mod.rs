@@ -7,6 +7,7 @@ mod causes;
 mod combined;
 mod effect;
 mod evidence;
+mod implied;
 mod lines;
 mod method;
 mod plan;
@@ -16,7 +17,7 @@ mod stopped;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub use combined::Signal;
+pub use combined::{Signal, Weights};
 pub use effect::Effect;
 pub use evidence::Evidence;
 pub use lines::Line;
@@ -47,6 +48,7 @@ pub struct Localization<'a> {
     lines: Vec<Line<'a>>,
     /// What `combined` makes of each line.
     weighed: Vec<combined::Weighed>,
+    implied: Vec<implied::Implied<'a>>,
 }
 
 impl<'a> Localization<'a> {
@@ -72,7 +74,7 @@ impl<'a> Localization<'a> {
             .collect();
         let lines = lines::reached(record, &failing, &effects);
         let passing = record.test_ids().filter(|&test| passes(record, test)).count();
-        let unweighed = Localization {
+        let mut localization = Localization {
             record,
             differentiator,
             failing,
@@ -80,8 +82,11 @@ impl<'a> Localization<'a> {
             effects,
             lines,
             weighed: Vec::new(),
+            implied: Vec::new(),
         };
-        Ok(Localization { weighed: combined::weigh(&unweighed, None), ..unweighed })
+        localization.weighed = combined::weigh(&localization, Weights::default(), None);
+        localization.implied = implied::lines(&localization, &localization.weighed);
+        Ok(localization)
     }
 
     /// The record that it is made from.

@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::effect::{is_reached, not_run};
+use super::implied::{constant_name, words};
 use super::{Effect, Localization, Method, Stopped, Suspect, failing_tests, passes};
 use crate::record::{Mutant, MutantId, State, TestId};
 use crate::text::Lines;
@@ -159,14 +160,4 @@ impl Localization<'_> {
         }
         Cells { mutant, tests }
     }
-}
-
-fn words(code: &str) -> impl Iterator<Item = &str> {
-    code.split(|character: char| !character.is_alphanumeric() && character != '_')
-}
-
-/// The name that a line declares with `const` or `static`.
-fn constant_name(code: &str) -> Option<&str> {
-    let declared = words(code).skip_while(|word| !["const", "static"].contains(word)).nth(1);
-    declared.filter(|name| name.starts_with(char::is_uppercase))
 }

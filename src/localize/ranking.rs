@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Line, Localization, Method, Signal, combined};
+use super::{Line, Localization, Method, Signal, Weights, combined, implied};
 
 /// A line's place in a ranking.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,13 +19,25 @@ pub struct Suspect<'a> {
 
 impl Localization<'_> {
     /// Every line that a failing test reaches, best first. Ties are in the order of the source.
+    /// `combined` adds the constants that such a line names, and the invocations of its macro.
     pub fn ranking(&self, method: Method) -> Vec<Suspect<'_>> {
-        self.ranked(self.scores(method))
+        let implied = self.implied.iter().filter(|_| method == Method::Combined);
+        ranked(
+            self.lines
+                .iter()
+                .zip(self.scores(method))
+                .chain(implied.map(|it| (&it.line, it.score))),
+        )
     }
 
     /// The ranking of `combined` if it lacked one signal, which shows what that signal adds.
     pub fn ranking_without(&self, signal: Signal) -> Vec<Suspect<'_>> {
-        self.ranked(combined::weigh(self, Some(signal)).iter().map(|line| line.score).collect())
+        self.reweighed(Weights::default(), Some(signal))
+    }
+
+    /// The ranking of `combined` with other weights.
+    pub fn ranking_with(&self, weights: Weights) -> Vec<Suspect<'_>> {
+        self.reweighed(weights, None)
     }
 
     /// Every function that a failing test reaches, each as its best line, best first.
@@ -37,15 +49,23 @@ impl Localization<'_> {
         numbered(suspects)
     }
 
-    fn ranked(&self, scores: Vec<f64>) -> Vec<Suspect<'_>> {
-        // Equal scores may come by different sums; rounding keeps them a tie. Adding 0 undoes -0.
-        let rounded = scores.into_iter().map(|score| (score * 1e10).round() / 1e10 + 0.0);
-        let mut suspects: Vec<_> = (self.lines.iter().zip(rounded))
-            .map(|(line, score)| Suspect { line, score, rank: 0, tied: 0 })
-            .collect();
-        suspects.sort_by(|a, b| b.score.total_cmp(&a.score));
-        numbered(suspects)
+    fn reweighed(&self, weights: Weights, without: Option<Signal>) -> Vec<Suspect<'_>> {
+        let weighed = combined::weigh(self, weights, without);
+        // Which lines are implied does not depend on the scores.
+        let scores = implied::lines(self, &weighed).into_iter().map(|it| it.score);
+        let implied = self.implied.iter().map(|it| &it.line).zip(scores);
+        ranked(self.lines.iter().zip(weighed.iter().map(|it| it.score)).chain(implied))
     }
+}
+
+fn ranked<'a>(scores: impl Iterator<Item = (&'a Line<'a>, f64)>) -> Vec<Suspect<'a>> {
+    // Equal scores may come by different sums; rounding keeps them a tie. Adding 0 undoes -0.
+    let rounded = |score: f64| (score * 1e10).round() / 1e10 + 0.0;
+    let suspect = |(line, score)| Suspect { line, score: rounded(score), rank: 0, tied: 0 };
+    let mut suspects = Vec::from_iter(scores.map(suspect));
+    let place = |it: &Suspect<'a>| (it.line.file, it.line.number);
+    suspects.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| place(a).cmp(&place(b))));
+    numbered(suspects)
 }
 
 fn numbered(mut suspects: Vec<Suspect>) -> Vec<Suspect> {

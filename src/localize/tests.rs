@@ -250,6 +250,16 @@ fn a_mutant_casts_suspicion_on_its_function_and_most_on_a_neighbour_without_muta
 }
 
 #[test]
+fn a_function_that_few_passing_tests_enter_is_suspicious_as_a_whole() {
+    let mut record = record("a..", &[("111", &[]), ("110", &[]), ("110", &[])]);
+    record.functions.remove(1);
+    record.functions[0].last_line = 2;
+    assert_eq!(order(&read(&record)), [3, 2, 1]);
+    let without = Weights { entry: 0.0, ..Weights::default() };
+    assert_eq!(read(&record).ranking_with(without)[0].tied, 2);
+}
+
+#[test]
 fn a_constant_is_tried_if_a_top_line_names_it_and_ranked_once_it_changes_a_failure() {
     let mut record = record("a.", &[("11", &[]), ("00", &["a."]), ("00", &["a."])]);
     let source = "n < LIMIT\nconst LIMITS: u8 = 1;\npub const LIMIT: u8 = 1;\n";

@@ -185,7 +185,7 @@ impl Messages<'_> {
 }
 
 /// Cargo's last line.
-const FINISHED: &str = "{\"reason\":\"build-finished\",\"success\":true}\n";
+pub(crate) const FINISHED: &str = "{\"reason\":\"build-finished\",\"success\":true}\n";
 
 fn sources(record: &Record) -> HashMap<&str, (&str, Lines<'_>)> {
     record.sources.iter().map(|(path, text)| (&**path, (&**text, Lines::new(text)))).collect()

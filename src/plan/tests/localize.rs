@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::localize::{Focus, Localization, Method};
-use crate::plan::localize::{add_known_cells, conclude, requests};
+use crate::plan::localize::{Next, Pace, add_known_cells, conclude, requests};
 use crate::record::{Engine, Probe, ProbeId, Purpose, Row};
 use crate::space::ByFailure;
 
@@ -22,7 +22,8 @@ fn failing(table: &[&str], reach: &[&str]) -> World {
 
 fn asked(world: &World, method: Method, slow: &[MutantId]) -> String {
     let localization = Localization::new(&world.record, &ByFailure, &Focus::default()).unwrap();
-    let mut requests = requests(&localization, method, &world.planner.facts, slow);
+    let next = requests(&mut Pace::new(true), &localization, method, &world.planner.facts, slow);
+    let Next::Run(mut requests) = next else { panic!("no cell is asked for") };
     requests.sort_by_key(|request| request.mutant);
     let each =
         requests.iter().map(|it| format!("{}{}", world.record[it.mutant].key, it.tests.len()));

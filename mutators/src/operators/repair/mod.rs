@@ -5,7 +5,6 @@
 
 mod clause;
 mod declarations;
-mod edge_case;
 mod off_by_one;
 mod relation;
 mod scopes;
@@ -27,7 +26,6 @@ pub(super) const FAMILIES: &[Family] = &[
     ("variable", variable::changes),
     ("variant", variant::changes),
     ("sibling", sibling::changes),
-    ("edge-case", edge_case::changes),
 ];
 
 /// Whether the expression is assigned to, or names a field as in `Point { x }`: no other can stand

@@ -1,0 +1,177 @@
+//! Lines that no test runs, but on which a ranked line depends: the constants that it names, and
+//! the invocations of the macro that it stands in. Only `combined` ranks them.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::combined::Weighed;
+use super::{Line, Localization};
+use crate::record::{Function, Record};
+
+/// Of the score of the line that depends on them. Several of one name share it, by their root.
+const SHARE: f64 = 0.5;
+
+pub(super) struct Implied<'a> {
+    pub line: Line<'a>,
+    pub score: f64,
+    pub role: Role,
+    /// The constant's or the macro's.
+    pub name: &'a str,
+    /// The line that depends on it.
+    pub source: Place<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Role {
+    Constant,
+    Invocation,
+}
+
+type Place<'a> = (&'a str, u32);
+
+/// By file and number.
+pub(super) fn lines<'a>(localization: &Localization<'a>, weighed: &[Weighed]) -> Vec<Implied<'a>> {
+    let record = localization.record;
+    let code: HashMap<_, _> =
+        record.sources.iter().map(|(file, text)| (&**file, Vec::from_iter(text.lines()))).collect();
+    let (declared, macros) = (unrun_lines(record, &code), macros(record));
+    let macro_around = |(file, number): Place| {
+        let holds =
+            |it: &&&Function| it.file == file && (it.first_line..=it.last_line).contains(&number);
+        macros.iter().find(holds).copied()
+    };
+    // What is to be followed: a name, and the line that depends on it, with its score.
+    let mut open = Vec::new();
+    for (line, weighed) in localization.lines.iter().zip(weighed) {
+        let place = (line.file, line.number);
+        let text =
+            code.get(line.file).and_then(|it| it.get((line.number as usize).wrapping_sub(1)));
+        let named = words(text.unwrap_or(&"")).map(|name| (Role::Constant, name));
+        // A macro that stands for an expression is invoked on a line that runs.
+        let around = macro_around(place).filter(|&it| line.function != Some(it));
+        let names = named.chain(around.map(invocation)).filter(|it| declared.contains_key(it));
+        open.extend(names.map(|name| (name, place, weighed.score)));
+    }
+    let mut implied: BTreeMap<Place, Implied> = BTreeMap::new();
+    while let Some(((role, name), source, score)) = open.pop() {
+        let places = declared.get(&(role, name)).map_or(&[][..], |it| it);
+        let score = score * SHARE / (places.len() as f64).sqrt();
+        for &place @ (file, number) in places {
+            let is_news = implied.get(&place).is_none_or(|known| known.score < score);
+            if !is_news || localization.index_of(place).is_some() {
+                continue;
+            }
+            let function = macro_around(place);
+            let is_changed =
+                record.run.changed_lines.get(file).is_some_and(|it| it.contains(&number));
+            let (failing, passing, effects) = (0, 0, Vec::new());
+            let line = Line { file, number, function, failing, passing, is_changed, effects };
+            implied.insert(place, Implied { line, score, role, name, source });
+            let outer = function.filter(|_| role == Role::Invocation);
+            open.extend(outer.map(|outer| (invocation(outer), place, score)));
+        }
+    }
+    let favour =
+        |it: Implied<'a>| Implied { score: it.score + f64::from(it.line.is_changed), ..it };
+    implied.into_values().map(favour).collect()
+}
+
+fn macros(record: &Record) -> Vec<&Function> {
+    record.functions.iter().filter(|function| function.name.ends_with('!')).collect()
+}
+
+fn invocation(definition: &Function) -> (Role, &str) {
+    (Role::Invocation, definition.name.trim_end_matches('!'))
+}
+
+/// The lines that declare a constant or begin with a macro's name, but for those that have a probe
+/// or a tested mutant, and so are ranked or cleared by that.
+fn unrun_lines<'a>(
+    record: &'a Record,
+    code: &HashMap<&'a str, Vec<&'a str>>,
+) -> HashMap<(Role, &'a str), Vec<Place<'a>>> {
+    let probed = record.probes.iter().flat_map(|it| it.lines.iter().map(|&line| (&*it.file, line)));
+    let tested = record.mutants.iter().filter(|it| it.probe.is_none() && it.row.state.is_tested());
+    let judged: HashSet<_> = probed.chain(tested.map(|it| (&*it.file, it.start.line))).collect();
+    let mut lines: HashMap<_, Vec<_>> = HashMap::new();
+    for (&file, texts) in code {
+        for (number, text) in (1..).zip(texts) {
+            let invoked = invoked_name(text).map(|name| (Role::Invocation, name));
+            let name = invoked.or_else(|| Some((Role::Constant, constant_name(text)?)));
+            if let Some(name) = name.filter(|_| !judged.contains(&(file, number))) {
+                lines.entry(name).or_default().push((file, number));
+            }
+        }
+    }
+    lines
+}
+
+fn is_in_a_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+pub(super) fn words(code: &str) -> impl Iterator<Item = &str> {
+    code.split(|character| !is_in_a_word(character)).filter(|word| !word.is_empty())
+}
+
+/// The name that a line declares with `const` or `static`.
+pub(super) fn constant_name(code: &str) -> Option<&str> {
+    let code = code.trim_start();
+    let may_declare = ["pub", "const ", "static "].iter().any(|start| code.starts_with(start));
+    let (head, _) = code.split_once(':').filter(|_| may_declare)?;
+    let is_item = !head.contains('<') && words(head).any(|it| ["const", "static"].contains(&it));
+    words(head).last().filter(|name| is_item && name.starts_with(char::is_uppercase))
+}
+
+fn invoked_name(code: &str) -> Option<&str> {
+    let (path, _) = code.split_once('!')?;
+    let path = path.trim_start().trim_start_matches('$');
+    path.chars().all(|it| is_in_a_word(it) || it == ':').then(|| words(path).last())?
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::localize::Method;
+    use crate::localize::tests::{read, record};
+
+    const SOURCE: &str = "fn get() -> $t { TABLE[0] }
+        }
+        macro_rules! outer { ($t:ty) => {
+            inner!($t);
+        } }
+        outer!(u8);
+        // outer!(u16);
+        crate::outer!(u32);
+        other!(u8);
+        pub(crate) static TABLE: [u8; 1] = [1];
+        const TABLES: u8 = 1;";
+
+    #[test]
+    fn a_suspect_casts_suspicion_on_its_constants_and_the_invocations_of_its_macro() {
+        let mut record = record("a.", &[("10", &[])]);
+        record.sources.insert("a.rs".to_owned(), SOURCE.to_owned());
+        let definition = |name: &str, first_line, last_line| Function {
+            name: name.to_owned(),
+            file: "a.rs".to_owned(),
+            first_line,
+            last_line,
+        };
+        record.functions.splice(..0, [definition("inner!", 1, 2), definition("outer!", 3, 5)]);
+        let localization = read(&record);
+        let ranking = localization.ranking(Method::Combined);
+        let places = Vec::from_iter(ranking.iter().map(|it| (it.rank, it.line.number)));
+        assert_eq!(places, [(1, 1), (2, 4), (2, 10), (4, 6), (4, 8)]);
+        let words = |at: usize| localization.evidence(ranking[at].line, Method::Combined).remove(0);
+        assert_eq!(words(2).words, "a.rs:1 reads `TABLE`");
+        assert_eq!(words(3).words, "this invokes `outer!`, which holds a.rs:4");
+        assert_eq!(localization.ranking(Method::Ochiai).len(), 1);
+    }
+
+    #[test]
+    fn only_an_item_declares_a_constant() {
+        assert_eq!(constant_name("  pub static mut COUNT: u8 = 0;"), Some("COUNT"));
+        for other in ["pub const fn f(a: u8)", "pub fn f<const N: usize>()", "// const A: u8"] {
+            assert_eq!(constant_name(other), None);
+        }
+    }
+}
