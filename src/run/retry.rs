@@ -30,11 +30,13 @@ impl Retry {
     pub fn after(run: &Run, trial: Trial, protocol: Protocol) -> Option<Retry> {
         let own_threads = if protocol == Protocol::Libtest { 2 } else { 1 };
         let has_time = run.took < trial.time / MORE_FUEL as u32;
+        // An optimised loop that only counts steps can burn any amount of fuel at once.
+        let has_more_fuel = trial.fuel.times(MORE_FUEL).steps() > trial.fuel.steps();
         if run.ended.is_given_up {
             Some(Retry::InNewProcess)
         } else if run.ended.touched == Touched::SharedThings && trial.company != Company::Alone {
             Some(Retry::Alone)
-        } else if run.counted.hung_threads > own_threads && has_time {
+        } else if run.counted.hung_threads > own_threads && has_time && has_more_fuel {
             Some(Retry::WithMoreFuel)
         } else {
             None
@@ -90,5 +92,29 @@ mod tests {
         assert_eq!(retries(true, Touched::Nothing, 2), []);
         assert_eq!(retries(false, Touched::PrivateFiles, 0), [InNewProcess]);
         assert_eq!(retries(false, Touched::SharedThings, 3), [InNewProcess, Alone, WithMoreFuel]);
+    }
+
+    #[test]
+    fn fuel_that_burns_in_no_time_is_not_raised_for_ever() {
+        let mut trial = Trial {
+            fuel: Fuel::Suspicion(1000),
+            time: Duration::from_secs(2),
+            ..Trial::unlimited(Switch::Off, 0)
+        };
+        let run = Run {
+            ended: Ended {
+                status: None,
+                cause: None,
+                peak_kib: 0,
+                touched: Touched::Nothing,
+                is_given_up: false,
+                is_rewound: false,
+            },
+            counted: Counted { steps: 0, hung_threads: 3, repeats: false },
+            took: Duration::ZERO,
+        };
+        let retry =
+            || Retry::after(&run, trial, Protocol::Libtest).inspect(|it| trial = it.of(trial));
+        assert!((1..20).contains(&std::iter::from_fn(retry).take(100).count()));
     }
 }
