@@ -53,7 +53,11 @@ pub fn write(text: &mut String, record: &Record, verdicts: &Verdicts) {
             effort(record, &summary).join(", "),
         );
     } else if tally.pending > 0 && record.run.purpose == Purpose::Mutate {
-        let _ = writeln!(text, "{BOLD}score: not known{BOLD:#} (too few mutants were judged)");
+        let _ = writeln!(
+            text,
+            "{BOLD}score: not known{BOLD:#} (too few mutants were judged; {})",
+            effort(record, &summary).join(", "),
+        );
     } else if let Some(score) = tally.score() {
         // Rounding must not make a run with a survivor look perfect.
         let score = if tally.missed() > 0 { score.min(99.9) } else { score };
