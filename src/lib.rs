@@ -22,6 +22,7 @@ pub mod job;
 mod job_error;
 pub mod localize;
 mod noise;
+mod parsing;
 mod plan;
 mod platform;
 mod previous;

@@ -81,11 +81,5 @@ pub fn for_each_source<'a, T: Send>(
     if files.is_empty() {
         return Vec::new();
     }
-    // syn recurses, and generated code can nest deeply.
-    match rayon::ThreadPoolBuilder::new().stack_size(256 << 20).build() {
-        Ok(pool) => {
-            pool.install(|| files.into_par_iter().map(|(it, ids)| parse(it, ids)).collect())
-        }
-        Err(_) => files.into_iter().map(|(source, ids)| parse(source, ids)).collect(),
-    }
+    crate::parsing::with_room(|| files.into_par_iter().map(|(it, ids)| parse(it, ids)).collect())
 }

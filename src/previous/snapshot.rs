@@ -15,7 +15,7 @@ use crate::baseline::Observed;
 use crate::error::IoContext;
 use crate::record::inputs::{Digest, Inputs};
 use crate::settings::{Options, Settings};
-use crate::workspace::{Catalog, Configuration, Workspace, parsing_pool};
+use crate::workspace::{Catalog, Configuration, Workspace};
 
 const DEPENDENCIES: &str = "the version of a dependency";
 
@@ -36,8 +36,9 @@ impl Snapshot {
         let targets: Vec<_> = workspace.members().iter().flat_map(targets).collect();
         let read = || Code::read(&root, &targets, &catalog.files);
         let configuration = Configuration::read(&options.cargo_arguments);
-        let (code, toolchain) =
-            parsing_pool()?.join(read, || conditions::toolchain(&configuration));
+        let (code, toolchain) = crate::parsing::with_room(|| {
+            rayon::join(read, || conditions::toolchain(&configuration))
+        });
 
         let is_apart = |path: &PathBuf| !root.starts_with(path) && !path.starts_with(&root);
         let outside =

@@ -27,11 +27,19 @@ const OF_CONTEXT: [&str; 45] = [
 /// The evaluation of a constant failed.
 const EVALUATION: &str = "E0080";
 
-/// `is_whole` is whether the error points at all of the mutant's text, and not at a part of it.
+/// How an error's spans lie to a mutant's text.
+#[derive(Clone, Copy)]
+pub(super) struct Aim {
+    /// It points at all of that text, and not at a part of it.
+    pub is_whole: bool,
+    /// None of them is in any other woven code.
+    pub is_contained: bool,
+}
+
 pub(super) fn is_plain_error(
     file: &SchemaFile,
     candidate: &Candidate,
-    is_whole: bool,
+    Aim { is_whole, is_contained }: Aim,
     error: &Diagnostic,
 ) -> bool {
     let (mutant, code) = (file.mutant(candidate), code(error));
@@ -40,9 +48,10 @@ pub(super) fn is_plain_error(
         _ if meets_the_runtime(error) => return false,
         // A sibling may name others that do not exist, and a call may lead to code of ours.
         Strategy::AtUses | Strategy::Compared => {
+            let is_of_a_sibling = primary(error).any(|text| text.contains("__"));
             return ["E0015", "E0277", "E0308", "E0369"].contains(&code)
-                || code == "E0599" && !primary(error).any(|text| text.contains("__"))
-                || code == EVALUATION && error.children.iter().all(|note| note.spans.is_empty());
+                || ["E0368", "E0599", "E0600"].contains(&code) && !is_of_a_sibling
+                || code == EVALUATION && is_contained && !everywhere(error).any(burns_fuel);
         }
         Strategy::BodyCopy => returns == Some(Returns::Named) || !is_whole,
         _ => mutant.switch == Some(Switch::Return) && returns == Some(Returns::Named),
@@ -53,13 +62,20 @@ pub(super) fn is_plain_error(
 /// Whether the compiler ran into a switch, a probe or a step, or will not have one in a `const fn`.
 pub(super) fn meets_the_runtime(error: &Diagnostic) -> bool {
     match code(error) {
-        EVALUATION => {
-            let calls = error.children.iter().flat_map(|note| &note.spans);
-            error.spans.iter().chain(calls).flat_map(marked).any(|text| text.contains("mbt_rt::"))
-        }
+        EVALUATION => everywhere(error).any(|text| text.contains("mbt_rt::")),
         "E0013" | "E0015" | "E0658" => primary(error).any(|text| text.starts_with("mbt_rt::")),
         _ => false,
     }
+}
+
+fn burns_fuel(code: String) -> bool {
+    code.contains(super::constants::FUEL)
+}
+
+/// The code that an error is about, and that of the calls which led there.
+fn everywhere(error: &Diagnostic) -> impl Iterator<Item = String> {
+    let calls = error.children.iter().flat_map(|note| &note.spans);
+    error.spans.iter().chain(calls).flat_map(marked)
 }
 
 fn code(error: &Diagnostic) -> &str {

@@ -22,6 +22,14 @@ pub(super) struct Counter {
     pub counted: Span,
 }
 
+/// How a copy differs from its code.
+pub(super) struct Change<'a> {
+    pub edit: Span,
+    pub replacement: &'a str,
+    /// What to write after a token.
+    pub after: &'a dyn Fn(&Span) -> &'a str,
+}
+
 impl<'a> Copier<'a> {
     pub fn new(source: &'a str, mut counters: Vec<Counter>) -> Copier<'a> {
         counters.sort_by_key(|counter| (counter.at, counter.counted.start == counter.at));
@@ -30,7 +38,12 @@ impl<'a> Copier<'a> {
 
     /// Writes `host` with the change of `mutant`, which lies inside it.
     pub fn write(&self, into: &mut Woven, host: &Span, mutant: &Mutant) {
-        let edit = &mutant.span;
+        let (edit, replacement) = (mutant.span.clone(), &mutant.replacement);
+        self.write_changed(into, host, &Change { edit, replacement, after: &|_| "" });
+    }
+
+    pub fn write_changed(&self, into: &mut Woven, host: &Span, change: &Change) {
+        let edit = &change.edit;
         let first = self.counters.partition_point(|counter| counter.at <= host.start);
         let inside = self.counters[first..].iter().take_while(|counter| counter.at <= host.end);
         let kept = inside.filter(|Counter { counted, .. }| {
@@ -47,11 +60,11 @@ impl<'a> Copier<'a> {
         for counter in kept.map(Some).chain([None]) {
             let until = counter.map_or(host.end, |counter| counter.at);
             if !is_edited && (edit.start < until || counter.is_none()) {
-                self.flatten(into, at..edit.start);
-                into.add(&one_line(&mutant.replacement), edit.start, Maker::Other);
+                self.flatten(into, at..edit.start, change);
+                into.add(&one_line(change.replacement), edit.start, Maker::Other);
                 (at, is_edited) = (edit.end, true);
             }
-            self.flatten(into, at..until);
+            self.flatten(into, at..until, change);
             at = until;
             if let Some(counter) = counter {
                 into.add(&counter.text, at, Maker::Other);
@@ -59,7 +72,7 @@ impl<'a> Copier<'a> {
         }
     }
 
-    fn flatten(&self, into: &mut Woven, span: Span) {
+    fn flatten(&self, into: &mut Woven, span: Span, change: &Change) {
         let first = self.leaves.partition_point(|leaf| leaf.start < span.start);
         let tokens = self.leaves[first..].iter().take_while(|leaf| leaf.end <= span.end);
         let mut at = span.start;
@@ -73,7 +86,10 @@ impl<'a> Copier<'a> {
                 text if text.contains('\n') => {
                     into.add(&without_line_breaks(text), token.start, Maker::Other)
                 }
-                _ => into.copy(self.source, token),
+                _ => into.copy(self.source, token.clone()),
+            }
+            if !token.is_empty() {
+                into.add((change.after)(&token), token.start, Maker::Other);
             }
         }
     }

@@ -158,7 +158,10 @@ impl Schema {
         let variant = |spot: &Spot| self.files[spot.file].woven.variant_at(&spot.span);
         // A macro's error is the fault of the mutant whose text calls it.
         if let Some((mutant, is_whole)) = complaint.primary.iter().rev().find_map(variant) {
-            return vec![(mutant, self.judge(mutant, is_whole, complaint.error))];
+            let is_own = |spot| variant(spot).is_some_and(|(owner, _)| owner == mutant);
+            let is_contained = complaint.primary.iter().chain(&complaint.others).all(is_own);
+            let aim = certainty::Aim { is_whole, is_contained };
+            return vec![(mutant, self.judge(mutant, aim, complaint.error))];
         }
         let switch = |Spot { file, span }: &Spot| {
             [span.start, span.end.saturating_sub(1)].into_iter().find_map(|offset| {
@@ -181,9 +184,9 @@ impl Schema {
         mutants.into_iter().flatten().map(|mutant| (mutant, self.next_strategy(mutant))).collect()
     }
 
-    fn judge(&self, id: MutantId, is_whole: bool, error: &Diagnostic) -> Strategy {
+    fn judge(&self, id: MutantId, aim: certainty::Aim, error: &Diagnostic) -> Strategy {
         match self.find(id) {
-            Some((file, it)) if certainty::is_plain_error(file, it, is_whole, error) => {
+            Some((file, it)) if certainty::is_plain_error(file, it, aim, error) => {
                 Strategy::Unviable(error.message.clone())
             }
             _ => self.next_strategy(id),

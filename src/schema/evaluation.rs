@@ -73,6 +73,11 @@ impl Looping {
         evaluated.any(|value| self.is_named_in(&source.text[value.clone()]))
     }
 
+    /// Whether the compiler may come to loop by way of this word.
+    pub fn is_a_way(&self, word: &str) -> bool {
+        self.words.contains(word)
+    }
+
     fn is_named_in(&self, code: &str) -> bool {
         names_any(code, &self.words)
     }

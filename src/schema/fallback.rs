@@ -112,10 +112,16 @@ impl Schema {
         let has_marker = |file: &SchemaFile| {
             (0..file.source.outline.cfgs.len()).any(|cfg| markers.contains(&(file.first_cfg + cfg)))
         };
-        self.files.iter_mut().filter(|file| has_marker(file)).fold(false, |changed, file| {
-            file.source.runs_at_build = true;
-            file.leave_all_untouched() | changed
-        })
+        let mut changed = false;
+        for file in self.files.iter_mut().filter(|file| has_marker(file)) {
+            changed |= !std::mem::replace(&mut file.source.runs_at_build, true);
+            file.leave_all_untouched();
+        }
+        // A build script would run with every switch off.
+        if changed {
+            self.unswitch_constants();
+        }
+        changed
     }
 }
 
@@ -195,14 +201,18 @@ impl SchemaFile {
     }
 
     pub(super) fn leave_untouched(&mut self, function: usize) -> bool {
+        // What its mutants have now, they have without it.
+        if self.treatments[function] == Treatment::Untouched {
+            return false;
+        }
+        self.treatments[function] = Treatment::Untouched;
         for candidate in &mut self.candidates {
             let is_inside = self.source.outline.mutants[candidate.index].function == Some(function);
             if is_inside && !matches!(candidate.strategy, Strategy::Unviable(_)) {
                 candidate.strategy = Strategy::Rebuild;
             }
         }
-        std::mem::replace(&mut self.treatments[function], Treatment::Untouched)
-            != Treatment::Untouched
+        true
     }
 
     pub(super) fn leave_all_untouched(&mut self) -> bool {

@@ -82,15 +82,17 @@ impl SchemaFile {
     }
 
     fn can_copy_body(&self, mutant: &Mutant) -> bool {
-        mutant.function.map(|index| &self.source.outline.functions[index]).is_some_and(|function| {
-            function.can_be_copied
+        mutant.function.is_some_and(|index| {
+            let function = &self.source.outline.functions[index];
+            self.treatments[index] != Treatment::Untouched
+                && function.can_be_copied
                 && function.returns != Returns::Opaque
                 && function.entry.is_some()
         })
     }
 
     /// Whether code in a copy of `host` would find itself on another line.
-    fn copy_moves_a_line(&self, host: &Span) -> bool {
+    pub(super) fn copy_moves_a_line(&self, host: &Span) -> bool {
         self.line_calls.iter().any(|call| host.contains(call))
             && self.source.text[host.clone()].contains('\n')
     }
@@ -144,7 +146,7 @@ impl SchemaFile {
 }
 
 /// Whether replaced code documents an item with an example, which rustdoc runs even inside a body.
-fn takes_a_doctest_away(replaced: &str) -> bool {
+pub(super) fn takes_a_doctest_away(replaced: &str) -> bool {
     let has_docs = ["///", "//!", "/**", "#[doc"].iter().any(|opening| replaced.contains(opening));
     has_docs && ["```", "~~~", "///     ", "include_str"].iter().any(|it| replaced.contains(it))
 }

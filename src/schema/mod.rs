@@ -88,7 +88,7 @@ pub(crate) enum Strategy {
     InPlace,
     /// In a copy of its function's body.
     BodyCopy,
-    /// By a switch at each use of its constant.
+    /// By a switch at each use of its constant or static, or of those that its function builds.
     AtUses,
     /// By a build of its own, unless the compiler finds that its constant has a value that is known.
     Compared,
@@ -217,16 +217,15 @@ impl Schema {
     pub fn weave(&mut self, flavour: &str, is_optimised: bool) {
         for index in 0..self.files.len() {
             self.files[index].is_optimised = is_optimised;
-            let (file, mut splices) = (&self.files[index], weave::Splices::default());
-            self.constants.splice(
-                index,
-                file,
-                &|mutant| self.strategy(mutant) == Some(&Strategy::AtUses),
-                &mut splices,
-            );
-            comparison::splice(file, &mut splices);
-            self.files[index].woven =
-                weave::file(file, &file.probed_regions(self.probes_everything), splices, flavour);
+            let (file, constants) = (&self.files[index], &self.constants);
+            let add_constants = |copier: &copy::Copier, splices: &mut weave::Splices| {
+                let is_switched = |mutant| self.strategy(mutant) == Some(&Strategy::AtUses);
+                constants::Siblings { constants, index, file, copier }
+                    .splice(&is_switched, splices);
+                comparison::splice(file, splices);
+            };
+            let probed = file.probed_regions(self.probes_everything);
+            self.files[index].woven = weave::file(file, &probed, add_constants, flavour);
         }
     }
 
@@ -270,10 +269,12 @@ impl Schema {
     pub fn probe_of(&self, mutant: MutantId) -> Option<usize> {
         let (file, candidate) = self.find(mutant)?;
         // Constants of one name share a probe, so a function's own goes by the function's entry.
-        let function =
-            file.mutant(candidate).function.map(|index| &file.source.outline.functions[index]);
+        let is_entered = |function: usize| {
+            file.source.outline.functions[function].can_be_copied
+                && file.treatments[function] != Treatment::Untouched
+        };
         match candidate.strategy {
-            Strategy::AtUses if !function.is_some_and(|it| it.can_be_copied) => {
+            Strategy::AtUses if !file.mutant(candidate).function.is_some_and(is_entered) => {
                 self.constants.probe_of(mutant)
             }
             _ => file.probe_number(file.mutant(candidate).region?),

@@ -36,15 +36,21 @@ impl Schema {
     pub fn follow(&mut self, plan: &Plan) {
         for file in &mut self.files {
             for candidate in &mut file.candidates {
-                match plan.strategies.get(&file.source.outline.mutants[candidate.index].id) {
+                let mutant = &file.source.outline.mutants[candidate.index];
+                let is_untouched = |it: usize| file.treatments[it] == Treatment::Untouched;
+                match plan.strategies.get(&mutant.id) {
                     // Whether a constant can be switched also depends on the tests.
                     None | Some((_, Strategy::AtUses | Strategy::Compared)) => {}
+                    // Other code has since come to evaluate its function.
+                    Some((_, Strategy::InPlace | Strategy::BodyCopy))
+                        if mutant.function.is_some_and(is_untouched) => {}
                     Some((_, strategy)) => candidate.strategy = strategy.clone(),
                 }
             }
             for function in 0..file.treatments.len() {
                 match plan.treatments.get(&(file.first_function + function)) {
                     Some(Treatment::Untouched) => _ = file.leave_untouched(function),
+                    _ if file.treatments[function] == Treatment::Untouched => {}
                     Some(Treatment::EntryOnly) => file.keep_entry_only(function),
                     _ => {}
                 }
@@ -58,9 +64,10 @@ impl Schema {
             for candidate in &file.candidates {
                 let mutant = file.mutant(candidate);
                 let function = mutant.function.map(|function| file.first_function + function);
-                let is_in_a_body = mutant
-                    .function
-                    .is_some_and(|it| file.source.outline.functions[it].entry.is_some());
+                let is_in_a_body = mutant.function.is_some_and(|it| {
+                    file.source.outline.functions[it].entry.is_some()
+                        && file.treatments[it] != Treatment::Untouched
+                });
                 if matches!(candidate.strategy, Strategy::Unviable(_)) && !is_in_a_body {
                     plan.unviable_in_use.insert(mutant.id.clone());
                 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::*;
 use crate::text::{LineColumn, Lines};
 
-fn woven(text: &str) -> Option<Schema> {
+pub(super) fn woven(text: &str) -> Option<Schema> {
     let outline = outline("a.rs", text, &Options { repairs: true }).ok()?;
     let mutants = outline
         .mutants
@@ -71,9 +71,9 @@ fn the_sources_of_all_dependencies_parse_when_woven() {
         .iter()
         .map(|package| package.manifest_path.with_file_name("src"))
         .collect();
-    let pool = crate::workspace::parsing_pool().unwrap();
-    let files: usize =
-        pool.install(|| sources.par_iter().map(|folder| check_folder(folder.as_std_path())).sum());
+    let files: usize = crate::parsing::with_room(|| {
+        sources.par_iter().map(|folder| check_folder(folder.as_std_path())).sum()
+    });
     println!("{files} files of {} packages", metadata.packages.len());
     assert!(files > 1000);
 }
@@ -193,7 +193,7 @@ fn error(schema: &Schema, code: Option<&str>, spans: &[&str]) -> Diagnostic {
 }
 
 /// The strategy of the mutant with this replacement, after each build that gave the next errors.
-fn after_errors(
+pub(super) fn after_errors(
     source: &str,
     replacement: &str,
     builds: &[&[(Option<&str>, &[&str])]],
@@ -213,7 +213,8 @@ fn after_errors(
 
 #[test]
 fn a_constant_that_meets_a_switch_is_not_unviable() {
-    let source = "const fn double(n: u32) -> u32 { n << m } const N: u32 = double(8); fn f() { N }";
+    let source =
+        "const fn double(n: u32) -> u32 { n << m } const N: u32 = double(8); fn f() { double(N) }";
     let failing = |spans| after_errors(source, "9", &[&[(Some("E0080"), spans)]]);
     assert_eq!(failing(&["double(9)", "mbt_rt::enter(0)"]), [Strategy::AtUses]);
     assert_eq!(failing(&["double(9)", "fn double"]), [Strategy::Rebuild]);

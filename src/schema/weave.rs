@@ -94,12 +94,14 @@ impl Splices {
     }
 }
 
+/// `add_constants` puts in the switches that span files.
 pub(super) fn file(
     file: &SchemaFile,
     probed: &[usize],
-    mut splices: Splices,
+    add_constants: impl FnOnce(&Copier, &mut Splices),
     flavour: &str,
 ) -> Woven {
+    let mut splices = Splices::default();
     let (source, outline) = (&file.source.text, &file.source.outline);
     let runtime = |function: usize| match file.treatments[function] {
         _ if file.is_lean => "mbt_rt::inlined",
@@ -151,6 +153,7 @@ pub(super) fn file(
         }
     }
     let copier = Copier::new(source, counters);
+    add_constants(&copier, &mut splices);
     let sites = sites(file);
     let switched = sites.values().flatten().filter_map(|candidate| file.mutant(candidate).function);
     for function in BTreeSet::from_iter(switched) {

@@ -33,8 +33,9 @@ impl Catalog {
     ) -> Result<Catalog> {
         let (packages, mut settings) = (workspace.selected(selection)?, settings.clone());
         settings.options.repairs = purpose == Purpose::Localize;
-        let Sources { mut files, faults, left_alone } = parsing_pool()?
-            .install(|| source_files(workspace.root(), &packages, &settings, events));
+        let Sources { mut files, faults, left_alone } = crate::parsing::with_room(|| {
+            source_files(workspace.root(), &packages, &settings, events)
+        });
         if files.is_empty() && !faults.is_empty() {
             return Err(Error::in_crate(format!(
                 "there are no mutants, as the crate does not seem to build. Make `cargo test` work first.\n\n{}",
@@ -69,12 +70,6 @@ impl Catalog {
             lacks_files,
         })
     }
-}
-
-/// Threads with large stacks: syn recurses, and generated code can nest deeply.
-pub(crate) fn parsing_pool() -> Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(256 << 20).build();
-    pool.map_err(|error| Error::usage(format!("cannot start threads: {error}")))
 }
 
 fn add_file(record: &mut Record, file: &SourceFile) {

@@ -15,7 +15,6 @@ use std::process::{Command, Stdio};
 use cargo_metadata::Metadata;
 
 pub use catalog::Catalog;
-pub(crate) use catalog::parsing_pool;
 pub(crate) use configuration::{Configuration, of_target, variable_for};
 pub(crate) use modules::SourceFile;
 pub use selection::Selection;

@@ -1,0 +1,266 @@
+//! The items of a file that the compiler evaluates, test code included, and the syntax around them.
+
+use std::collections::HashMap;
+
+use cargo_mbt_mutators::Span;
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+
+use crate::workspace::SourceFile;
+
+#[derive(Clone, Debug)]
+pub(super) struct Definition {
+    pub kind: Kind,
+    /// The item, attributes included.
+    pub span: Span,
+    pub name: Span,
+    /// Its value or its body.
+    pub code: Span,
+    pub is_public: bool,
+    /// Whether it stands in a function, where no other code can name it.
+    pub is_local: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Kind {
+    /// A `const` of a module, a function or a type.
+    Constant(Shape),
+    Static,
+    MutableStatic,
+    /// A trait's `const`.
+    Declared,
+    /// The `const` of a trait's `impl`, and the name of the type, if it has one.
+    Implemented(Option<String>),
+    /// A free `const fn`.
+    Function,
+}
+
+/// Whether a borrow of a constant can be expected to live for ever. If that is wrong, its switch
+/// does not compile.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Shape {
+    Table,
+    Data,
+    /// A function makes it, so it may have a destructor or a cell.
+    Unknown,
+}
+
+#[derive(Default)]
+pub(super) struct Syntax {
+    /// An outer one comes before those inside it.
+    pub definitions: Vec<Definition>,
+    /// Its structs, enums and unions.
+    pub types: Vec<String>,
+    /// Types, array lengths and `const` blocks, in which no choice can be made at run time.
+    pub fixed: Vec<Span>,
+    pub patterns: Vec<Span>,
+    /// Closures and the bodies of functions, which the compiler does not run where they stand.
+    pub deferred: Vec<Span>,
+    /// For the keyword of each `while` and `loop`, the brace that opens its body.
+    pub loops: HashMap<usize, usize>,
+    /// For the last word of each path in an expression, where the path starts.
+    pub paths: HashMap<usize, usize>,
+    functions_around: usize,
+}
+
+impl Syntax {
+    /// A file that syn does not take as it is, as one of edition 2015, has only the outline's constants.
+    pub fn of(source: &SourceFile) -> Syntax {
+        let mut syntax = Syntax::default();
+        let text = &source.text;
+        let text = text.strip_prefix('\u{feff}').map_or(text.clone(), |rest| format!("   {rest}"));
+        if let Ok(file) = syn::parse_str::<syn::File>(&text) {
+            syntax.visit_file(&file);
+        }
+        // syn does not look into macros.
+        for constant in &source.outline.constants {
+            if !syntax.definitions.iter().any(|known| known.name == constant.name) {
+                syntax.definitions.push(Definition {
+                    kind: Kind::Constant(Shape::Unknown),
+                    span: constant.span.clone(),
+                    name: constant.name.clone(),
+                    code: constant.name.end..constant.span.end,
+                    is_public: text[constant.span.start..constant.name.start].contains("pub const"),
+                    is_local: constant.is_local,
+                });
+            }
+        }
+        syntax.definitions.sort_by_key(|definition| definition.span.start);
+        syntax
+    }
+
+    /// The indexes of the definitions around an offset, innermost first.
+    pub fn around(&self, at: usize) -> impl Iterator<Item = usize> {
+        let begun = self.definitions.partition_point(|definition| definition.span.start <= at);
+        (0..begun).rev().filter(move |&index| at < self.definitions[index].span.end)
+    }
+
+    /// Whether the compiler comes to this offset when it evaluates the definition around it.
+    pub fn is_evaluated(&self, definition: &Definition, at: usize) -> bool {
+        !self.deferred.iter().any(|it| definition.span.start < it.start && it.contains(&at))
+    }
+
+    fn function(&mut self, signature: &syn::Signature, body: &syn::Block) {
+        self.deferred.extend(signature.constness.is_none().then(|| span(body)));
+        self.visit_signature(signature);
+        self.functions_around += 1;
+        self.visit_block(body);
+        self.functions_around -= 1;
+    }
+
+    fn define(
+        &mut self,
+        kind: Kind,
+        (item, name, code): (&impl Spanned, &syn::Ident, &impl Spanned),
+        visibility: &syn::Visibility,
+    ) {
+        if name != "_" {
+            self.definitions.push(Definition {
+                kind,
+                span: span(item),
+                name: span(name),
+                code: span(code),
+                is_public: matches!(visibility, syn::Visibility::Public(_)),
+                is_local: self.functions_around > 0,
+            });
+        }
+    }
+}
+
+impl<'ast> Visit<'ast> for Syntax {
+    fn visit_item(&mut self, item: &'ast syn::Item) {
+        match item {
+            syn::Item::Const(it) => {
+                let kind = Kind::Constant(shape(&it.ty, &it.expr));
+                self.define(kind, (it, &it.ident, &it.expr), &it.vis);
+            }
+            syn::Item::Static(it) => {
+                let is_shared = matches!(it.mutability, syn::StaticMutability::None);
+                let kind = if is_shared { Kind::Static } else { Kind::MutableStatic };
+                self.define(kind, (it, &it.ident, &it.expr), &it.vis);
+            }
+            syn::Item::Fn(it) if it.sig.constness.is_some() => {
+                self.define(Kind::Function, (it, &it.sig.ident, &it.block), &it.vis);
+            }
+            syn::Item::Struct(syn::ItemStruct { ident, .. })
+            | syn::Item::Enum(syn::ItemEnum { ident, .. })
+            | syn::Item::Union(syn::ItemUnion { ident, .. }) => self.types.push(ident.to_string()),
+            _ => {}
+        }
+        visit::visit_item(self, item);
+    }
+
+    fn visit_item_trait(&mut self, owner: &'ast syn::ItemTrait) {
+        for item in &owner.items {
+            match item {
+                syn::TraitItem::Const(it) if let Some((_, value)) = &it.default => {
+                    self.define(Kind::Declared, (it, &it.ident, value), &owner.vis)
+                }
+                syn::TraitItem::Const(it) => {
+                    self.define(Kind::Declared, (it, &it.ident, &it.semi_token), &owner.vis)
+                }
+                _ => {}
+            }
+        }
+        visit::visit_item_trait(self, owner);
+    }
+
+    fn visit_item_impl(&mut self, owner: &'ast syn::ItemImpl) {
+        for item in &owner.items {
+            if let syn::ImplItem::Const(it) = item {
+                let kind = match owner.trait_ {
+                    Some(_) => Kind::Implemented(name_of(&owner.self_ty)),
+                    None => Kind::Constant(shape(&it.ty, &it.expr)),
+                };
+                self.define(kind, (it, &it.ident, &it.expr), &it.vis);
+            }
+        }
+        visit::visit_item_impl(self, owner);
+    }
+
+    fn visit_item_fn(&mut self, function: &'ast syn::ItemFn) {
+        self.function(&function.sig, &function.block);
+    }
+
+    fn visit_impl_item_fn(&mut self, method: &'ast syn::ImplItemFn) {
+        self.function(&method.sig, &method.block);
+    }
+
+    fn visit_trait_item_fn(&mut self, method: &'ast syn::TraitItemFn) {
+        method.default.iter().for_each(|body| self.function(&method.sig, body));
+    }
+
+    fn visit_expr(&mut self, expression: &'ast syn::Expr) {
+        let brace = |body: &syn::Block| body.brace_token.span.open().byte_range().start;
+        match expression {
+            syn::Expr::Closure(_) | syn::Expr::Async(_) => self.deferred.push(span(expression)),
+            syn::Expr::Const(block) => self.fixed.push(span(block)),
+            syn::Expr::Repeat(array) => self.fixed.push(span(&array.len)),
+            syn::Expr::While(it) => {
+                self.loops.insert(span(&it.while_token).start, brace(&it.body));
+            }
+            syn::Expr::Loop(it) => {
+                self.loops.insert(span(&it.loop_token).start, brace(&it.body));
+            }
+            syn::Expr::Path(it)
+                if it.attrs.is_empty()
+                    && let Some(last) = it.path.segments.last() =>
+            {
+                self.paths.insert(span(&last.ident).start, span(it).start);
+            }
+            _ => {}
+        }
+        visit::visit_expr(self, expression);
+    }
+
+    fn visit_pat(&mut self, pattern: &'ast syn::Pat) {
+        match pattern {
+            syn::Pat::Guard(_) => visit::visit_pat(self, pattern),
+            _ => self.patterns.push(span(pattern)),
+        }
+    }
+
+    fn visit_type(&mut self, written: &'ast syn::Type) {
+        self.fixed.push(span(written));
+    }
+
+    fn visit_generic_argument(&mut self, argument: &'ast syn::GenericArgument) {
+        self.fixed.push(span(argument));
+    }
+}
+
+fn span(node: &impl Spanned) -> Span {
+    node.span().byte_range()
+}
+
+/// References, tuples and slices have no name, and no constants but those of traits.
+fn name_of(implementer: &syn::Type) -> Option<String> {
+    use syn::Type::{Array, Path, Reference, Slice, Tuple};
+    match implementer {
+        Reference(_) | Tuple(_) | Slice(_) | Array(_) => None,
+        Path(it) if let Some(last) = it.path.segments.last() => Some(last.ident.to_string()),
+        _ => Some(String::new()),
+    }
+}
+
+fn shape(written: &syn::Type, value: &syn::Expr) -> Shape {
+    struct Calls(bool);
+    impl Visit<'_> for Calls {
+        fn visit_expr(&mut self, expression: &syn::Expr) {
+            match expression {
+                syn::Expr::Call(_) | syn::Expr::MethodCall(_) | syn::Expr::Macro(_) => {
+                    self.0 = true
+                }
+                _ => visit::visit_expr(self, expression),
+            }
+        }
+    }
+    let mut calls = Calls(false);
+    calls.visit_expr(value);
+    let is_primitive = |it| name_of(it).is_some_and(|name| super::is_primitive(&name));
+    match written {
+        syn::Type::Array(array) if !calls.0 || is_primitive(&*array.elem) => Shape::Table,
+        _ if !calls.0 || is_primitive(written) => Shape::Data,
+        _ => Shape::Unknown,
+    }
+}

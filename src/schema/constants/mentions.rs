@@ -1,0 +1,236 @@
+//! Where a file has the name of a definition, and what the name does there.
+
+use cargo_mbt_mutators::Span;
+use cargo_mbt_mutators::tokens::leaves;
+
+use super::definitions::Syntax;
+use super::is_primitive;
+use crate::workspace::SourceFile;
+
+/// The macros that use their arguments as code, and not as text.
+const PLAIN_MACROS: [&str; 19] = [
+    "assert",
+    "assert_eq",
+    "assert_ne",
+    "debug_assert",
+    "debug_assert_eq",
+    "debug_assert_ne",
+    "eprint",
+    "eprintln",
+    "format",
+    "format_args",
+    "matches",
+    "panic",
+    "print",
+    "println",
+    "todo",
+    "unreachable",
+    "vec",
+    "write",
+    "writeln",
+];
+
+pub(super) struct Mention {
+    pub name: Span,
+    pub role: Role,
+    /// Whether it follows the name of a primitive, as in `u8::MAX`.
+    pub is_of_a_primitive: bool,
+    pub is_called: bool,
+    /// Whether a macro may read it as text, so that no other name can stand for it.
+    pub is_spelt_out: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Role {
+    /// The name of a definition.
+    Defined,
+    Imported,
+    /// An expression, and where its path starts.
+    Value(usize, Borrow),
+    /// A whole pattern, which binds a variable if no constant has that name.
+    LonePattern,
+    /// In another pattern, a type or a `const` block.
+    Fixed,
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Borrow {
+    None,
+    Explicit,
+    /// It is borrowed if it is an array.
+    AsASlice,
+}
+
+/// A word that may name a definition without being a token.
+pub(super) struct Hint<'a> {
+    pub word: &'a str,
+    /// Whether it would be another crate's word: that of a doctest.
+    pub is_from_outside: bool,
+}
+
+/// What a pair of delimiters holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Group {
+    Code,
+    Attribute,
+    Documentation,
+    /// The arguments of `matches!`, and whether its pattern has begun.
+    Matches(bool),
+    OtherMacro,
+}
+
+pub(super) struct Tokens<'a> {
+    source: &'a SourceFile,
+    syntax: &'a Syntax,
+    pub leaves: Vec<Span>,
+}
+
+impl<'a> Tokens<'a> {
+    pub fn new(source: &'a SourceFile, syntax: &'a Syntax) -> Tokens<'a> {
+        Tokens { source, syntax, leaves: leaves(&source.text).unwrap_or_default() }
+    }
+
+    fn token(&self, at: usize) -> &'a str {
+        self.leaves.get(at).map_or("", |leaf| &self.source.text[leaf.clone()])
+    }
+
+    fn before(&self, at: usize, distance: usize) -> &'a str {
+        self.token(at.wrapping_sub(distance))
+    }
+
+    /// The mentions and hints of the words that are `known`.
+    pub fn mentions(&self, known: &dyn Fn(&str) -> bool) -> (Vec<Mention>, Vec<Hint<'a>>) {
+        let (mut mentions, mut hints, mut groups) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut in_import, mut end) = (false, 0);
+        for (at, leaf) in self.leaves.iter().enumerate() {
+            let token = self.token(at);
+            let in_attribute = groups.contains(&Group::Attribute);
+            let found = in_comments(&self.source.text[end..leaf.start]);
+            let found = found.chain(in_literal(token, in_attribute));
+            hints.extend(found.filter(|hint| known(hint.word)));
+            end = leaf.end;
+            in_import = token == "use" && self.token(at + 1) != "<" || in_import && token != ";";
+            match (token, groups.last_mut()) {
+                ("(" | "[" | "{", _) => groups.push(self.group_at(at)),
+                (")" | "]" | "}", _) => _ = groups.pop(),
+                (",", Some(Group::Matches(in_pattern))) => *in_pattern = true,
+                ("if", Some(Group::Matches(in_pattern))) => *in_pattern = false,
+                _ if known(token) => mentions.push(Mention {
+                    name: leaf.clone(),
+                    role: self.role(at, in_import, &groups),
+                    is_of_a_primitive: self.is_qualified(at) && is_primitive(self.before(at, 3)),
+                    is_called: self.token(at + 1) == "(",
+                    is_spelt_out: groups.contains(&Group::OtherMacro),
+                }),
+                _ => {}
+            }
+        }
+        (mentions, hints)
+    }
+
+    fn group_at(&self, at: usize) -> Group {
+        let is_attribute =
+            self.before(at, 1) == "#" || [self.before(at, 2), self.before(at, 1)] == ["#", "!"];
+        match (self.before(at, 2), self.before(at, 1)) {
+            _ if is_attribute && self.token(at + 1) == "doc" => Group::Documentation,
+            _ if is_attribute => Group::Attribute,
+            ("matches", "!") => Group::Matches(false),
+            (name, "!") if is_word(name) && !PLAIN_MACROS.contains(&name) => Group::OtherMacro,
+            _ => Group::Code,
+        }
+    }
+
+    fn is_qualified(&self, at: usize) -> bool {
+        [self.before(at, 2), self.before(at, 1)] == [":", ":"]
+    }
+
+    fn role(&self, at: usize, in_import: bool, groups: &[Group]) -> Role {
+        let (syntax, start) = (self.syntax, self.leaves[at].start);
+        let mut first = at;
+        while self.is_qualified(first) && is_word(self.before(first, 3)) {
+            first -= 3;
+        }
+        first -= usize::from(self.before(first, 1) == "$");
+        let (before, after) = (self.before(first, 1), self.token(at + 1));
+        let is_in = |places: &[Span]| places.iter().any(|place| place.contains(&start));
+        // Within a macro, only the tokens around it can tell.
+        let looks_like_a_pattern = (["|", "@"].contains(&after) && self.token(at + 2) != "|"
+            || [after, self.token(at + 2)] == ["=", ">"])
+            && self.before(first, 2) != "("
+            && ["{", "}", ",", "|"].contains(&before);
+        let path = syntax.paths.get(&start);
+        match () {
+            _ if syntax.around(start).any(|it| syntax.definitions[it].name.start == start) => {
+                Role::Defined
+            }
+            _ if in_import && after != "as" && before != "as" => Role::Imported,
+            _ if in_import => Role::Unknown,
+            _ if ["const", "static", "mut", "ref"].contains(&before) && after == ":" => {
+                Role::Unknown
+            }
+            _ if is_in(&syntax.patterns)
+                || groups.contains(&Group::Matches(true))
+                || path.is_none() && looks_like_a_pattern =>
+            {
+                if self.is_qualified(at) {
+                    Role::Fixed
+                } else {
+                    Role::LonePattern
+                }
+            }
+            _ if is_in(&syntax.fixed) || (before, after) == (";", "]") => Role::Fixed,
+            _ if !is_in(&self.source.outline.values) => Role::Unknown,
+            _ if let Some(&path) = path => Role::Value(
+                path,
+                self.borrow(self.leaves.partition_point(|it| it.start < path), at),
+            ),
+            _ if self.is_qualified(first) => Role::Unknown,
+            _ => Role::Value(self.leaves[first].start, self.borrow(first, at)),
+        }
+    }
+
+    fn borrow(&self, first: usize, last: usize) -> Borrow {
+        let ends_an_operand = |token: &str| is_word(token) || token.ends_with([')', ']', '?', '&']);
+        let method = self.token(last + 2);
+        let keeps_a_reference = method.starts_with("as_")
+            || ["iter", "get", "first", "last", "chunks", "windows"].contains(&method);
+        match self.token(last + 1) {
+            "[" => Borrow::AsASlice,
+            "." if keeps_a_reference => Borrow::AsASlice,
+            "." => Borrow::None,
+            _ if self.before(first, 1) == "&" && !ends_an_operand(self.before(first, 2)) => {
+                Borrow::Explicit
+            }
+            _ => Borrow::None,
+        }
+    }
+}
+
+/// The words of doc comments, which may hold doctests. One in backticks is prose.
+fn in_comments(comments: &str) -> impl Iterator<Item = Hint<'_>> {
+    let is_plain = |line: &str| {
+        line.trim_start().strip_prefix("//").is_some_and(|rest| !rest.starts_with(['/', '!']))
+    };
+    // In a block comment, such a line may belong to a doctest.
+    let is_block = comments.contains("/*");
+    let docs = comments.lines().filter(move |line| is_block || !is_plain(line));
+    docs.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && !"_`".contains(c)))
+        .map(|word| Hint { word, is_from_outside: true })
+}
+
+/// A string may be a format, a doctest, or code for an attribute's macro.
+fn in_literal(token: &str, in_attribute: bool) -> impl Iterator<Item = Hint<'_>> {
+    let text = if token.ends_with(['"', '#']) { token } else { "" };
+    let is_own_code = text.contains('{') || in_attribute;
+    text.split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(move |word| {
+            is_own_code || text.contains("```") || text.contains(&format!("::{word}"))
+        })
+        .map(move |word| Hint { word, is_from_outside: !is_own_code })
+}
+
+fn is_word(token: &str) -> bool {
+    token.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && !["return", "in", "match", "if", "else", "break", "while"].contains(&token)
+}

@@ -1,0 +1,125 @@
+use super::super::Strategy::{self, AtUses, Compared, InPlace, Rebuild};
+use super::super::tests::{after_errors, woven};
+
+/// The first strategy of the mutant that writes `4`, and the woven text.
+fn plan(source: &str) -> (Strategy, String) {
+    let file = woven(source).unwrap().files.remove(0);
+    let mutant = file.candidates.iter().find(|it| file.mutant(it).replacement == "4");
+    syn::parse_file(&file.woven.text).expect(&file.woven.text);
+    (mutant.expect(source).strategy.clone(), file.woven.text)
+}
+
+#[track_caller]
+fn check(cases: &[(Strategy, &str)]) {
+    for (strategy, source) in cases {
+        assert_eq!(&plan(source).0, strategy, "{source}");
+    }
+}
+
+#[test]
+fn a_static_is_switched_unless_more_than_its_name_leads_to_it() {
+    check(&[
+        (AtUses, "static N: u8 = 3; fn f() { N }"),
+        (AtUses, "#[cfg_attr(unix, allow(x), doc(y))] static N: L = L::new(|| loop { g(3) });"),
+        (Rebuild, "static mut N: u8 = 3; fn f() { N }"),
+        (Rebuild, "#[used] static N: u8 = 3;"),
+        (Rebuild, "#[cfg_attr(unix, allow(x), no_mangle)] static N: u8 = 3;"),
+        (Rebuild, "static N: u8 = 3; #[check(with = \"*N\")] struct S;"),
+        (Rebuild, "static N: u8 = 3; lazy_static! { static ref N: u8 = g(); }"),
+        (Rebuild, "/// assert_eq!(a::N, b);\npub static N: u8 = 3;"),
+        (Rebuild, "static N: (u8, u32) = (3,\nline!());"),
+    ]);
+}
+
+#[test]
+fn a_use_is_a_place_where_a_borrow_may_outlive_it() {
+    let is_a_place = |item: &str, code: &str| {
+        plan(&format!("{item} #[test] fn f() {{ {code} }}")).1.contains("(*match")
+    };
+    assert!(is_a_place("static N: u8 = 3;", "N"));
+    assert!(is_a_place("const N: P = P { x: 3 };", "g(&N)"));
+    assert!(is_a_place("const N: [u8; 1] = [g(3)];", "N.iter()"));
+    assert!(!is_a_place("const N: P = P::new(3);", "g(&N)"));
+    assert!(!is_a_place("const N: [u8; 1] = [3];", "N.map(g)"));
+    assert!(!is_a_place("const N: u8 = 3;", "x & N"));
+}
+
+#[test]
+fn a_traits_constant_is_switched_where_no_other_can_have_its_name() {
+    let with = |rest: &str| format!("trait T {{ const N: u8; const MAX: u8; }} struct S; {rest}");
+    check(&[
+        (AtUses, &with("impl T for S { const N: u8 = 3; }")),
+        (AtUses, &with("impl T for u8 { const N: u8 = 3; }")),
+        (AtUses, &with("impl<A> T for &A { const N: u8 = 3; }")),
+        (Rebuild, &with("impl T for u8 { const MAX: u8 = 3; }")),
+        (Rebuild, &with("impl T for Duration { const N: u8 = 3; }")),
+        (Rebuild, &with("impl Foreign for S { const M: u8 = 3; }")),
+        (
+            Rebuild,
+            &with("impl T for S { const N: u8 = 3; } m!(impl T for U { const N: u8 = b; });"),
+        ),
+    ]);
+    let text = plan(&with("impl T for u8 { const N: u8 = 3; } #[test] fn f() { <u8 as T>::N }")).1;
+    assert!(text.contains("const N__1: u8;") && text.contains("=><u8 as T>::N__1"), "{text}");
+    let text = plan("const MAX: u8 = 3; const M: u8 = u8::MAX - MAX;").1;
+    assert!(text.contains("u8::MAX - MAX__1"), "{text}");
+}
+
+#[test]
+fn a_pattern_or_a_type_in_a_body_gets_a_copy_of_that_body() {
+    let with = |rest: &str| format!("const N: usize = 3; {rest}");
+    check(&[
+        (AtUses, &with("fn f() { match a { N => b } }")),
+        (AtUses, &with("fn f() { matches!(a, N) }")),
+        (AtUses, &with("fn f() { g::<N>([a; N], vec![a; N]) }")),
+        (Compared, &with("fn f(a: [u8; N]) {}")),
+        (Compared, &with("fn f() -> impl T { [a; N] }")),
+        (Compared, &with("fn f() { [name_of!(N); N] }")),
+        (Compared, &with("#[test] fn f() { [a; N] }")),
+        (Compared, &with("const S: &str = stringify!(N);")),
+    ]);
+    let text = plan(&with("fn f() { match a { N => b } }")).1;
+    assert!(text.contains("{if false{let _=N__1;}return { match a { N__1 => b } }}"), "{text}");
+}
+
+#[test]
+fn a_function_that_only_the_compiler_calls_gets_siblings() {
+    let with = |rest: &str| format!("const fn b(n: u8) -> u8 {{ while a {{ c }} n % 3 }} {rest}");
+    check(&[
+        (AtUses, &with("static N: u8 = b(x);")),
+        (AtUses, &with("const fn outer() { b(x) } const N: () = outer();")),
+        (InPlace, &with("")),
+        (InPlace, &with("static N: u8 = b(x); fn f() { b(y) }")),
+        (InPlace, &with("static N: L = L::new(|| b(x));")),
+        (InPlace, &with("const N: fn(u8) -> u8 = b;")),
+        (InPlace, "const fn b(n: u8) -> u8 { b(n % 3) }"),
+        (Rebuild, "const fn b(n: u8) -> u8 { b(n % 3) } const N: u8 = b(x);"),
+        (Rebuild, &with("const N: u8 = b(x); #[serde(default = \"b\")] struct S;")),
+    ]);
+}
+
+#[test]
+fn a_loop_that_a_mutant_could_keep_going_has_fuel() {
+    let source = "const fn b(n: u8) { while n != a {} } const N: () = b(3);";
+    let number =
+        plan(source).1.split_once("(4)").unwrap().0.rsplit_once("__").unwrap().1.to_owned();
+    let sibling =
+        format!("b__{number}(n: u8) {{let mut __mbt_fuel=0usize;{{ while n != a {{__mbt_fuel+=1;");
+    assert!(plan(source).1.contains(&sibling), "{}", plan(source).1);
+    let failing =
+        |spans| after_errors("const N: u8 = { while a {} 3 };", "4", &[&[(Some("E0080"), spans)]]);
+    assert_eq!(failing(&["[()][__mbt_fuel>>14];} 4"]), [Rebuild]);
+    assert_eq!(failing(&["4 }"]), [Strategy::Unviable(String::new())]);
+}
+
+#[test]
+fn a_builders_mutant_that_loses_its_siblings_gets_a_build() {
+    let source = "const fn b(n: u8) -> u8 { n % 3 } const N: u8 = b(x);";
+    assert_eq!(after_errors(source, "4", &[&[(None, &["n % 4"])]]), [Rebuild]);
+}
+
+#[test]
+fn siblings_that_would_cost_more_than_a_build_are_not_made() {
+    let table = |length| format!("static N: (u8, &[T]) = (3, &[{}]);", "entry,".repeat(length));
+    check(&[(AtUses, &table(10_000)), (Rebuild, &table(20_000))]);
+}
