@@ -50,4 +50,13 @@ mod tests {
             ("g((high << 8) «|» low)", "&"),
         ]);
     }
+
+    #[test]
+    fn one_field_makes_a_chain_of_them_packed() {
+        doubts(
+            &RULE,
+            &[("g(((high << 8) | low) «|» tag)", "^"), ("g((low | (high << 8)) «|» tag)", "^")],
+        );
+        keeps(&[("g((a | b) «|» c)", "^"), ("g((a + b) «|» c)", "^")]);
+    }
 }

@@ -275,4 +275,47 @@ mod tests {
             ("if n «>» most { most = n; best = i; }", ">="),
         ]);
     }
+
+    #[test]
+    fn any_check_that_fails_for_equal_sides_rules_the_boundary_out() {
+        skips(
+            &RULE,
+            &[
+                ("while a != b { g(a «>» b); }", ">="),
+                ("if !(a == b) { g(a «>» b); }", ">="),
+                ("if a <= b { return; } g(a «>» b);", ">="),
+                ("if n > 9 { g(n «>» 5); }", ">="),
+                ("assert!(a != b, \"the same\"); g(a «>» b);", ">="),
+                ("ensure!(a != b, Same); g(a «>» b);", ">="),
+                ("if a == b { h(); return; } g(a «>» b);", ">="),
+                ("if a == b { unreachable!(); } g(a «>» b);", ">="),
+                ("if a == b { bail!(\"the same\"); } g(a «>» b);", ">="),
+                ("assert_ne!(a, b); a += 1; assert_ne!(a, b); g(a «>» b);", ">="),
+            ],
+        );
+    }
+
+    #[test]
+    fn a_check_that_lets_equal_sides_pass_rules_nothing_out() {
+        keeps(&[
+            ("if ready { g(a «>» b); }", ">="),
+            ("while a == b { g(a «>» b); }", ">="),
+            ("assert!(a >= b); g(a «>» b);", ">="),
+            ("assert_eq!(a, b); g(a «>» b);", ">="),
+            ("assert_ne!(a, c); g(a «>» b);", ">="),
+            ("ensure!(let Some(_) = c => Missing); g(a «>» b);", ">="),
+            ("debug_assert_ne!(a, b); g(a «>» b);", ">="),
+            ("#[cfg(unix)] assert_ne!(a, b); g(a «>» b);", ">="),
+        ]);
+    }
+
+    #[test]
+    fn only_its_own_modulus_or_end_bounds_a_value() {
+        doubts(&RULE, &[("for i in 0..n { g(n «>» i); }", ">="), ("g(n «>» x % n);", ">=")]);
+        keeps(&[
+            ("g(x % m «<» n);", "<="),
+            ("g(x / n «<» n);", "<="),
+            ("for i in 0..n { g(j «<» n); }", "<="),
+        ]);
+    }
 }

@@ -136,4 +136,26 @@ mod tests {
             ("let v: Vec<_> = (0«..»n).chain(w).collect(); g(v[i]);", "..="),
         ]);
     }
+
+    #[test]
+    fn any_arithmetic_that_only_adds_room_is_noise() {
+        skips(
+            &RULE,
+            &[
+                ("let v = vec![0; n «>>» 1]; g(v[i]);", "<<"),
+                ("let v = vec![0; n - «2»]; g(v[i]);", "1"),
+                ("let v: Vec<_> = w.chain(0«..»n).collect(); g(v[i]);", "..="),
+            ],
+        );
+        keeps(&[
+            ("let v = vec![0; n «+» 1]; g(v[i]);", "-"),
+            ("let v = vec![«7»; 4]; g(v[i]);", "8"),
+            ("let v: Vec<_> = (0«..=»n).collect(); g(v[i]);", ".."),
+        ]);
+    }
+
+    #[test]
+    fn a_buffer_that_is_swapped_into_a_table_may_be_measured_there() {
+        doubts(&RULE, &[("let mut a = vec![0; n + «1»]; swap(&mut a, &mut rows[i]);", "2")]);
+    }
 }

@@ -91,4 +91,37 @@ mod tests {
             assert!(!is_skipped(name, code, replacement), "{code}");
         }
     }
+
+    #[test]
+    fn a_name_with_a_path_needs_all_of_that_path() {
+        for (name, code, expected) in [
+            ("stats::add", "stats::add(n «*» 2);", true),
+            ("app::stats::add", "app::stats::add(n «*» 2);", true),
+            ("app::stats::add", "stats::add(n «*» 2);", false),
+            ("stats::add", "add(n «*» 2);", false),
+            ("stats::add", "stats.add(n «*» 2);", false),
+        ] {
+            assert_eq!(is_skipped(name, code, "+"), expected, "{name} in {code}");
+        }
+    }
+
+    #[test]
+    fn any_of_several_names_will_do() {
+        let rules = Rules { calls: vec!["add".into(), "count".into()], ..Rules::default() };
+        assert!(judged(&rules, "metrics.count(n «*» 2);", "+").is_some());
+        assert!(judged(&rules, "metrics.reset(n «*» 2);", "+").is_none());
+    }
+
+    #[test]
+    fn a_body_of_nothing_but_named_calls_is_left_alone() {
+        assert!(is_skipped("add", "fn f() { «metrics.add(1);» }", "()"));
+        assert!(is_skipped("add", "fn f() { «sent.add(1); bytes.add(n);» }", "()"));
+        assert!(!is_skipped("add", "fn f() { «metrics.add(1); g();» }", "()"));
+    }
+
+    #[test]
+    fn a_guard_that_is_a_call_named_for_cargo_mutants_is_still_forced() {
+        let rules = Rules { whole_calls: vec!["add".into()], ..Rules::default() };
+        assert_eq!(judged(&rules, "match x { A if «s.add(n)» => g(), _ => h() }", "true"), None);
+    }
 }

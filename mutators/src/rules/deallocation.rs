@@ -63,4 +63,20 @@ mod tests {
             ("fn drop(&mut self) { «self.flush();» }", "()"),
         ]);
     }
+
+    #[test]
+    fn a_layout_is_only_noise_in_a_function_that_just_frees() {
+        skips(&RULE, &[("a.deallocate(p, Layout::array::<u8>(n «+» 1));", "-")]);
+        for allocate in ["alloc_zeroed", "a.allocate", "realloc", "a.grow"] {
+            keeps(&[(&format!("{allocate}(Layout::array::<u8>(n «+» 1)); dealloc(p, l);"), "-")]);
+        }
+    }
+
+    #[test]
+    fn the_other_work_of_a_function_that_frees_matters() {
+        keeps(&[
+            ("fn clear(&mut self) { «g(); dealloc(p, l);» }", "()"),
+            ("fn drop(&mut self) { g(n «+» 1); dealloc(p, l); }", "-"),
+        ]);
+    }
 }

@@ -96,4 +96,80 @@ mod tests {
             ),
         ]);
     }
+
+    #[test]
+    fn there_are_many_ways_to_raise_an_error() {
+        skips(
+            &RULE,
+            &[
+                ("g().ok_or_else(|| «\"no items\"»)?", "\"\""),
+                ("g().map_err(|_| «\"no items\"»)?", "\"\""),
+                ("g().wrap_err(«\"no items\"»)?", "\"\""),
+                ("g().wrap_err_with(|| «\"no items\"»)?", "\"\""),
+                ("g(ParseErrorKind::Other(«\"no items\"»))", "\"\""),
+            ],
+        );
+    }
+
+    #[test]
+    fn the_macros_of_error_crates_raise_errors() {
+        for raise in ["anyhow", "bail", "eyre"] {
+            let code = format!("{raise}!(if empty {{ «\"no items\"» }} else {{ why }})");
+            skips(&RULE, &[(&code, "\"\"")]);
+        }
+    }
+
+    #[test]
+    fn wording_stays_wording_through_calls_that_pass_it_on() {
+        skips(
+            &RULE,
+            &[
+                ("Err(format!(\"{}\", «\"no items\"»))", "\"\""),
+                ("Err(format_args!(\"{}\", «\"no items\"»))", "\"\""),
+                ("Err(Box::new(«\"no items\"»))", "\"\""),
+                ("Err(Some(«\"no items\"»))", "\"\""),
+            ],
+        );
+        for show in [
+            "write!(f, \"{}\", «\"no items\"»)",
+            "writeln!(f, \"{}\", «\"no items\"»)",
+            "f.pad(«\"no items\"»)",
+        ] {
+            skips(
+                &RULE,
+                &[(
+                    &format!(
+                        "impl Display for MyError {{ fn fmt(&self, f: F) -> R {{ {show} }} }}"
+                    ),
+                    "\"\"",
+                )],
+            );
+        }
+    }
+
+    #[test]
+    fn only_the_methods_that_describe_an_error_are_wording() {
+        skips(
+            &RULE,
+            &[
+                (
+                    "impl Error for E { fn description(&self) -> &str { g(); «\"no items\"» } }",
+                    "\"\"",
+                ),
+                (
+                    "impl Visitor for V { fn expecting(&self, f: F) -> R { f.pad(«\"a map\"») } }",
+                    "\"\"",
+                ),
+            ],
+        );
+        keeps(&[
+            ("impl Error for E { fn code(&self) -> &str { g(); «\"no items\"» } }", "\"\""),
+            ("impl Visitor for V { fn visit_unit(self) -> R { Some(«\"a unit\"») } }", "\"\""),
+        ]);
+    }
+
+    #[test]
+    fn spaces_around_a_word_make_no_sentence() {
+        doubts(&RULE, &[("Err(«\" port \"»)", "\"\"")]);
+    }
 }

@@ -79,3 +79,72 @@ fn any_span_of_any_text_is_judged_without_a_panic() {
         assert_eq!(Rules::default().judge(text, &edits).len(), edits.len());
     }
 }
+
+#[test]
+fn rules_have_the_names_that_flags_and_settings_use() {
+    let names: Vec<_> = Rule::all().map(Rule::name).collect();
+    assert_eq!(
+        names,
+        [
+            "calls",
+            "boundary",
+            "platform",
+            "buffer",
+            "tuning",
+            "fast-path",
+            "hash",
+            "deallocation",
+            "bits",
+            "tracing",
+            "help-text",
+            "error-text"
+        ]
+    );
+}
+
+#[test]
+fn each_rule_gives_a_reason_of_its_own_as_a_clause() {
+    let mut seen = std::collections::HashSet::new();
+    for rule in Rule::all() {
+        let reason = rule.reason();
+        assert!(reason.contains(' ') && !reason.ends_with('.'), "{rule:?}");
+        assert!(seen.insert(reason), "{rule:?}");
+    }
+}
+
+#[test]
+fn the_surer_rule_names_a_mutant_and_then_the_earlier_one() {
+    skips(&super::boundary::RULE, &[("let less = a != b && a «<» b; debug!(less);", "<=")]);
+    skips(&super::tracing::RULE, &[("let less = a % b «<» b; debug!(less);", "<=")]);
+}
+
+#[test]
+fn comments_do_not_hide_code_from_the_rules() {
+    skips(
+        &super::boundary::RULE,
+        &[
+            ("/// Compares.\n///\n/// Never equal.\nfn f() -> bool { a != b && a «<» b }", "<="),
+            ("fn f() -> bool { a != b && a «<» b\n// \n//  indented\n}", "<="),
+        ],
+    );
+}
+
+#[test]
+fn rules_see_into_traits_statics_and_associated_constants() {
+    skips(
+        &super::help_text::RULE,
+        &[("trait T { fn print_usage() { println!(«\"Usage: x FILE\"»); } }", "\"\"")],
+    );
+    skips(
+        &super::tuning::RULE,
+        &[
+            ("static BUFFER_SIZE: usize = «8192»; fn f() {}", "8193"),
+            ("impl T { const BUFFER_SIZE: usize = «8192»; }", "8193"),
+        ],
+    );
+}
+
+#[test]
+fn an_inner_function_knows_nothing_of_the_checks_around_it() {
+    keeps(&[("fn f() { if a != b { fn g(a: u8, b: u8) -> bool { a «>» b } } }", ">=")]);
+}

@@ -141,4 +141,80 @@ mod tests {
             ("if n == 0 { «return Err(Empty);» } g()", ""),
         ]);
     }
+
+    #[test]
+    fn identity_is_a_shortcut_in_any_comparison() {
+        for name in ["eq", "ne", "cmp", "partial_cmp"] {
+            skips(
+                &RULE,
+                &[(
+                    &format!(
+                        "fn {name}(a: A, b: A) -> O {{ if «Rc::ptr_eq(a, b)» {{ return SAME; }} g() }}"
+                    ),
+                    "false",
+                )],
+            );
+        }
+        keeps(&[(
+            "fn eq(a: A, b: A) -> bool { if «a.id.eq(b)» { h(); return true; } g() }",
+            "false",
+        )]);
+    }
+
+    #[test]
+    fn a_declared_shortcut_is_only_sure_if_it_just_returns() {
+        skips(
+            &RULE,
+            &[(
+                "\n    // Fast path: it is\n    // plain.\n    if «is_plain(s)» { return s; } g()",
+                "false",
+            )],
+        );
+        doubts(
+            &RULE,
+            &[
+                ("\n// Fast path.\nif «is_plain(s)» { h(); return s; } g()", "false"),
+                ("\n// Fast path.\nif «is_plain(s)» { h(s) } else { g(s) }", "false"),
+                ("if «is_plain(s)» {\n// Fast path.\nh(); return s; } g()", "false"),
+            ],
+        );
+    }
+
+    #[test]
+    fn only_a_return_for_an_empty_input_or_a_cached_value_is_a_shortcut() {
+        doubts(
+            &RULE,
+            &[
+                ("if v.is_empty() { «return 0;» } g()", ""),
+                ("if a.is_empty() || n == 0 { «return 0;» } g()", ""),
+                ("if «n == 0» { h(); return 0; } g()", "false"),
+            ],
+        );
+        keeps(&[
+            ("if !v.is_empty() { «return 0;» } g()", ""),
+            ("if v.is_sorted() { «return 0;» } g()", ""),
+            ("if v.is_empty() || done { «return 0;» } g()", ""),
+            ("if n == 1 { «return 0;» } g()", ""),
+            ("if n != 0 { «return 0;» } g()", ""),
+            ("if n < 9 { «return 0;» } g()", ""),
+            ("if let Some(it) = users.get(k) { «return it;» } g()", ""),
+        ]);
+    }
+
+    #[test]
+    fn only_a_check_for_emptiness_just_spares_a_loop() {
+        doubts(
+            &RULE,
+            &[
+                ("if «!v.is_empty()» { for i in v { g(i); } }", "true"),
+                ("if «n > 0» { let k = h(); for i in v { g(i, k); } }", "true"),
+            ],
+        );
+        keeps(&[
+            ("if «ready» { for i in v { g(i); } }", "true"),
+            ("if «n > 1» { for i in v { g(i); } }", "true"),
+            ("if «n != 0» { g(); }", "true"),
+            ("if «n != 0» { for i in v { g(i); } } else { h(); }", "true"),
+        ]);
+    }
 }

@@ -74,4 +74,32 @@ mod tests {
             ("fn hash(password: u8) -> u8 { password «^» salt }", "|"),
         ]);
     }
+
+    #[test]
+    fn any_write_to_the_hasher_can_be_left_out() {
+        for write in ["h.write_u8(self.a);", "u8::hash_slice(&self.a, h);"] {
+            skips(
+                &RULE,
+                &[(
+                    &format!(
+                        "impl Hash for T {{ fn hash(&self, h: &mut H) {{ g(); «{write}» }} }}"
+                    ),
+                    "",
+                )],
+            );
+        }
+    }
+
+    #[test]
+    fn the_other_methods_of_a_private_hasher_mix_too() {
+        let file = |rest: &str| {
+            format!("struct H(u8); struct Sum(u8); type Build = BuildHasherDefault<H>; {rest}")
+        };
+        let mix = "fn mix(&mut self, b: u8) { self.0 = self.0 «^» b; }";
+        skips(&RULE, &[(&file(&format!("impl Hasher for H {{}} impl H {{ {mix} }}")), "|")]);
+        keeps(&[
+            (&file(&format!("impl Hasher for H {{}} impl Sum {{ {mix} }}")), "|"),
+            (&file(&format!("impl Digest for Sum {{ {mix} }}")), "|"),
+        ]);
+    }
 }

@@ -88,4 +88,36 @@ mod tests {
             ("book.author(«\"Anonymous\"»)", "\"\""),
         ]);
     }
+
+    #[test]
+    fn help_has_many_names() {
+        skips(
+            &RULE,
+            &[
+                ("clap::App::new(\"x\").usage(«\"x FILE\"»)", "\"\""),
+                (
+                    "getopts::Options::new().optopt(\"o\", \"out\", «\"Where to\"», \"FILE\")",
+                    "\"\"",
+                ),
+                (
+                    "getopts::Options::new().optmulti(\"I\", \"\", «\"Where from\"», \"DIR\")",
+                    "\"\"",
+                ),
+                (
+                    "getopts::Options::new().reqopt(\"o\", \"out\", «\"Where to\"», \"FILE\")",
+                    "\"\"",
+                ),
+                (
+                    "getopts::Options::new().optflagopt(\"c\", \"\", «\"Use colour\"», \"WHEN\")",
+                    "\"\"",
+                ),
+                ("const HELP: &str = «\"Counts lines\"»;", "\"\""),
+                ("fn show_help() { println!(«\"Counts lines\"»); }", "\"\""),
+            ],
+        );
+        keeps(&[
+            ("Arg::new(\"out\").default_value_if(\"format\", \"json\", «\"out.json\"»)", "\"\""),
+            ("const HELP_COMMAND: &str = «\"help \"»;", "\"\""),
+        ]);
+    }
 }

@@ -120,4 +120,32 @@ mod tests {
             ("if cfg!(feature = \"std\") { g(«1») }", "2"),
         ]);
     }
+
+    #[test]
+    fn the_width_of_a_pointer_has_many_spellings() {
+        skips(
+            &RULE,
+            &[
+                ("if align_of::<usize>() «<» 8 { g(); }", "=="),
+                ("if isize::BITS == «64» { g(); }", "63"),
+                (
+                    "const WIDTH_V2: u32 = usize::BITS; fn f() { if WIDTH_V2 == «64» { g(); } }",
+                    "63",
+                ),
+            ],
+        );
+        keeps(&[
+            ("if len + size_of::<usize>() == «64» { g(); }", "63"),
+            (
+                "const W: u32 = usize::BITS; const N: u32 = 3; fn f() { if N == «64» { g(); } }",
+                "63",
+            ),
+            ("if enabled!(windows) { g(«1») }", "2"),
+        ]);
+    }
+
+    #[test]
+    fn a_constant_may_depend_on_more_than_the_platform() {
+        doubts(&RULE, &[("const PAD: usize = EXTRA + «4» * (usize::BITS < 64) as usize;", "5")]);
+    }
 }

@@ -79,4 +79,81 @@ mod tests {
             ("«ledger.record(\"user\", id);» g();", ""),
         ]);
     }
+
+    #[test]
+    fn every_level_of_event_and_span_is_a_log() {
+        for log in [
+            "trace",
+            "debug",
+            "info",
+            "warn",
+            "error",
+            "event",
+            "log",
+            "span",
+            "trace_span",
+            "debug_span",
+            "info_span",
+            "warn_span",
+            "error_span",
+        ] {
+            skips(&RULE, &[(&format!("let left = total «-» done; {log}!(left);"), "+")]);
+        }
+    }
+
+    #[test]
+    fn only_a_span_of_the_tracing_crate_records_for_a_log() {
+        skips(&RULE, &[("use tracing::Span; «job_span.record(\"user\", id);» g();", "")]);
+        keeps(&[
+            ("use tracing::Span; «ledger.record(\"user\", id);» g();", ""),
+            ("«span.record(\"user\", id);» g();", ""),
+        ]);
+    }
+
+    #[test]
+    fn a_value_for_a_log_may_be_computed_by_methods_without_effects() {
+        for method in [
+            "min(9)",
+            "max(9)",
+            "abs()",
+            "pow(2)",
+            "div_ceil(8)",
+            "next_power_of_two()",
+            "to_string()",
+            "clone()",
+            "clamp(1, 9)",
+        ] {
+            skips(&RULE, &[(&format!("let shown = (a «-» b).{method}; debug!(shown);"), "+")]);
+        }
+        skips(
+            &RULE,
+            &[
+                ("let shown = v[i «-» 1].size_hint(); debug!(shown);", "+"),
+                ("let shown = v[i «-» 1].capacity(); debug!(shown);", "+"),
+                ("let shown = v[i «-» 1].display(); debug!(shown);", "+"),
+                ("let shown = last.unwrap_or(a «-» b); debug!(shown);", "+"),
+                ("let shown = format!(\"{}\", a «-» b); debug!(shown);", "+"),
+                ("let shown = n «-» if c { a } else { b }; debug!(shown);", "+"),
+            ],
+        );
+    }
+
+    #[test]
+    fn a_field_of_the_same_name_is_no_use_of_a_variable_but_the_end_of_a_range_is() {
+        skips(&RULE, &[("let left = total «-» done; debug!(left); g(self.left);", "+")]);
+        keeps(&[("let left = total «-» done; debug!(left); g(0..left);", "+")]);
+    }
+
+    #[test]
+    fn several_logs_are_as_much_noise_as_one() {
+        skips(
+            &RULE,
+            &[
+                ("let left = total «-» done; debug!(left); info!(\"working\");", "+"),
+                ("if n «>» 9 { warn!(\"many\") } else { debug!(\"few\") }", ">="),
+                ("if n «>» 9 { warn!(\"many\"); } else if n > 0 { debug!(\"few\"); }", ">="),
+            ],
+        );
+        keeps(&[("if n «>» 9 { warn!(\"many\"); } else if n > 0 { g(); }", ">=")]);
+    }
 }

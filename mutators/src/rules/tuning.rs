@@ -177,4 +177,102 @@ mod tests {
             ("if «used * 4 >= slots * 3» { self.grow(); }", "false"),
         ]);
     }
+
+    #[test]
+    fn a_name_tells_room_from_a_promise() {
+        for name in ["RING_CAP_SIZE", "CACHE_SIZE", "STACK_SIZE", "PREALLOC_LEN", "MEMORY_LIMIT"] {
+            skips(&RULE, &[(&format!("const {name}: usize = «4096»;"), "4097")]);
+        }
+        for word in [
+            "MIN", "REQUEST", "RESPONSE", "UPLOAD", "PAYLOAD", "FILE", "MESSAGE", "FRAME",
+            "HEADER", "PACKET",
+        ] {
+            doubts(&RULE, &[(&format!("const {word}_BUFFER_SIZE: usize = «4096»;"), "4097")]);
+        }
+        skips(&RULE, &[("let chunk_size = «4096»; g(chunk_size);", "4097")]);
+    }
+
+    #[test]
+    fn a_large_size_or_a_wait_may_be_tuning() {
+        for name in ["line_len", "row_limit", "threshold", "batch", "workers", "threads"] {
+            doubts(&RULE, &[(&format!("g(Options {{ {name}: «1000» }});"), "1001")]);
+        }
+        for name in ["timeout", "interval", "delay", "backoff", "sleep_ms", "jitter"] {
+            doubts(&RULE, &[(&format!("g(Options {{ {name}: «2» }});"), "3")]);
+        }
+        keeps(&[("g(Options { timeout: «1» });", "2")]);
+    }
+
+    #[test]
+    fn a_size_is_large_from_256_on_however_it_is_written() {
+        for size in
+            ["«2» * 128", "«2» + 254", "258 - «2»", "512 / «2»", "«2» << 7", "(«2» * 128) as usize"]
+        {
+            skips(&RULE, &[(&format!("b.cache_capacity({size});"), "3")]);
+        }
+        for size in ["«2» * 127", "«2» + 253", "257 - «2»", "510 / «2»", "«2» << 6"] {
+            doubts(&RULE, &[(&format!("b.cache_capacity({size});"), "3")]);
+        }
+        skips(&RULE, &[("let mut buf = vec![0; «256»]; file.read(&mut buf);", "255")]);
+        doubts(&RULE, &[("query.limit(«256»);", "255")]);
+        keeps(&[
+            ("query.limit(«255»);", "254"),
+            ("let mut buf = vec![0; «255»]; file.read(&mut buf);", "254"),
+            ("let mut table = vec![0; «256»]; file.read(&mut table);", "255"),
+        ]);
+    }
+
+    #[test]
+    fn the_shorter_a_channel_the_more_its_length_matters() {
+        skips(&RULE, &[("g(sync_channel(«16»));", "17"), ("g(bounded(«16»));", "17")]);
+        doubts(&RULE, &[("g(bounded(«15»));", "16"), ("g(bounded(«2»));", "3")]);
+        keeps(&[("g(bounded(«1»));", "2")]);
+    }
+
+    #[test]
+    fn a_function_that_is_named_for_capacity_promises_it() {
+        for name in ["with_capacity", "shrink_to"] {
+            keeps(&[(
+                &format!("fn {name}(n: usize) {{ let room = n «+» 1; v.reserve(room); }}"),
+                "-",
+            )]);
+        }
+    }
+
+    #[test]
+    fn a_duration_is_only_sure_if_it_is_slept_through() {
+        skips(&RULE, &[("sleep(Duration::new(«1», 0));", "2")]);
+        doubts(&RULE, &[("let d = Duration::from_secs(«30»); g(d);", "31")]);
+        keeps(&[("sleep(Duration::from_secs(«0»));", "1")]);
+    }
+
+    #[test]
+    fn a_table_may_grow_sooner() {
+        for grow in ["rehash", "resize", "reserve_more"] {
+            skips(&RULE, &[(&format!("if used * 4 «>=» slots * 3 {{ self.{grow}(n); }}"), ">")]);
+        }
+        skips(
+            &RULE,
+            &[
+                ("if slots * 3 «<=» used * 4 { self.grow(); }", "<"),
+                ("if used * 4 «>=» slots * 3 { self.grow(); self.reindex(); }", ">"),
+                ("if (used + 1) * 4 «>» slots * 3 { self.grow(); }", ">="),
+                ("if used «>» (slots as f64 * 0.75) as usize { self.grow(); }", ">="),
+                ("if used > slots * 3 / «4» { self.grow(); }", "5"),
+                ("if used * 4 >= slots «*» 3 { self.grow(); }", "+"),
+                ("if used * 4 >= slots «*» 3 { self.grow(); }", "/"),
+            ],
+        );
+        doubts(&RULE, &[("if used * 4 >= 3 «*» slots { self.grow(); }", "+")]);
+    }
+
+    #[test]
+    fn other_comparisons_are_no_load_factor() {
+        keeps(&[
+            ("if used * 4 «>=» slots * 3 { self.evict(); }", ">"),
+            ("if used * 4 «>=» slots * 3 { self.grow(); } else { g(); }", ">"),
+            ("if used + 1 «>» slots { self.grow(); }", ">="),
+            ("if missing «>» 0 { self.grow(); }", ">="),
+        ]);
+    }
 }
