@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 use cargo_mbt_mutators::{Function, Span};
 use regex::Regex;
 
-use super::words;
+use super::words::{self, pattern};
 use crate::workspace::SourceFile;
 
 static EXAMPLE: LazyLock<Regex> =
@@ -22,10 +22,6 @@ static EVALUATES: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"\bconst\b|[^']\bstatic\b|E0080|[<,]\s*\{|;[^;\n\[]*\]"));
 /// A constant that can only be there to fail.
 static CHECK: LazyLock<Regex> = LazyLock::new(|| pattern(r"const\s+(\w+)\s*:\s*\(\)\s*=([^;]*)"));
-
-fn pattern(text: &str) -> Regex {
-    Regex::new(text).expect("the pattern is valid")
-}
 
 /// Empty in a workspace without such tests.
 #[derive(Default)]

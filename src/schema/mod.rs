@@ -22,7 +22,6 @@ mod proof;
 mod switches;
 #[cfg(test)]
 mod tests;
-mod unwoven;
 mod weave;
 mod words;
 mod woven;
@@ -180,11 +179,8 @@ impl Schema {
             first_cfg += file.source.outline.cfgs.len();
             files.push(file);
         }
-        let woven = files.iter().map(|file| file.source.path.clone()).collect();
         let constants =
-            constants::Constants::plan(&mut files, first_region, &looping, &needed.names, || {
-                unwoven::words(root, &woven)
-            });
+            constants::Constants::plan(&mut files, first_region, &looping, &needed.names, root);
         Schema {
             files,
             places,

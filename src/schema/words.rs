@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use cargo_mbt_mutators::Function;
+use regex::Regex;
 
 /// The words of `code`, those in its comments and strings too.
 pub(super) fn of(code: &str) -> impl Iterator<Item = &str> {
@@ -25,6 +26,10 @@ pub(super) fn calls_any(code: &str, macros: &HashSet<String>) -> bool {
 /// The word by which a function or macro is called.
 pub(super) fn name_of(function: &Function) -> &str {
     function.name.trim_end_matches('!').rsplit(':').next().unwrap_or_default()
+}
+
+pub(super) fn pattern(text: &str) -> Regex {
+    Regex::new(text).expect("the pattern is valid")
 }
 
 fn ends_a_word(character: char) -> bool {

@@ -6,6 +6,7 @@ use cargo_mbt_mutators::Span;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
+use super::is_primitive;
 use crate::workspace::SourceFile;
 
 #[derive(Clone, Debug)]
@@ -27,22 +28,22 @@ pub(super) enum Kind {
     Constant(Shape),
     Static,
     MutableStatic,
-    /// A trait's `const`.
-    Declared,
+    /// A trait's `const`, and the name of the trait.
+    Declared(String),
     /// The `const` of a trait's `impl`, and the name of the type, if it has one.
     Implemented(Option<String>),
     /// A free `const fn`.
     Function,
 }
 
-/// Whether a borrow of a constant can be expected to live for ever. If that is wrong, its switch
-/// does not compile.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Shape {
+    /// An array whose borrow can be expected to live for ever. If it does not, its switch does not
+    /// compile.
     Table,
-    Data,
-    /// A function makes it, so it may have a destructor or a cell.
-    Unknown,
+    /// A literal that cannot be the length of a large buffer.
+    SmallNumber,
+    Other,
 }
 
 #[derive(Default)]
@@ -51,6 +52,8 @@ pub(super) struct Syntax {
     pub definitions: Vec<Definition>,
     /// Its structs, enums and unions.
     pub types: Vec<String>,
+    /// Whether it gives a primitive's name to a module or an import.
+    pub shadows_a_primitive: bool,
     /// Types, array lengths and `const` blocks, in which no choice can be made at run time.
     pub fixed: Vec<Span>,
     pub patterns: Vec<Span>,
@@ -76,7 +79,7 @@ impl Syntax {
         for constant in &source.outline.constants {
             if !syntax.definitions.iter().any(|known| known.name == constant.name) {
                 syntax.definitions.push(Definition {
-                    kind: Kind::Constant(Shape::Unknown),
+                    kind: Kind::Constant(Shape::Other),
                     span: constant.span.clone(),
                     name: constant.name.clone(),
                     code: constant.name.end..constant.span.end,
@@ -145,19 +148,25 @@ impl<'ast> Visit<'ast> for Syntax {
             syn::Item::Struct(syn::ItemStruct { ident, .. })
             | syn::Item::Enum(syn::ItemEnum { ident, .. })
             | syn::Item::Union(syn::ItemUnion { ident, .. }) => self.types.push(ident.to_string()),
+            syn::Item::Mod(it) => self.shadows_a_primitive |= is_primitive(&it.ident.to_string()),
             _ => {}
         }
         visit::visit_item(self, item);
     }
 
+    fn visit_use_rename(&mut self, import: &'ast syn::UseRename) {
+        self.shadows_a_primitive |= is_primitive(&import.rename.to_string());
+    }
+
     fn visit_item_trait(&mut self, owner: &'ast syn::ItemTrait) {
+        let kind = || Kind::Declared(owner.ident.to_string());
         for item in &owner.items {
             match item {
                 syn::TraitItem::Const(it) if let Some((_, value)) = &it.default => {
-                    self.define(Kind::Declared, (it, &it.ident, value), &owner.vis)
+                    self.define(kind(), (it, &it.ident, value), &owner.vis)
                 }
                 syn::TraitItem::Const(it) => {
-                    self.define(Kind::Declared, (it, &it.ident, &it.semi_token), &owner.vis)
+                    self.define(kind(), (it, &it.ident, &it.semi_token), &owner.vis)
                 }
                 _ => {}
             }
@@ -257,10 +266,14 @@ fn shape(written: &syn::Type, value: &syn::Expr) -> Shape {
     }
     let mut calls = Calls(false);
     calls.visit_expr(value);
-    let is_primitive = |it| name_of(it).is_some_and(|name| super::is_primitive(&name));
-    match written {
-        syn::Type::Array(array) if !calls.0 || is_primitive(&*array.elem) => Shape::Table,
-        _ if !calls.0 || is_primitive(written) => Shape::Data,
-        _ => Shape::Unknown,
+    let is_primitive = |it| name_of(it).is_some_and(|name| is_primitive(&name));
+    match (written, value) {
+        (syn::Type::Array(array), _) if !calls.0 || is_primitive(&*array.elem) => Shape::Table,
+        (_, syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }))
+            if number.base10_parse::<u8>().is_ok() =>
+        {
+            Shape::SmallNumber
+        }
+        _ => Shape::Other,
     }
 }

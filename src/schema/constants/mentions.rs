@@ -8,7 +8,7 @@ use super::is_primitive;
 use crate::workspace::SourceFile;
 
 /// The macros that use their arguments as code, and not as text.
-const PLAIN_MACROS: [&str; 19] = [
+const PLAIN_MACROS: [&str; 17] = [
     "assert",
     "assert_eq",
     "assert_ne",
@@ -19,16 +19,17 @@ const PLAIN_MACROS: [&str; 19] = [
     "eprintln",
     "format",
     "format_args",
-    "matches",
     "panic",
     "print",
     "println",
     "todo",
     "unreachable",
-    "vec",
     "write",
     "writeln",
 ];
+
+/// The macros that show the text of their arguments.
+const QUOTING_MACROS: [&str; 4] = ["ensure", "quote", "quote_spanned", "stringify"];
 
 pub(super) struct Mention {
     pub name: Span,
@@ -49,8 +50,10 @@ pub(super) enum Role {
     Value(usize, Borrow),
     /// A whole pattern, which binds a variable if no constant has that name.
     LonePattern,
-    /// In another pattern, a type or a `const` block.
+    /// In another pattern, or the length in `vec!`.
     Fixed,
+    /// In a type, an array's length or a `const` block.
+    Size,
     Unknown,
 }
 
@@ -77,6 +80,8 @@ enum Group {
     Documentation,
     /// The arguments of `matches!`, and whether its pattern has begun.
     Matches(bool),
+    Vector,
+    Quotation,
     OtherMacro,
 }
 
@@ -121,11 +126,13 @@ impl<'a> Tokens<'a> {
                     role: self.role(at, in_import, &groups),
                     is_of_a_primitive: self.is_qualified(at) && is_primitive(self.before(at, 3)),
                     is_called: self.token(at + 1) == "(",
-                    is_spelt_out: groups.contains(&Group::OtherMacro),
+                    is_spelt_out: groups.contains(&Group::OtherMacro)
+                        || groups.contains(&Group::Quotation),
                 }),
                 _ => {}
             }
         }
+        hints.extend(in_comments(&self.source.text[end..]).filter(|hint| known(hint.word)));
         (mentions, hints)
     }
 
@@ -136,6 +143,8 @@ impl<'a> Tokens<'a> {
             _ if is_attribute && self.token(at + 1) == "doc" => Group::Documentation,
             _ if is_attribute => Group::Attribute,
             ("matches", "!") => Group::Matches(false),
+            ("vec", "!") => Group::Vector,
+            (name, "!") if QUOTING_MACROS.contains(&name) => Group::Quotation,
             (name, "!") if is_word(name) && !PLAIN_MACROS.contains(&name) => Group::OtherMacro,
             _ => Group::Code,
         }
@@ -165,7 +174,7 @@ impl<'a> Tokens<'a> {
                 Role::Defined
             }
             _ if in_import && after != "as" && before != "as" => Role::Imported,
-            _ if in_import => Role::Unknown,
+            _ if in_import || groups.contains(&Group::Quotation) => Role::Unknown,
             _ if ["const", "static", "mut", "ref"].contains(&before) && after == ":" => {
                 Role::Unknown
             }
@@ -179,7 +188,10 @@ impl<'a> Tokens<'a> {
                     Role::LonePattern
                 }
             }
-            _ if is_in(&syntax.fixed) || (before, after) == (";", "]") => Role::Fixed,
+            _ if (before, after) == (";", "]") && groups.last() == Some(&Group::Vector) => {
+                Role::Fixed
+            }
+            _ if is_in(&syntax.fixed) || (before, after) == (";", "]") => Role::Size,
             _ if !is_in(&self.source.outline.values) => Role::Unknown,
             _ if let Some(&path) = path => Role::Value(
                 path,
@@ -197,6 +209,7 @@ impl<'a> Tokens<'a> {
             || ["iter", "get", "first", "last", "chunks", "windows"].contains(&method);
         match self.token(last + 1) {
             "[" => Borrow::AsASlice,
+            "." if method == "as_ptr" => Borrow::Explicit,
             "." if keeps_a_reference => Borrow::AsASlice,
             "." => Borrow::None,
             _ if self.before(first, 1) == "&" && !ends_an_operand(self.before(first, 2)) => {
@@ -224,6 +237,8 @@ fn in_literal(token: &str, in_attribute: bool) -> impl Iterator<Item = Hint<'_>>
     let text = if token.ends_with(['"', '#']) { token } else { "" };
     let is_own_code = text.contains('{') || in_attribute;
     text.split(|c: char| !c.is_alphanumeric() && c != '_')
+        // As in `{n:0WIDTH$}`.
+        .map(|word| word.trim_start_matches('0'))
         .filter(move |word| {
             is_own_code || text.contains("```") || text.contains(&format!("::{word}"))
         })

@@ -12,14 +12,17 @@ mod names;
 mod siblings;
 #[cfg(test)]
 mod tests;
+mod unseen;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::path::Path;
 
 use cargo_mbt_mutators::Mutant;
 
 use definitions::{Definition, Kind};
 use names::{Name, Names};
 pub(super) use siblings::Siblings;
+use unseen::Unseen;
 
 use super::evaluation::Looping;
 use super::{Candidate, SchemaFile, Strategy, words};
@@ -65,23 +68,22 @@ struct Load {
 }
 
 impl Constants {
-    /// Finds the mutants that can be switched, and gives them that strategy. `other_words` gives the
-    /// words of the workspace's files that are not woven.
+    /// Finds the mutants that can be switched, and gives them that strategy. `root` is the folder
+    /// that the files' paths start from.
     pub fn plan(
         files: &mut [SchemaFile],
         first_probe: usize,
         looping: &Looping,
         needed_to_fail: &HashSet<String>,
-        other_words: impl FnOnce() -> HashSet<String>,
+        root: &Path,
     ) -> Constants {
         if !files.iter().any(may_have_evaluated_mutants) {
             return Constants::default();
         }
         let mut names = crate::parsing::with_room(|| Names::of(files, looping));
-        let other_words = other_words();
+        let unseen = Unseen::of(files, root);
         for (word, name) in &mut names.all {
-            name.is_doubtful |= name.is_any(|it| !it.is_local) && other_words.contains(word);
-            name.is_doubtful |= needed_to_fail.contains(word);
+            name.is_doubtful |= unseen.may_mean(word, name) || needed_to_fail.contains(word);
         }
         let mut definitions = vec![Vec::new(); files.len()];
         for (file, definition) in names.all.values().flat_map(|name| &name.definitions) {

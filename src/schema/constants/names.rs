@@ -81,6 +81,7 @@ pub(super) struct Names {
     pub foreign: Vec<HashSet<usize>>,
     /// For each file, the braces that open a loop which the compiler runs.
     pub loops: Vec<BTreeSet<usize>>,
+    shadows_a_primitive: bool,
 }
 
 /// One file, and what it has of the names.
@@ -97,7 +98,8 @@ impl Names {
     pub fn of(files: &[SchemaFile], looping: &Looping) -> Names {
         let sources = Vec::from_iter(files.iter().map(|file| &file.source));
         let syntaxes: Vec<_> = sources.par_iter().map(|source| Syntax::of(source)).collect();
-        let mut names = Names::default();
+        let shadows_a_primitive = syntaxes.iter().any(|it| it.shadows_a_primitive);
+        let mut names = Names { shadows_a_primitive, ..Names::default() };
         for (index, (source, syntax)) in sources.iter().zip(&syntaxes).enumerate() {
             for definition in &syntax.definitions {
                 let name = names.all.entry(source.text[definition.name.clone()].to_owned());
@@ -213,10 +215,12 @@ impl Names {
             let around = self.around(reading, at).map(|it| reading.text(&it.name).to_owned());
             let around = Vec::from_iter(around);
             let Some(name) = self.all.get_mut(word) else { continue };
-            let is_of_a_trait = name.is_any(|it| it.kind == Kind::Declared);
             match mention.role {
+                _ if mention.is_of_a_primitive && self.shadows_a_primitive => {
+                    name.is_doubtful = true
+                }
                 _ if mention.is_of_a_primitive
-                    && (!is_of_a_trait || OF_PRIMITIVES.contains(&word)) =>
+                    && (!name.is_of_a_trait() || OF_PRIMITIVES.contains(&word)) =>
                 {
                     foreign.insert(at);
                 }
@@ -232,7 +236,11 @@ impl Names {
                     let is_a_place = name.is_a_place(borrow);
                     name.uses.push((index, Use { path: start..mention.name.end, is_a_place }));
                 }
-                Role::LonePattern | Role::Fixed
+                // The buffers of all copies would be on the stack at once.
+                Role::Size if name.is_any(|it| it.kind != Kind::Constant(Shape::SmallNumber)) => {
+                    name.is_doubtful = true;
+                }
+                Role::LonePattern | Role::Fixed | Role::Size
                     if let Some(function) = reading.function_to_copy(at, (index, name)) =>
                 {
                     let is_lone = mention.role == Role::LonePattern;
@@ -294,29 +302,35 @@ impl Name {
         self.is_any(|it| it.kind == Kind::Function)
     }
 
+    fn is_of_a_trait(&self) -> bool {
+        self.is_any(|it| matches!(it.kind, Kind::Declared(_)))
+    }
+
     /// A type from elsewhere may have a constant of its own by this name, and no sibling of it.
     fn resolves_like_its_siblings(&self, word: &str, types: &HashSet<&str>) -> bool {
-        let is_declared = self.is_any(|it| it.kind == Kind::Declared);
         let has_none = |owner: &str| {
             types.contains(owner) || is_primitive(owner) && !OF_PRIMITIVES.contains(&word)
         };
         !self.is_any(|definition| match &definition.kind {
             Kind::MutableStatic => true,
-            Kind::Implemented(owner) => !is_declared || !owner.as_deref().is_none_or(has_none),
+            Kind::Implemented(owner) => {
+                !self.is_of_a_trait() || !owner.as_deref().is_none_or(has_none)
+            }
             // Any type may have a default, without an `impl` that shows it.
-            Kind::Declared => definition.code.len() > 1 && OF_PRIMITIVES.contains(&word),
+            Kind::Declared(_) => definition.code.len() > 1 && OF_PRIMITIVES.contains(&word),
             Kind::Function => false,
             Kind::Constant(_) | Kind::Static => self.is_function(),
         })
     }
 
     fn is_a_place(&self, borrow: Borrow) -> bool {
-        let is_promoted = |definition: &Definition| match definition.kind {
-            Kind::Constant(Shape::Table) => borrow != Borrow::None,
-            Kind::Constant(Shape::Data) => borrow == Borrow::Explicit,
-            _ => false,
-        };
-        self.is_any(|it| it.kind == Kind::Static) || !self.is_any(|it| !is_promoted(it))
+        self.is_any(|it| it.kind == Kind::Static)
+            || match borrow {
+                // A pointer to a copy would dangle, and the compiler would not say so.
+                Borrow::Explicit => true,
+                Borrow::AsASlice => !self.is_any(|it| it.kind != Kind::Constant(Shape::Table)),
+                Borrow::None => false,
+            }
     }
 }
 

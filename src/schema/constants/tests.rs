@@ -1,5 +1,7 @@
 use super::super::Strategy::{self, AtUses, Compared, InPlace, Rebuild};
 use super::super::tests::{after_errors, woven};
+use super::definitions::Syntax;
+use super::mentions::Tokens;
 
 /// The first strategy of the mutant that writes `4`, and the woven text.
 fn plan(source: &str) -> (Strategy, String) {
@@ -39,7 +41,9 @@ fn a_use_is_a_place_where_a_borrow_may_outlive_it() {
     assert!(is_a_place("static N: u8 = 3;", "N"));
     assert!(is_a_place("const N: P = P { x: 3 };", "g(&N)"));
     assert!(is_a_place("const N: [u8; 1] = [g(3)];", "N.iter()"));
-    assert!(!is_a_place("const N: P = P::new(3);", "g(&N)"));
+    assert!(is_a_place("const N: P = P::new(3);", "g(&N)"));
+    assert!(is_a_place("const N: P = P::new(3);", "N.as_ptr()"));
+    assert!(!is_a_place("const N: P = P::new(3);", "N.get()"));
     assert!(!is_a_place("const N: [u8; 1] = [3];", "N.map(g)"));
     assert!(!is_a_place("const N: u8 = 3;", "x & N"));
 }
@@ -122,4 +126,39 @@ fn a_builders_mutant_that_loses_its_siblings_gets_a_build() {
 fn siblings_that_would_cost_more_than_a_build_are_not_made() {
     let table = |length| format!("static N: (u8, &[T]) = (3, &[{}]);", "entry,".repeat(length));
     check(&[(AtUses, &table(10_000)), (Rebuild, &table(20_000))]);
+}
+
+#[test]
+fn large_buffers_are_not_copied() {
+    let with = |rest: &str| format!("const N: usize = 3 << 16; {rest}");
+    check(&[
+        (Compared, &with("fn f() { [a; N] }")),
+        (Compared, &with("fn f() { g::<N>() }")),
+        (Compared, "const M: usize = 3; const N: usize = M * K; fn f() { [a; N] }"),
+        (AtUses, &with("fn f() { vec![a; N] }")),
+        (AtUses, &with("fn f() { match a { m::N => b } }")),
+    ]);
+}
+
+#[test]
+fn a_name_that_is_meant_without_being_code_is_not_switched() {
+    let with = |rest: &str| format!("pub static LIMIT_A: usize = 3; {rest}");
+    check(&[
+        (Rebuild, &with("fn f() { format!(\"{n:0LIMIT_A$}\") }")),
+        (Rebuild, &with("fn f() { ensure!(n < LIMIT_A) }")),
+        (Rebuild, &with("macro_rules! m { ($k:ident) => { paste! { [<Limit $k:upper>] } } }")),
+        (AtUses, &with("macro_rules! m { ($k:ident) => { paste! { [<test_ $k:lower>] } } }")),
+        (Rebuild, "trait T { const N: u8 = 3; } #[derive(Clone, a::T)] struct S;"),
+        (AtUses, "trait T { const N: u8 = 3; } #[derive(Clone)] struct S;"),
+        (Rebuild, "mod f64 { pub static MAX: u8 = 3; } fn f() { f64::MAX }"),
+        (Rebuild, "use crate as str; static N: u8 = 3; fn f() { str::N }"),
+    ]);
+}
+
+#[test]
+fn a_file_of_nothing_but_docs_may_name_a_constant() {
+    let source = woven("//! assert_eq!(a::N, b);\n").unwrap().files.remove(0).source;
+    let syntax = Syntax::of(&source);
+    let (_, hints) = Tokens::new(&source, &syntax).mentions(&|word| word == "N");
+    assert_eq!(hints.len(), 1);
 }
