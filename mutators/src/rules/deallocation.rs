@@ -12,6 +12,7 @@ pub(super) const RULE: Rule =
 
 const FREES: [&str; 2] = ["dealloc", "deallocate"];
 const ALLOCATES: [&str; 5] = ["alloc", "alloc_zeroed", "allocate", "realloc", "grow"];
+const MEASURES: [&str; 4] = ["size", "align", "extend", "repeat"];
 
 fn judge(site: &Site) -> Option<Certainty> {
     let is_layout = |call: &Call| call.owner() == "Layout";
@@ -23,7 +24,8 @@ fn judge(site: &Site) -> Option<Certainty> {
     if !site.function_calls(&FREES) {
         None
     } else if in_layout() && !site.function_calls(&ALLOCATES) {
-        Some(Certainty::Sure)
+        // An offset from the layout may decide what is freed.
+        Some(Certainty::sure_if(!site.function_calls(&MEASURES)))
     } else {
         leaks().then_some(Certainty::Unsure)
     }
@@ -52,6 +54,7 @@ mod tests {
             &[
                 ("fn drop(&mut self) { «g(); dealloc(p, l);» }", "()"),
                 ("g(); «dealloc(p, l);»", ""),
+                ("let l = Layout::array::<u8>(n «+» 1); dealloc(p.sub(l.size()), l);", "-"),
             ],
         );
     }

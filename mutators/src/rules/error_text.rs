@@ -47,8 +47,10 @@ fn judge(site: &Site) -> Option<Certainty> {
         Some(call) => raises(&call),
         None => describes,
     };
-    // A single word may be a code, or the name of a field.
-    (is_shown && !is_compared).then(|| Certainty::sure_if(text.trim().contains(' ')))
+    // A single word may be a code, or the name of a field. A path or an address is data.
+    let is_a_sentence =
+        text.trim().contains(' ') && !text.starts_with('/') && !text.contains("://");
+    (is_shown && !is_compared).then_some(Certainty::sure_if(is_a_sentence))
 }
 
 #[cfg(test)]
@@ -78,6 +80,8 @@ mod tests {
             &RULE,
             &[
                 ("Err(ConfigError::Missing(«\"port\"»))", "\"\""),
+                ("HttpError::redirect_to(«\"/my page\"»)", "\"\""),
+                ("HttpError::redirect_to(«\"app://my page\"»)", "\"\""),
                 ("Err(format!(\"line {}\", i «+» 1))", "-"),
             ],
         );

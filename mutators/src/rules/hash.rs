@@ -19,7 +19,10 @@ fn judge(site: &Site) -> Option<Certainty> {
         let hashes = |name: &str| name.starts_with("hash") || name.starts_with("write");
         let hashes_less = site.edit.operator == "body"
             || site.deleted_call().is_some_and(|call| hashes(&call.name));
-        return hashes_less.then_some(Certainty::Sure);
+        // A key must also hash like what it is looked up by.
+        let is_borrowed =
+            ["Borrow<", "Equivalent<"].iter().any(|it| site.file.source.0.contains(it));
+        return hashes_less.then_some(Certainty::sure_if(!is_borrowed));
     }
     let items = || site.file.syntax.items.iter();
     let makes_it_a_hasher = |item: &Item| matches!(item, Item::Impl(block) if matches!(names_of(block), (it, of) if it == "Hasher" && of == own));
@@ -61,6 +64,12 @@ mod tests {
     fn other_hashers_may_promise_their_values() {
         let public = format!("pub struct H(u8); pub type Build = BuildHasherDefault<H>; {MIXES}");
         doubts(&RULE, &[(&public, "|"), (&format!("struct H(u8); {MIXES}"), "|")]);
+    }
+
+    #[test]
+    fn a_key_may_have_to_hash_like_its_borrowed_form() {
+        let hash = "impl Hash for T { fn hash(&self, h: &mut H) { «self.a.hash(h);» } }";
+        doubts(&RULE, &[(&format!("impl Borrow<str> for T {{}} {hash}"), "()")]);
     }
 
     #[test]

@@ -30,6 +30,9 @@ const SHOWING: [&str; 17] = [
     "override_help",
     "usage",
 ];
+/// With any other word, "usage" may be that of a disk.
+const AROUND_HELP: [&str; 10] =
+    ["print", "show", "text", "message", "msg", "long", "short", "before", "after", "template"];
 
 fn judge(site: &Site) -> Option<Certainty> {
     let text = site.string()?;
@@ -47,15 +50,9 @@ fn judge(site: &Site) -> Option<Certainty> {
         }
     }
     let is_help = |name: &str| has_word(name, &["help", "usage"]);
-    match (site.constant(), site.function()) {
-        (Some((name, _)), _) => (is_prose && is_help(&name)).then_some(Certainty::Sure),
-        (None, Some((name, _))) if is_prose && is_help(&name) => {
-            let only_shows =
-                name.split('_').all(|it| is_help(it) || ["print", "show"].contains(&it));
-            Some(Certainty::sure_if(only_shows))
-        }
-        _ => None,
-    }
+    let name = site.constant().map(|it| it.0).or_else(|| site.function().map(|it| it.0))?;
+    let only_shows = name.split('_').all(|it| is_help(it) || has_word(it, &AROUND_HELP));
+    (is_prose && is_help(&name)).then_some(Certainty::sure_if(only_shows))
 }
 
 #[cfg(test)]
@@ -75,6 +72,10 @@ mod tests {
                 ("fn print_usage() { println!(«\"Usage: x FILE\"»); }", "\"\""),
             ],
         );
+        for word in ["TEXT", "MESSAGE", "MSG", "LONG", "SHORT", "BEFORE", "AFTER", "TEMPLATE"] {
+            skips(&RULE, &[(&format!("const HELP_{word}: &str = «\"Counts lines\"»;"), "\"\"")]);
+        }
+        doubts(&RULE, &[("const DISK_USAGE_QUERY: &str = «\"SELECT size\"»;", "\"\"")]);
         doubts(&RULE, &[("fn disk_usage() { println!(«\"no disk\"»); }", "\"\"")]);
     }
 

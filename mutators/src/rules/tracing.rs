@@ -75,6 +75,7 @@ mod tests {
         keeps(&[
             ("let left = total «-» done; debug!(left); g(left);", "+"),
             ("let sent = send(n «+» 1); debug!(sent);", "-"),
+            ("let sent = format!(\"{}\", send(n «+» 1)); debug!(sent);", "-"),
             ("if n «>» 9 { warn!(\"many\"); return; }", ">="),
             ("«ledger.record(\"user\", id);» g();", ""),
         ]);

@@ -87,7 +87,8 @@ fn pause(site: &Site) -> Option<Certainty> {
 /// `if used * 4 >= slots * 3 { grow() }`. Growing sooner is harmless, but later may be too late.
 fn load_factor(site: &Site) -> Option<Certainty> {
     let branch = site.deciding().filter(|branch| branch.else_branch.is_none())?;
-    let first = Call::of_statement(branch.then_branch.stmts.first()?)?;
+    let calls = branch.then_branch.stmts.iter().map(Call::of_statement);
+    let first = calls.collect::<Option<Vec<_>>>()?.into_iter().next()?;
     let Expr::Binary(comparison) = bare(&branch.cond) else { return None };
     let (used, room) = match comparison.op {
         BinOp::Gt(_) | BinOp::Ge(_) => (&*comparison.left, &*comparison.right),
@@ -99,13 +100,17 @@ fn load_factor(site: &Site) -> Option<Certainty> {
     }
     let share = factor(room) / factor(used);
     if !(share > 0.0 && share < 1.0)
+        || value(used).or(value(room)).is_some()
         || !(quantity::is_numeric(site) || quantity::moves_a_boundary(site))
     {
         return None;
     }
     let is_sooner = direction(site, used) == Some(Direction::Up)
         || direction(site, room) == Some(Direction::Down);
-    Some(Certainty::sure_if(is_sooner || quantity::moves_a_boundary(site)))
+    // Vectors, images and windows are resized too, and there it shows.
+    let is_of_a_table = !has_word(&first.name, &["resize"])
+        || ["capacity", "slots", "buckets"].iter().any(|it| site.text(room).contains(it));
+    Some(Certainty::sure_if(is_of_a_table && (is_sooner || quantity::moves_a_boundary(site))))
 }
 
 /// The product of the literals that scale a quantity.
@@ -273,6 +278,9 @@ mod tests {
             ("if used * 4 «>=» slots * 3 { self.grow(); } else { g(); }", ">"),
             ("if used + 1 «>» slots { self.grow(); }", ">="),
             ("if missing «>» 0 { self.grow(); }", ">="),
+            ("if v.len() «<» 8 { v.resize(8, 0); }", "<="),
+            ("if used * 4 «>=» slots * 3 { self.grow(); return Err(Full); }", ">"),
         ]);
+        doubts(&RULE, &[("if width * 2 «>» height { image.resize(height); }", ">=")]);
     }
 }

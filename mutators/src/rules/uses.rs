@@ -2,12 +2,12 @@
 
 use syn::{Expr, Pat, Stmt};
 
-use super::descent::{Node, holds};
+use super::descent::{Node, holds, macro_arguments};
 use super::site::{Call, File, Site};
 use crate::{Span, precedence};
 
 /// Methods that compute a value and do nothing else, going by the conventions of std.
-const COMPUTING: [&str; 16] = [
+const COMPUTING: [&str; 15] = [
     "len",
     "min",
     "max",
@@ -23,7 +23,6 @@ const COMPUTING: [&str; 16] = [
     "to_string",
     "clone",
     "display",
-    "format!",
 ];
 
 impl<'a> File<'a> {
@@ -134,6 +133,10 @@ fn only_branches_to(branch: &syn::ExprIf, is_noise: &dyn Fn(&Call) -> bool) -> b
 /// Whether an expression seems to give a value, and to do nothing else.
 pub(super) fn only_computes(expr: &Expr) -> bool {
     Node::Expression(expr).descendants().into_iter().all(|node| match (Call::at(node), node) {
+        (Some(call), Node::Macro(tokens)) => {
+            call.is(&["format!"])
+                && macro_arguments(tokens).is_some_and(|all| all.iter().all(only_computes))
+        }
         (Some(call), _) => {
             call.is(&COMPUTING)
                 || ["is_", "as_", "saturating_"].iter().any(|start| call.name.starts_with(start))
