@@ -102,3 +102,18 @@ pub(crate) fn leading(node: &impl ToTokens) -> Vec<Attribute> {
     };
     syn::parse::Parser::parse2(parser, node.to_token_stream()).unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::all;
+
+    #[test]
+    fn the_condition_of_cfg_attr_is_no_attribute() {
+        let item: syn::ItemFn = syn::parse_quote!(
+            #[cfg_attr(test, inline, cold)]
+            fn f() {}
+        );
+        let names = all(&item.attrs).into_iter().map(|it| crate::source::last_name(it.path()));
+        assert_eq!(Vec::from_iter(names), ["inline", "cold"]);
+    }
+}

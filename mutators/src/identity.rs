@@ -67,4 +67,12 @@ mod tests {
         assert!(ids("a.rs", &format!("{one} {other}")).is_superset(&ids("a.rs", &other)));
         assert!(ids("a.rs", &one).is_disjoint(&ids("a.rs", &other)));
     }
+
+    /// Users write ids into their comments, so a new release must give the same.
+    #[test]
+    fn ids_stay_the_same_between_releases() {
+        let mutants = outline("a.rs", "fn f() { g(); g(); }", &Options::default()).unwrap().mutants;
+        let ids = Vec::from_iter(mutants.iter().map(|mutant| &*mutant.id));
+        assert_eq!(ids, ["f05228cb67506f06", "3f9eda8c2d23b6bc", "b862ea56f56c2a53"]);
+    }
 }

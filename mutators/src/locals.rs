@@ -204,3 +204,41 @@ fn leaves_its_type_open(source: Source, value: &syn::Expr) -> bool {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn locals(source: &str) -> Locals {
+        let function: syn::ItemFn = syn::parse_str(source).unwrap();
+        Locals::of(Source(source), &function.sig, &function.block)
+    }
+
+    #[test]
+    fn a_name_has_a_type_if_all_its_variables_are_declared_with_it() {
+        let locals =
+            locals("fn f(a: u8, b: u8, (c, d): (u8, u8)) { let a: u8 = 1; let b: i8 = 1; }");
+        assert_eq!(["a", "b", "c"].map(|name| locals.type_of(name)), [Some("u8"), None, None]);
+    }
+
+    #[test]
+    fn a_value_may_leave_the_type_of_its_variable_open() {
+        for (value, expected) in [
+            ("1", Openness::Number),
+            ("-(1 + 2)", Openness::Number),
+            ("-(1 + b)", Openness::Settled),
+            ("Ok(b)", Openness::Open),
+            ("Err(b)", Openness::Open),
+            ("Some(b)", Openness::Settled),
+        ] {
+            let locals = locals(&format!("fn f() {{ let a = {value}; }}"));
+            assert!(locals.all[0].openness == expected, "{value}");
+        }
+    }
+
+    #[test]
+    fn variables_inside_a_value_are_found() {
+        let locals = locals("fn f() { let a = { let b = 1; g(|c| b) }; }");
+        assert_eq!(Vec::from_iter(locals.all.iter().map(|it| &*it.name)), ["a", "b", "c"]);
+    }
+}

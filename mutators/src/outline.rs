@@ -151,3 +151,15 @@ impl Outline {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+
+    #[test]
+    fn a_line_counts_if_it_holds_a_word_or_a_literal() {
+        let source = "fn f() { g(\n\"a\",\n'b',\n_c,\n1.,\n(),\n);h(\n) }";
+        let regions = crate::outline("a.rs", source, &crate::Options::default()).unwrap().regions;
+        let lines = Vec::from_iter(regions.iter().map(|region| &region.lines[..]));
+        assert_eq!(lines, [&[][..], &[1, 2, 3, 4, 5], &[7]]);
+    }
+}

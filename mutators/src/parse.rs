@@ -133,4 +133,56 @@ mod tests {
             assert!(error.to_string().starts_with("line 2: "), "{error}");
         }
     }
+
+    #[test]
+    fn a_shebang_is_one_line_and_no_attribute() {
+        for (source, expected) in [
+            ("#!x\na\nb", "   \na\nb"),
+            ("#!x [", "     "),
+            ("#![a]\nb", "#![a]\nb"),
+            ("#! [a]\nb", "#! [a]\nb"),
+        ] {
+            assert_eq!(super::blank_preamble(source), expected);
+        }
+    }
+
+    /// The text after one mask, for an error at the `‸`.
+    fn masked(marked: &str) -> Option<String> {
+        let mut text = marked.replace('‸', "");
+        super::mask_old_syntax(&mut text, marked.find('‸').unwrap()).map(|()| text)
+    }
+
+    #[test]
+    fn a_mask_covers_only_the_old_syntax_at_the_error() {
+        for (marked, expected) in [
+            ("Fn‸(u8)", "Fn    "),
+            ("type A = Fn‸ (u8);", "type A = Fn     ;"),
+            ("‸dyn", "_yn"),
+            ("dyn ‸+ 1", "_yn + 1"),
+            ("try ‸dyn", "_ry dyn"),
+            ("a + try‸", "a + _ry"),
+            ("trait T { fn g(u8‸); }", "trait T { fn g(  ); }"),
+            ("trait T { fn g(u8‸, u8); }", "trait T { fn g(      ); }"),
+            ("trait T { fn g(‸fn(u8)); }", "trait T { fn g(      ); }"),
+        ] {
+            assert_eq!(masked(marked).as_deref(), Some(expected), "{marked}");
+        }
+    }
+
+    #[test]
+    fn other_errors_are_not_masked() {
+        for marked in [
+            "‸",
+            "‸(a)",
+            "g‸(a)",
+            "Fn ‸a",
+            "dyn a ‸b",
+            "fn g(u8‸) {}",
+            "trait T { fn g‸(u8); }",
+            "trait T { fn g(‸); }",
+            "trait T { fn g(a: u8) ‸u8; }",
+        ] {
+            assert_eq!(masked(marked), None, "{marked}");
+        }
+    }
 }

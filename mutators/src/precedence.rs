@@ -86,7 +86,7 @@ fn ends_in_cast(expr: &Expr) -> bool {
 mod tests {
     use syn::Expr;
 
-    use crate::source::{bare, span};
+    use crate::source::{Source, bare, children, span};
     use crate::{Options, Switch, outline};
 
     fn random_expression(random: &mut fastrand::Rng, depth: u32) -> String {
@@ -149,5 +149,49 @@ mod tests {
             }
         }
         assert!(checked > 500);
+    }
+
+    /// `code` with `to` for its operator `from`, which is the outermost or directly inside that.
+    fn swapped(code: &str, from: &str, to: &str) -> String {
+        let whole: Expr = syn::parse_str(code).unwrap();
+        let inner = children(&whole).into_iter().map(|child| (child, Some(&whole)));
+        let edit = inner.chain([(&whole, None)]).find_map(|(expr, parent)| match expr {
+            Expr::Binary(it) if super::spelling(&it.op) == from => {
+                Some(super::swap(Source(code), it, parent, to))
+            }
+            _ => None,
+        });
+        let (replaced, replacement) = edit.expect(code);
+        [&code[..replaced.start], &replacement, &code[replaced.end..]].concat()
+    }
+
+    #[test]
+    fn a_swap_adds_only_the_parentheses_that_it_needs() {
+        for (code, from, to, expected) in [
+            ("a << b + c", "<<", ">>", "a >> b + c"),
+            ("a | b << c", "|", "&", "a & b << c"),
+            ("a == b | c", "==", "!=", "a != b | c"),
+            ("a + b - c", "-", "+", "a + b + c"),
+            ("a + b - c", "+", "-", "a - b - c"),
+            ("a += b -= c", "+=", "*=", "a *= b -= c"),
+            ("a += b -= c", "-=", "*=", "a += b *= c"),
+            ("a + b - c", "-", "*", "(a + b) * c"),
+            ("a - b * c", "*", "+", "a - (b + c)"),
+        ] {
+            assert_eq!(swapped(code, from, to), expected);
+        }
+    }
+
+    #[test]
+    fn a_space_is_added_only_where_signs_would_touch() {
+        for (code, from, to, expected) in [
+            ("a>b", ">", "<", "a<b"),
+            ("a > -b", ">", "<", "a < -b"),
+            ("a>-b", ">", "<", "a< -b"),
+            ("a><T>::B", ">", "<", "a< <T>::B"),
+            ("a&|x| x", "&", "|", "a| |x| x"),
+        ] {
+            assert_eq!(swapped(code, from, to), expected);
+        }
     }
 }

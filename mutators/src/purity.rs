@@ -124,3 +124,68 @@ pub(crate) fn is_place(expr: &Expr) -> bool {
         _ => false,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Asserts that `holds` is true of the first of each pair, and false of the second.
+    #[track_caller]
+    fn tells_apart(holds: fn(&Expr) -> bool, pairs: &[(&str, &str)]) {
+        for (yes, no) in pairs {
+            assert!(holds(&syn::parse_str(yes).expect(yes)), "{yes}");
+            assert!(!holds(&syn::parse_str(no).expect(no)), "{no}");
+        }
+    }
+
+    #[test]
+    fn a_field_is_found_at_any_depth() {
+        tells_apart(has_a_field, &[("a.b", "a"), ("g(a, 1 + b.c)", "g(a, 1 + b.c())")]);
+    }
+
+    #[test]
+    fn a_new_value_that_is_only_borrowed_is_a_temporary() {
+        tells_apart(
+            may_leave_a_temporary,
+            &[
+                ("g() == a", "g() + a"),
+                ("a += g()", "a += b"),
+                ("*g()", "-g()"),
+                ("g()()", "g(h())"),
+                ("g().a", "b.a"),
+                ("g()[0]", "a[g()]"),
+                ("&g()", "&a"),
+                ("S { ..g() }", "S { a: g(), ..b }"),
+                ("m!(a, g())", "m!(a, b)"),
+                ("m!().len()", "\"a\".len()"),
+                ("(&g()).h()", "(&a).h()"),
+                ("(a + b).h()", "(a as u8).h()"),
+                ("(1, g()).h()", "(1, 2).h()"),
+                ("(0..g()).h()", "(0..9).h()"),
+            ],
+        );
+    }
+
+    #[test]
+    fn some_parts_of_an_expression_drop_their_own_temporaries() {
+        tells_apart(
+            may_leave_a_temporary,
+            &[
+                ("{ h(); g().a() }", "{ g().a(); b }"),
+                ("unsafe { g().a() }", "unsafe { g().a(); }"),
+                ("match g() { _ => 1 }", "match a { _ => g().a() }"),
+                ("match g().a { _ => 1 }", "match b.a { _ => 1 }"),
+                ("if let A = g() {}", "if g().a() {}"),
+                ("if let A = g().a {}", "if let A = a {}"),
+                ("h(g().a())", "h(|| g().a())"),
+                ("[g().a()]", "for _ in g().a() {}"),
+                ("!g().a()", "while g().a() {}"),
+            ],
+        );
+    }
+
+    #[test]
+    fn only_what_is_built_from_constants_may_be_promoted() {
+        tells_apart(is_promotable, &[("A + 1", "a + 1"), ("Some([A; 2])", "A.len()")]);
+    }
+}

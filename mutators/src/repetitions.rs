@@ -89,4 +89,15 @@ mod tests {
             assert_eq!(count, forced, "{right_side}");
         }
     }
+
+    #[test]
+    fn only_a_dollar_starts_a_variable_or_a_repetition() {
+        let (text, mut repetitions) = ("a (b) + c $d $(e $f $($g)*)* [$h]", Vec::new());
+        let variables = super::variables(text.parse().unwrap(), 0, &mut |content, depth, _| {
+            repetitions.push((&text[content], depth));
+        });
+        let depths = Vec::from_iter(variables.iter().map(|it| (&*it.name, it.depth)));
+        assert_eq!(depths, [("d", 0), ("f", 1), ("g", 2), ("h", 0)]);
+        assert_eq!(repetitions, [("$g", 2), ("e $f $($g)*", 1)]);
+    }
 }

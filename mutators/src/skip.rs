@@ -231,7 +231,7 @@ mod tests {
             assert_eq!(swaps(&source), [">>"]);
             outline("a.rs", &source, &Options::default()).unwrap().warnings.len()
         };
-        assert_eq!(["mbt:skip: why", "MBT skip", "mbt::ignore"].map(warnings), [1; 3]);
+        assert_eq!(["mbt:skip: why", "MBT skip", "mbt::ignore", "mbt: skip"].map(warnings), [1; 4]);
         assert_eq!(["mbt found this", "mbtiles skip this", "mbt"].map(warnings), [0; 3]);
     }
 
@@ -242,5 +242,42 @@ mod tests {
         assert!(
             matches!(&warnings[..], [(2, one), (2, other)] if one.contains("no reason") && other.contains("`shfit`"))
         );
+    }
+
+    fn warnings_of(source: &str) -> Vec<(u32, String)> {
+        outline("a.rs", source, &Options::default()).unwrap().warnings
+    }
+
+    #[test]
+    fn a_line_of_a_long_string_is_no_comment() {
+        let source = "fn f() { g(a << b, \"\n// mbt::skip: no\n\") }";
+        assert_eq!(swaps(source), [">>"]);
+        assert_eq!(warnings_of(source), []);
+    }
+
+    #[test]
+    fn no_comment_hides_a_later_one() {
+        let code = "fn f() { a << b }\nfn g() { c << d } // mbt::skip: why";
+        let mutants = outline("a.rs", code, &Options::default()).unwrap().mutants;
+        let id = &mutants.iter().find(|mutant| mutant.operator == "shift").unwrap().id;
+        assert_eq!(swaps(&format!("// mbt found this\n{code}")), [">>", "why"]);
+        assert_eq!(swaps(&format!("// mbt::skip({id}): by id\n{code}")), ["by id", "why"]);
+        let at_the_end = warnings_of("fn f() {}\n// mbt::skip: why\n// mbt::skip");
+        assert!(at_the_end.iter().any(|(line, it)| *line == 3 && it.contains("no reason")));
+    }
+
+    #[test]
+    fn each_unknown_operator_gets_one_warning_that_lists_the_known() {
+        let warnings = warnings_of("fn f() {} // mbt::skip(shfit, shift, nmuber): why");
+        let [(1, first), (1, second)] = &warnings[..] else { panic!("{warnings:?}") };
+        assert!(first.starts_with("`shfit` is no operator"), "{first}");
+        assert!(second.starts_with("`nmuber` is no operator"), "{second}");
+        assert!(first.contains("The operators are body, arithmetic, "), "{first}");
+    }
+
+    #[test]
+    fn a_skip_of_a_module_is_idle_only_if_it_names_operators() {
+        assert_eq!(warnings_of("mod a; // mbt::skip: why"), []);
+        assert_eq!(warnings_of("mod a; // mbt::skip(shift): why").len(), 1);
     }
 }

@@ -91,12 +91,26 @@ mod tests {
     fn essence_ignores_formatting_only() {
         assert_eq!(essence("f(|x| {\n x + 1\n},)"), essence("f(|x| x+1)"));
         assert_eq!(essence("f(\"a b\")"), "f(\"a b\")");
+        assert_eq!(essence("{ return; }"), "return");
         assert_eq!(essence("( a"), "(a");
     }
 
     #[test]
     fn mentions_sees_whole_tokens() {
         assert!(mentions("{ impl A {} }", &["x", "impl"]));
+        assert!(!mentions("{ simple", &["impl"]));
         assert!(!mentions("{ simple(\"impl\") }", &["impl"]));
+    }
+
+    #[test]
+    fn one_line_keeps_words_apart() {
+        assert_eq!(one_line("a\nb"), "a b");
+        assert_eq!(one_line("a /** doc */\nb"), "a b");
+    }
+
+    #[test]
+    fn a_raw_string_is_respelled_only_if_it_has_a_line_break() {
+        assert_eq!(without_line_breaks(r#"r"a\b""#), r#"r"a\b""#);
+        assert_eq!(without_line_breaks("r\"a\r\nb\""), r#""a\nb""#);
     }
 }

@@ -180,4 +180,38 @@ mod tests {
         assert_eq!(regions, ["f() { g(); loop $b; $($t)* }", "g();", "loop $b;"]);
         assert_eq!(outline.steps, []);
     }
+
+    #[test]
+    fn a_right_side_is_read_by_the_kinds_of_its_variables() {
+        for (matcher, right_side) in [
+            ("$l:lifetime", "fn f(x: &$l u8) { «a << b» }"),
+            ("$c:block, c: u8", "loop $c; «a << b»"),
+            ("", "default fn f() { «a << b» }"),
+        ] {
+            let source = format!("macro_rules! m {{ ({matcher}) => {{ {right_side} }} }}");
+            check("shift", &source, &["a >> b"]);
+        }
+    }
+
+    #[test]
+    fn a_mask_ends_with_the_operator_of_its_repetition() {
+        for (right_side, mask, code) in [
+            ("g($($a),*)", "$($a),*", "$a"),
+            ("g($($a)&&+)", "$($a)&&+", "$a"),
+            ("$(g($a);)* x * y", "$(g($a);)*", "g($a);"),
+            ("g($( $t )*)", "$( $t )*", ""),
+        ] {
+            let source = format!("m! {{ ($($a:expr)*; $($t:tt)*) => {{ {right_side} }} }}");
+            let read = super::transcribers(&syn::parse_str(&source).unwrap(), &source).remove(0);
+            let masks = read.masks.into_iter().map(|(mask, code)| (&source[mask], &source[code]));
+            assert_eq!(Vec::from_iter(masks), [(mask, code)]);
+        }
+    }
+
+    #[test]
+    fn code_may_touch_a_mask_but_not_end_in_it() {
+        let is_whole = |span| super::is_whole(&[(10..20, 12..18)], &span);
+        assert_eq!([5..10, 20..25, 10..20, 12..18].map(is_whole), [true; 4]);
+        assert_eq!([5..11, 19..25, 11..18, 12..19].map(is_whole), [false; 4]);
+    }
 }

@@ -80,4 +80,10 @@ mod tests {
         check("arm", "fn f() { match a { 1 => b, n @ 2.. => c, #[cfg(x)] _ => c } }", &[]);
         check("arm", "fn f() { match a { 1 if g => b, 2 => { c } _ => c } }", &[]);
     }
+
+    #[test]
+    fn only_the_first_catch_all_takes_the_place_of_an_arm() {
+        check("arm", "fn f() { match a { 1 => b, (2, 3) => c } }", &[]);
+        check("arm", "fn f() { match a { 1 => b, «_ => b,» _ => c } }", &[""]);
+    }
 }

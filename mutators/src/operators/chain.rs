@@ -100,4 +100,9 @@ mod tests {
         check("chain", "fn f() { let b = «a.with_name(n)»; }", &["a"]);
         check("chain", "fn f() { v.reverse(); }", &[]);
     }
+
+    #[test]
+    fn an_unknown_method_is_no_link() {
+        check("chain", "fn f() { let b = a.lookup(n); }", &[]);
+    }
 }

@@ -126,4 +126,21 @@ mod tests {
         let further: Vec<_> = mutants.iter().map(|mutant| mutant.reaches_further).collect();
         assert_eq!(further, [true, true, false, false, false, false]);
     }
+
+    #[test]
+    fn a_closure_may_capture_less_without_its_condition() {
+        for (body, is_pure, reaches_further) in [
+            ("if g() { h() }", false, false),
+            ("|| if g() { h() }", false, true),
+            ("if a.b { h() }", true, false),
+            ("|| if a { h() }", true, false),
+            ("|| if a.b { h() }", false, false),
+        ] {
+            let forced = crate::operators::mutants_in("condition", body).remove(0);
+            let Some(crate::Switch::Condition { pure, .. }) = forced.switch else {
+                panic!("{body}")
+            };
+            assert_eq!((pure, forced.reaches_further), (is_pure, reaches_further), "{body}");
+        }
+    }
 }

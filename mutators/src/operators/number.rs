@@ -97,6 +97,8 @@ mod tests {
     fn no_literal_leaves_its_type() {
         check("number", "fn f() { g(«255») }", &["254"]);
         check("number", "fn f() { g(«0x7fff») }", &["0x7ffe"]);
+        check("number", "fn f() { g(«0xffff_ffff») }", &["0xfffffffe"]);
+        check("number", "fn f() { g(«0x7fff_ffff_ffff_ffff») }", &["0x7ffffffffffffffe"]);
     }
 
     #[test]

@@ -198,6 +198,7 @@ mod tests {
             ("Result<Result<u8, A>, B>", "Err(e()) | Ok(Err(e()))"),
             ("Option<Vec<Result>>", "Some(vec![Err(e())])"),
             ("(impl Iterator<Item = Result<u8>>)", "core::iter::once(Err(e()))"),
+            ("Result<u8, Result<A, B>>", "Err(e())"),
             ("fmt::Result", ""),
             ("Option<u8>", ""),
         ] {
@@ -245,10 +246,14 @@ mod tests {
             ("&mut u8", "Box::leak(Box::new(0)) | Box::leak(Box::new(1))"),
             ("&T", "Box::leak(Box::new(Default::default()))"),
             ("(bool,)", "(true,) | (false,)"),
+            ("(bool, i8)", "(true, 0) | (false, 1) | (false, -1)"),
             ("(u8, !)", ""),
             ("[u8; N]", "[0; N] | [1; N]"),
+            ("[u8; Self::N]", "[0; Self::N] | [1; Self::N]"),
             ("*const u8", "core::ptr::null_mut()"),
             ("impl Send + Iterator<Item = ()>", "core::iter::empty() | core::iter::once(())"),
+            ("impl ExactSizeIterator<Item = ()>", "core::iter::empty() | core::iter::once(())"),
+            ("impl AsRef<u8>", ""),
             ("impl Fn()", ""),
         ] {
             assert_eq!(super::of(&syn::parse_str(written).unwrap()).join(" | "), expected);

@@ -236,3 +236,30 @@ fn arguments(input: ParseStream) -> syn::Result<Vec<Expr>> {
     }
     Ok(Punctuated::<Expr, Token![,]>::parse_terminated(input)?.into_iter().collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::operators::check;
+
+    #[test]
+    fn a_mark_of_test_code_hides_words_up_to_a_comma_or_semicolon() {
+        for (arguments, expected) in [
+            ("a, b; c", "a b c"),
+            ("#[cfg(test)] a, b", "b"),
+            ("#[cfg(test)] mod a; b", "b"),
+            ("#[cfg(test)] a = b, c => d", "c d"),
+        ] {
+            assert_eq!(super::module_names(arguments.parse().unwrap()).join(" "), expected);
+        }
+    }
+
+    #[test]
+    fn values_are_mutated_but_not_the_message_of_an_assertion() {
+        for name in ["format", "format_args", "print", "println"] {
+            let source = format!("fn f() {{ g({name}!(\"{{}} {{}} {{}}\", x, y, «a << b»)) }}");
+            check("shift", &source, &["a >> b"]);
+        }
+        check("shift", "fn f() { try!(g(«a << b»)) }", &["a >> b"]);
+        check("string", "fn f() { assert_eq!(a, b, \"why\") }", &[]);
+    }
+}

@@ -97,3 +97,41 @@ fn as_plain_code(parts: &[Part], arguments: &Group) -> TokenStream {
         _ => quote_spanned!(place=> ({ #(#statements)* })),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_macro_goes_with_its_whole_path_and_nothing_more() {
+        for (before, path) in [
+            ("a ;", "m!"),
+            ("a ;", "b::c::m!"),
+            ("a ;", "::b::m!"),
+            ("a ;", "crate::m!"),
+            ("a ;", "self::m!"),
+            ("a ;", "super::super::m!"),
+            ("return", "::b::m!"),
+        ] {
+            let tokens: TokenStream = format!("{before} {path}").parse().unwrap();
+            let mut written = Vec::from_iter(tokens);
+            drop_the_name(&mut written);
+            assert_eq!(TokenStream::from_iter(written).to_string(), before, "{path}");
+        }
+    }
+
+    #[test]
+    fn only_a_macro_that_is_opened_gives_another_view_of_the_variables() {
+        for (body, expected) in [
+            ("m!({ let a = 1; });", Some(1)),
+            ("m! { { let a = 1; } } g();", Some(1)),
+            ("other!({ let a = 1; });", None),
+            ("m - ({ let a = !1; });", None),
+        ] {
+            let source = format!("fn f() {{ {body} }}");
+            let function: syn::ItemFn = syn::parse_str(&source).unwrap();
+            let seen = locals(Source(&source), &function.sig, &function.block, &["m".into()]);
+            assert_eq!(seen.map(|it| it.all.len()), expected, "{body}");
+        }
+    }
+}

@@ -205,3 +205,15 @@ fn other_files_are_listed() {
         ]
     );
 }
+
+#[test]
+fn the_length_of_an_array_is_left_alone() {
+    crate::operators::check("shift", "fn f() { g([«a << b»; N << M]) }", &["a >> b"]);
+}
+
+#[test]
+fn a_function_inside_a_method_is_no_method() {
+    let source = "impl T { fn f() { fn g() {} } }";
+    let functions = crate::outline("a.rs", source, &crate::Options::default()).unwrap().functions;
+    assert_eq!(Vec::from_iter(functions.iter().map(|it| &*it.name)), ["T::f", "g"]);
+}

@@ -245,4 +245,29 @@ mod tests {
         }
         check("variable", "fn f() { let a = 1; let b = 2; a }", &[]);
     }
+
+    #[test]
+    fn variables_of_each_plain_type_stand_in() {
+        for plain in [
+            "u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize",
+            "f32", "f64", "bool", "char",
+        ] {
+            check("variable", &format!("fn f(a: {plain}, b: {plain}) {{ «a» }}"), &["b"]);
+        }
+        check("variable", "fn f(a: f64) { let b = a * 2.0; «a» }", &["b"]);
+        check("variable", "fn f() { let a = g(); let b = g(); a }", &[]);
+    }
+
+    #[test]
+    fn a_literal_is_an_integer_with_or_without_a_suffix() {
+        let is_integer = |code| super::Scopes::default().is_integer(&syn::parse_str(code).unwrap());
+        assert_eq!(["1", "1u8", "1 + a"].map(is_integer), [true; 3]);
+        assert_eq!(["1.0", "true", "a"].map(is_integer), [false; 3]);
+    }
+
+    #[test]
+    fn variables_are_found_inside_values_and_loops() {
+        stand_ins("let c = { let b = 1usize; «a» };", &["b"]);
+        stand_ins("for _ in v { let b = 1usize; «a» }", &["b"]);
+    }
 }

@@ -90,4 +90,71 @@ mod tests {
         check("sibling", &format!("{fields} impl X for T {{ {method} }}"), &["b"]);
         check("sibling", "const A: u8 = 1; const B: u8 = A; fn f() { g(«A») }", &["B"]);
     }
+
+    #[test]
+    fn a_second_stands_in_only_if_its_name_shares_a_word() {
+        let alike = "fn min_w() {} fn max_w() {} fn mid_w() {} fn top_w() {}";
+        check("sibling", &format!("{alike} fn f() {{ «min_w»() }}"), &["max_w", "mid_w"]);
+        check("sibling", "fn a() {} fn b() {} fn c() {} fn f() { «a»() }", &["b"]);
+    }
+
+    #[test]
+    fn associated_functions_stand_in_only_after_self() {
+        let source =
+            "impl T { const N: u8 = 1; fn a() {} fn b() {} fn f() { Self::«a»(); U::a() } }";
+        check("sibling", source, &["b"]);
+    }
+
+    #[test]
+    fn signatures_must_agree_in_all_but_their_names() {
+        for (other, expected) in [
+            ("fn b(p: A, q: BC) -> u8", &["b"][..]),
+            ("fn b(x: A, y: BC) -> i8", &[]),
+            ("fn b(x: AB, y: C) -> u8", &[]),
+        ] {
+            let own = "fn a(x: A, y: BC) -> u8 {}";
+            check("sibling", &format!("{own} {other} {{}} fn f() {{ «a»(x, y) }}"), expected);
+        }
+    }
+
+    #[test]
+    fn fields_of_each_plain_type_stand_in() {
+        for plain in ["u8", "f32", "f64", "bool", "char"] {
+            let fields = format!("struct T {{ a: {plain}, b: {plain} }}");
+            check("sibling", &format!("{fields} impl T {{ fn f(&self) {{ self.«a» }} }}"), &["b"]);
+        }
+    }
+
+    #[test]
+    fn what_a_build_may_lack_does_not_stand_in() {
+        for (source, attribute, other) in [
+            ("const A: u8 = 1; @ const B: u8 = 2; fn f() { g(«A») }", "#[cfg(x)]", "B"),
+            ("struct T { a: u8, @ b: u8 } impl T { fn f(&self) { self.«a» } }", "#[cfg(x)]", "b"),
+            ("impl T { fn a() {} @ fn b() {} fn f() { Self::«a»() } }", "#[cfg(x)]", "b"),
+            (
+                "@ impl T { fn b() {} } impl T { fn a() {} fn f() { Self::«a»() } }",
+                "#[cfg(x)]",
+                "b",
+            ),
+            ("fn a() {} @ fn b() {} fn f() { «a»() }", "#[test]", "b"),
+        ] {
+            check("sibling", &source.replace('@', ""), &[other]);
+            check("sibling", &source.replace('@', attribute), &[]);
+        }
+    }
+
+    #[test]
+    fn an_inner_module_has_its_own_siblings() {
+        check("sibling", "fn c() {} mod m { fn a() {} fn b() {} fn f() { «a»() } }", &["b"]);
+    }
+
+    #[test]
+    fn only_another_field_changes_what_a_closure_captures() {
+        let source = "struct T { a: u8, b: u8 } const A: u8 = 1; const B: u8 = 2;
+            impl T { fn f(&self) { g(self.a, A); || g(self.a, A) } }";
+        let outline = crate::outline("a.rs", source, &crate::Options { repairs: true }).unwrap();
+        let siblings = outline.mutants.iter().filter(|mutant| mutant.operator == "sibling");
+        let further = Vec::from_iter(siblings.map(|it| (&*it.replacement, it.reaches_further)));
+        assert_eq!(further, [("b", false), ("B", false), ("b", true), ("B", false)]);
+    }
 }
