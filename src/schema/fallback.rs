@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use cargo_mbt_mutators::{Mutant, Switch};
 
-use super::{Candidate, Schema, SchemaFile, Strategy, Treatment};
+use super::{Candidate, Schema, SchemaFile, Strategy, Treatment, words};
+use crate::record::MutantId;
 
 /// The bytes of copies in one function, beyond which it is the first to lose them.
 const HEAVY_COPIES: usize = 20_000;
@@ -93,18 +94,8 @@ impl Schema {
     }
 
     pub(super) fn unswitch_constants(&mut self) -> bool {
-        let mut changed = false;
-        for file in &mut self.files {
-            for index in 0..file.candidates.len() {
-                if matches!(file.candidates[index].strategy, Strategy::AtUses | Strategy::Compared)
-                {
-                    let strategy =
-                        file.strategy_without_switch(file.mutant(&file.candidates[index]));
-                    (file.candidates[index].strategy, changed) = (strategy, true);
-                }
-            }
-        }
-        changed
+        let files = self.files.iter_mut();
+        files.fold(false, |changed, file| file.unswitch_constants(|_| true) | changed)
     }
 
     /// Leaves alone the files with these markers, which a build script was compiled from.
@@ -112,20 +103,36 @@ impl Schema {
         let has_marker = |file: &SchemaFile| {
             (0..file.source.outline.cfgs.len()).any(|cfg| markers.contains(&(file.first_cfg + cfg)))
         };
-        let mut changed = false;
+        let (mut changed, mut named) = (false, HashSet::new());
         for file in self.files.iter_mut().filter(|file| has_marker(file)) {
             changed |= !std::mem::replace(&mut file.source.runs_at_build, true);
             file.leave_all_untouched();
+            file.unswitch_constants(|_| true);
+            named.extend(words::of(&file.source.text).map(str::to_owned));
         }
         // A build script would run with every switch off.
-        if changed {
-            self.unswitch_constants();
+        for file in &mut self.files {
+            file.unswitch_constants(|mutant| self.constants.changes_any(mutant, &named));
         }
         changed
     }
 }
 
 impl SchemaFile {
+    fn unswitch_constants(&mut self, is_chosen: impl Fn(MutantId) -> bool) -> bool {
+        let mut changed = false;
+        for index in 0..self.candidates.len() {
+            let candidate = &self.candidates[index];
+            if matches!(candidate.strategy, Strategy::AtUses | Strategy::Compared)
+                && is_chosen(candidate.id)
+            {
+                let strategy = self.strategy_without_switch(self.mutant(candidate));
+                (self.candidates[index].strategy, changed) = (strategy, true);
+            }
+        }
+        changed
+    }
+
     /// Takes out the largest copies of each function until the rest fit in `allowance` bytes, and all
     /// those of macros.
     fn drop_copies(&mut self, allowance: usize) -> bool {

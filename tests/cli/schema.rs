@@ -61,6 +61,26 @@ fn constants_of_one_name_are_switched_each_in_its_own_scope() {
 }
 
 #[test]
+fn a_file_shared_with_the_build_script_costs_only_its_own_constants_their_switches() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"shared\"\nedition = \"2021\"");
+    project.write("src/both.rs", "pub const BOTH: u8 = 3;");
+    project.write(
+        "build.rs",
+        "#[path = \"src/both.rs\"] mod both;
+        fn main() { println!(\"cargo:rustc-env=BOTH={}\", both::BOTH); }",
+    );
+    project.write(
+        "src/lib.rs",
+        "pub mod both;
+        pub const OWN: u8 = 3;
+        #[test] fn all() { assert_eq!((env!(\"BOTH\"), OWN), (\"3\", 3)); }",
+    );
+    let run = project.mbt(&["mutate", "--re=`3` with `4`", "--format=json"]).json();
+    assert_eq!(rows(&run), ["1 3>4 killed rebuilt", "2 3>4 killed"]);
+}
+
+#[test]
 fn mutants_that_give_a_constant_one_value_share_a_build() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"twins\"\nedition = \"2021\"");

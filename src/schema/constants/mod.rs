@@ -120,6 +120,12 @@ impl Constants {
         self.probes.len()
     }
 
+    /// Whether a mutant has a sibling for any of these names.
+    pub fn changes_any(&self, mutant: MutantId, words: &HashSet<String>) -> bool {
+        let mut renamed = self.affected.get(&mutant).into_iter().flat_map(|it| &it.renamed);
+        renamed.any(|word| words.contains(word))
+    }
+
     /// The probe that notes a use of a mutant's definition, or of one made from it.
     pub fn probe_of(&self, mutant: MutantId) -> Option<usize> {
         Some(self.probes[&self.affected.get(&mutant)?.own])
