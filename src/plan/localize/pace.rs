@@ -161,4 +161,51 @@ mod tests {
         let (_, _, tried) = search(("a.", ["b."; 3]), 100_000, Pace::new(true));
         assert_eq!(tried.len(), LINES);
     }
+
+    #[test]
+    fn the_leaders_stand_still_once_they_have_led_for_half_of_enough_work() {
+        let record = record("a.", &[("10", &["b."])]);
+        let answers = |spent: [u64; 3]| {
+            let mut pace = Pace::new(true);
+            spent.map(|spent| pace.has_stood_still(&read(&record), spent))
+        };
+        assert_eq!(answers([1, 9_999_999, 10_000_000]), [false, false, true]);
+        assert_eq!(answers([8_000_000, 15_999_999, 16_000_000]), [false, false, true]);
+        assert_eq!(answers([0, 12_000_000, 24_000_000]), [false, false, true]);
+    }
+
+    #[test]
+    fn only_a_change_among_the_first_three_lines_starts_the_wait_again() {
+        let is_still_after_a_change_at = |place: usize| {
+            let (suspect, other): ((_, &[_]), (_, &[_])) = (("10", &["a."]), ("11", &["a."]));
+            let mut lines = [suspect; 5];
+            let mut pace = Pace::new(true);
+            pace.has_stood_still(&read(&record("a.", &lines)), 1);
+            lines[place - 1] = other;
+            pace.has_stood_still(&read(&record("a.", &lines)), 20_000_000)
+        };
+        assert_eq!([1, 3, 4].map(is_still_after_a_change_at), [false, false, true]);
+    }
+
+    #[test]
+    fn a_wave_is_as_much_work_as_all_before_it_and_never_tiny() {
+        let length = |micros, spent| {
+            let mut record = record("aa", &[("11", &["aa"][..]); LINES]);
+            record.tests.iter_mut().for_each(|test| test.baseline.micros = micros);
+            record.mutants.iter_mut().for_each(|mutant| mutant.row = Row::default());
+            wave(&record, read(&record).failing_cells(&|_| true), spent).len()
+        };
+        assert_eq!([length(15_000, 0), length(15_001, 0)], [100, 99]);
+        assert_eq!([length(15_000, 6_000_000), length(15_000, 5_999_999)], [200, 199]);
+        assert_eq!(length(1_000_000, 0), 32);
+    }
+
+    #[test]
+    fn a_published_method_gets_all_its_cells_at_once() {
+        let mut record = record("a.", &[("11", &["a."][..]); LINES]);
+        record.tests.iter_mut().for_each(|test| test.baseline.micros = 1_000_000);
+        record.mutants.iter_mut().for_each(|mutant| mutant.row = Row::default());
+        let all = read(&record).next_cells(Method::Muse, &|_| true);
+        assert_eq!(Pace::new(true).next(&read(&record), Method::Muse, |_| true), Next::Run(all));
+    }
 }
