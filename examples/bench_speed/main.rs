@@ -1,17 +1,19 @@
 //! The speed of the installed `cargo mbt`, beside cargo-mutants and a plain `cargo test`. Linux only.
 //!
 //!     cargo run --example bench_speed -- [--sample N] FOLDER…
+//!     cargo run --example bench_speed -- [--sample N] --project FOLDER SHARDS SHARDS [ARGUMENT…] …
 //!     cargo run --example bench_speed -- --scaling
 //!
 //! Each crate is copied first. `docs/performance.md` explains the columns.
 
 mod measure;
 mod peer;
+mod projects;
 mod scaling;
 
 use std::path::Path;
 
-use measure::{Measured, Result, mutate, run};
+use measure::{Measured, Result, copy_of, mutate, run};
 
 struct Figures {
     name: String,
@@ -32,6 +34,9 @@ fn main() -> Result<()> {
         Some(_) => 40,
         None => return Err("name the folders of some crates, or give --scaling".into()),
     };
+    if arguments[0] == "--project" {
+        return projects::report(&arguments, sample);
+    }
     let mut all = Vec::new();
     for folder in arguments {
         all.push(measure(Path::new(&folder), sample)?);
@@ -42,20 +47,7 @@ fn main() -> Result<()> {
 }
 
 fn measure(folder: &Path, sample: usize) -> Result<Figures> {
-    let scratch = tempfile::tempdir()?;
-    let copy = scratch.path().join("crate");
-    for entry in walkdir::WalkDir::new(folder)
-        .into_iter()
-        .filter_entry(|entry| entry.path() != folder.join("target"))
-    {
-        let entry = entry?;
-        let path = copy.join(entry.path().strip_prefix(folder)?);
-        if entry.file_type().is_dir() {
-            std::fs::create_dir_all(path)?
-        } else {
-            _ = std::fs::copy(entry.path(), path)?
-        }
-    }
+    let (_scratch, copy) = copy_of(folder)?;
     let clean = || std::fs::remove_dir_all(copy.join("target"));
     run(&copy, "cargo", &["fetch"])?;
     let cargo_test = run(&copy, "cargo", &["test"])?.seconds;
@@ -65,7 +57,7 @@ fn measure(folder: &Path, sample: usize) -> Result<Figures> {
     clean()?;
     let first_kill = mutate(&copy, &["--first-kill"])?;
     clean()?;
-    let peer = peer::estimate(&copy, sample, &cold.document)?;
+    let peer = peer::estimate(&copy, sample, peer::Setup::Copies, &cold.document)?;
     let name = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
     Ok(Figures { name, cargo_test, cold, warm, first_kill, peer })
 }

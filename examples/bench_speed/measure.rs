@@ -1,7 +1,7 @@
 //! Times one command, and watches its memory.
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -18,6 +18,23 @@ pub struct Measured {
     pub disk_bytes: u64,
     /// What it printed, if that is JSON.
     pub document: Value,
+}
+
+/// A scratch folder, and in it a copy of `folder` without its builds.
+pub fn copy_of(folder: &Path) -> Result<(tempfile::TempDir, PathBuf)> {
+    let scratch = tempfile::tempdir()?;
+    let copy = scratch.path().join("crate");
+    let entries = walkdir::WalkDir::new(folder).follow_links(true).into_iter();
+    for entry in entries.filter_entry(|entry| entry.path() != folder.join("target")) {
+        let entry = entry?;
+        let path = copy.join(entry.path().strip_prefix(folder)?);
+        if entry.file_type().is_dir() {
+            fs::create_dir_all(path)?
+        } else {
+            _ = fs::copy(entry.path(), path)?
+        }
+    }
+    Ok((scratch, copy))
 }
 
 pub fn mutate(folder: &Path, flags: &[&str]) -> Result<Measured> {

@@ -16,9 +16,28 @@ pub struct Estimate {
     pub lines_shared: f64,
 }
 
-pub fn estimate(folder: &Path, sample: usize, our_run: &Value) -> Result<Estimate> {
+#[derive(Clone, Copy)]
+pub enum Setup<'a> {
+    /// From cold, with a copy for each core.
+    Copies,
+    /// After `cargo test` with these arguments, whose builds it keeps.
+    InPlace(&'a [&'a str]),
+}
+
+pub fn estimate(folder: &Path, sample: usize, setup: Setup, our_run: &Value) -> Result<Estimate> {
+    let cores = std::thread::available_parallelism()?.get();
+    let parallel = format!("--jobs={cores}");
+    // As its manual advises: no debug information, and its copies in memory.
+    let advised =
+        ["CARGO_PROFILE_DEV_DEBUG=none", "CARGO_PROFILE_TEST_DEBUG=none", "TMPDIR=/dev/shm"];
+    // In place, another profile or other flags would have it build every dependency again.
+    let (jobs, settings, flags, chosen) = match setup {
+        Setup::Copies => (cores, &advised[..], &[&parallel, "--cap-lints=true"][..], &[][..]),
+        Setup::InPlace(arguments) => (1, &[][..], &["--in-place"][..], arguments),
+    };
     let all = |list: &Value| list.as_array().cloned().unwrap_or_default();
-    let listed = all(&run(folder, "cargo", &["mutants", "--list", "--json"])?.document);
+    let list = [&["mutants", "--list", "--json"], chosen].concat();
+    let listed = all(&run(folder, "cargo", &list)?.document);
     let theirs: HashSet<_> = listed
         .iter()
         .map(|mutant| (mutant["file"].to_string(), mutant["span"]["start"]["line"].as_u64()))
@@ -28,22 +47,9 @@ pub fn estimate(folder: &Path, sample: usize, our_run: &Value) -> Result<Estimat
         .map(|mutant| (mutant["file"].to_string(), mutant["start"]["line"].as_u64()))
         .collect();
 
-    let jobs = std::thread::available_parallelism()?.get();
-    let (parallel, shard) =
-        (format!("--jobs={jobs}"), format!("--shard=0/{}", listed.len().div_ceil(sample)));
-    // As its manual advises: no debug information, and its copies in memory.
-    let settings =
-        ["CARGO_PROFILE_DEV_DEBUG=none", "CARGO_PROFILE_TEST_DEBUG=none", "TMPDIR=/dev/shm"];
-    let command = [
-        "cargo",
-        "mutants",
-        &parallel,
-        &shard,
-        "--sharding=round-robin",
-        "--no-shuffle",
-        "--cap-lints=true",
-    ];
-    let wall = run(folder, "env", &[&settings[..], &command].concat())?.seconds;
+    let shard = format!("--shard=0/{}", listed.len().div_ceil(sample));
+    let command = ["cargo", "mutants", &shard, "--sharding=round-robin", "--no-shuffle"];
+    let wall = run(folder, "env", &[settings, &command, flags, chosen].concat())?.seconds;
 
     let outcomes: Value =
         serde_json::from_slice(&std::fs::read(folder.join("mutants.out/outcomes.json"))?)?;
