@@ -193,7 +193,7 @@ mod tests {
             let mut record = record("aa", &[("11", &["aa"][..]); LINES]);
             record.tests.iter_mut().for_each(|test| test.baseline.micros = micros);
             record.mutants.iter_mut().for_each(|mutant| mutant.row = Row::default());
-            wave(&record, read(&record).failing_cells(&|_| true), spent).len()
+            wave(&record, read(&record).failing_cells(|_| true), spent).len()
         };
         assert_eq!([length(15_000, 0), length(15_001, 0)], [100, 99]);
         assert_eq!([length(15_000, 6_000_000), length(15_000, 5_999_999)], [200, 199]);
@@ -205,7 +205,7 @@ mod tests {
         let mut record = record("a.", &[("11", &["a."][..]); LINES]);
         record.tests.iter_mut().for_each(|test| test.baseline.micros = 1_000_000);
         record.mutants.iter_mut().for_each(|mutant| mutant.row = Row::default());
-        let all = read(&record).next_cells(Method::Muse, &|_| true);
+        let all = read(&record).next_cells(Method::Muse, |_| true);
         assert_eq!(Pace::new(true).next(&read(&record), Method::Muse, |_| true), Next::Run(all));
     }
 }
