@@ -8,7 +8,7 @@ fn a_run_logs_its_commands_and_fallbacks_but_no_value_of_the_environment() {
     project.write("Cargo.toml", "[package]\nname = \"logs\"\nedition = \"2021\"");
     project.write(
         "src/lib.rs",
-        "pub static SIZE: u8 = 2 * 2;
+        "#[used] pub static SIZE: u8 = 2 * 2;
         /// ```
         /// assert_eq!(1, 1);
         /// ```

@@ -204,7 +204,7 @@ fn a_killed_run_and_a_first_kill_run_go_on_from_where_they_stopped() {
 #[test]
 fn rebuilt_mutants_are_reused_until_any_body_changes() {
     let (project, arguments) = (Project::copy(CRATE), ["--lib", "-f", "limit.rs"]);
-    replace(&project, "src/limit.rs", "const", "static");
+    replace(&project, "src/limit.rs", "pub const", "#[used] pub static");
     let first = mutate(&project, &arguments);
     assert!(cells(&first) > 0 && first.mutants.iter().all(|mutant| mutant.row.rebuilt));
     replace(&project, "src/lib.rs", "mod limit;", "// The limit.\nmod limit;");

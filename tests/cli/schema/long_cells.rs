@@ -167,7 +167,7 @@ fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_only_for_their_cells
     project.write("Cargo.toml", manifest);
     project.write(
         "src/lib.rs",
-        "pub static ON: bool = true;\npub fn sum(n: u8) -> u8 { n * 3 + n * 4 + n * 5 + n * 6 }
+        "#[used] pub static ON: bool = true;\npub fn sum(n: u8) -> u8 { n * 3 + n * 4 + n * 5 + n * 6 }
         #[test] fn long() { assert!(ON && sum(idle::two()) == 36); busy::work(); }",
     );
     let run = |when| {
