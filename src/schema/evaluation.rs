@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use cargo_mbt_mutators::{Mutant, Span, Switch};
 
-use super::words::{calls_any, names_any};
+use super::words::{calls_any, may_call_any};
 use crate::workspace::SourceFile;
 
 /// Whether a mutant has a `const fn` return what no such function can.
@@ -55,7 +55,7 @@ impl Looping {
         let macros = functions.iter().filter_map(|&(name, it)| Some((name.strip_suffix('!')?, it)));
         let all = functions.iter().map(|&(name, body)| (name.trim_end_matches('!'), body));
         Looping {
-            words: endless(all.collect(), &["loop", "while"], names_any),
+            words: endless(all.collect(), &["loop", "while"], may_call_any),
             recursive_macros: endless(macros.collect(), &[], calls_any),
         }
     }
@@ -79,7 +79,7 @@ impl Looping {
     }
 
     fn is_named_in(&self, code: &str) -> bool {
-        names_any(code, &self.words)
+        may_call_any(code, &self.words)
     }
 }
 
@@ -113,6 +113,7 @@ mod tests {
             ("odd", "{ even(n - 1) }"),
             ("wrapper", "{ plain() }"),
             ("plain", "{ looped + 1 }"),
+            ("bits", "{ let bits = self; bits.0 }"),
             ("new", "{ 1 }"),
             ("new", "{ loop {} }"),
         ]);

@@ -19,6 +19,19 @@ pub(super) fn names_any(code: &str, words: &HashSet<String>) -> bool {
     of(code).any(|word| words.contains(word))
 }
 
+/// As `names_any`, but for the words that can only be variables: after `let`, or before a field.
+pub(super) fn may_call_any(code: &str, words: &HashSet<String>) -> bool {
+    let is_there = |word: &str| {
+        code.match_indices(word).any(|(at, _)| {
+            let (before, after) = (&code[..at], &code[at + word.len()..]);
+            before.chars().next_back().is_none_or(ends_a_word)
+                && after.chars().next().is_none_or(|next| ends_a_word(next) && next != '.')
+                && !before.ends_with(" let ")
+        })
+    };
+    of(code).any(|word| words.contains(word) && is_there(word))
+}
+
 pub(super) fn calls_any(code: &str, macros: &HashSet<String>) -> bool {
     macros_in(code).any(|word| macros.contains(word))
 }
