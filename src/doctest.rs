@@ -1,5 +1,7 @@
 //! Finds the text of a doctest from its name.
 
+use std::path::Path;
+
 /// The parts of a name such as `src/lib.rs - parse (line 12)`.
 pub struct Name<'a> {
     pub file: &'a str,
@@ -7,8 +9,8 @@ pub struct Name<'a> {
     pub line: u32,
 }
 
-impl Name<'_> {
-    pub fn parse(name: &str) -> Option<Name<'_>> {
+impl<'a> Name<'a> {
+    pub fn parse(name: &'a str) -> Option<Name<'a>> {
         let (before, after) = name.rsplit_once("(line ")?;
         let (file, item) = before.split_once(" - ")?;
         Some(Name { file, item, line: after.split_once(')')?.0.parse().ok()? })
@@ -35,11 +37,50 @@ impl Name<'_> {
         fence.filter(|_| is_own && !continues_documentation(&lines[..start], marker))
     }
 
+    /// The included file that holds it, and the line of its opening fence there, if that is sure.
+    /// `read` takes a path as `text` has it.
+    ///
+    /// Before edition 2024, rustdoc counts such a file's lines from the attribute that includes it.
+    pub fn inclusion(
+        &self,
+        text: &str,
+        read: impl Fn(&str) -> Option<String>,
+    ) -> Option<(String, u32)> {
+        let written = Vec::from_iter(text.trim_start_matches('\u{feff}').lines());
+        let lines = Vec::from_iter(written.iter().map(|line| line.trim()));
+        let holds_it = |at: usize| {
+            let (opening, rest) = lines[at].split_once("[doc = include_str!(\"")?;
+            let (marker, is_own) = match opening {
+                "#" => ("///", self.is_declared_in(&lines[at + 1..])),
+                "#!" => ("//!", written[at].starts_with('#') && self.is_of_its_file()),
+                _ => return None,
+            };
+            let is_prose = |line: &&&str| line.starts_with(marker) && !line.contains("```");
+            let start = at - lines[..at].iter().rev().take_while(is_prose).count();
+            if !is_own || continues_documentation(&lines[..start], marker) {
+                return None;
+            }
+            let (included, line) = (read(rest.strip_suffix("\")]")?)?, self.line - at as u32);
+            let is_there = between_fences(included.lines().map(Some)).any(|it| it.0 == line);
+            is_there.then_some((included, line))
+        };
+        let mut found = (0..lines.len().min(self.line as usize)).filter_map(holds_it);
+        found.next().filter(|_| found.next().is_none())
+    }
+
+    /// The item's own name, without its path. A crate has none.
+    pub fn word(&self) -> Option<&'a str> {
+        self.item.rsplit("::").next()?.split(is_apart).find(|word| !word.is_empty())
+    }
+
+    fn is_of_its_file(&self) -> bool {
+        let module = Path::new(self.file.strip_suffix("mod.rs").unwrap_or(self.file)).file_stem();
+        self.word().is_none_or(|word| module.is_some_and(|module| module == word))
+    }
+
     /// Whether the item that these lines begin with has this name, or one that a macro gives it.
     fn is_declared_in(&self, lines: &[&str]) -> bool {
-        let is_apart = |c: char| !c.is_alphanumeric() && c != '_';
-        let last = self.item.rsplit("::").next().unwrap_or_default();
-        let own = last.split(is_apart).find(|word| !word.is_empty());
+        let own = self.word();
         let mut code = lines.iter().filter(|line| !line.starts_with("//"));
         let head =
             code.clone().position(|line| !line.starts_with('#') && line.contains(['{', ';']));
@@ -47,6 +88,10 @@ impl Name<'_> {
             .take(head.map_or(usize::MAX, |at| at + 1))
             .any(|line| line.contains('$') || line.split(is_apart).any(|word| Some(word) == own))
     }
+}
+
+fn is_apart(character: char) -> bool {
+    !character.is_alphanumeric() && character != '_'
 }
 
 /// The first and last line of each block of code between fences in `///` or `//!` comments.
@@ -109,6 +154,30 @@ mod tests {
     fn is_found(item: &str, line: u32, text: &str) -> bool {
         let text = text.replace("EXAMPLE", "/// ```\n/// a();\n/// ```");
         Name { file: "a.rs", item, line }.fence(&text) == Some((line, line + 2))
+    }
+
+    #[test]
+    fn an_included_doctest_is_found_where_only_one_file_can_hold_it() {
+        let found = |(file, item, line), text: &str| {
+            let text = text.replace("DOC", "[doc = include_str!(\"a.md\")]");
+            let read = |path: &str| (path == "a.md").then(|| "```\n```\n```\n```".to_owned());
+            Name { file, item, line }.inclusion(&text, read).map(|(_, line)| line)
+        };
+        for (name, text, line) in [
+            (("lib.rs", "", 3), "#!DOC", Some(3)),
+            (("a/m.rs", "a::m", 3), "//! Text.\n//!\n#!DOC", Some(1)),
+            (("m/mod.rs", "m", 1), "#!DOC", Some(1)),
+            (("a.rs", "A<T>::f", 4), "impl A {\n  #DOC\n  #[inline]\n  fn f() {}", Some(3)),
+            (("lib.rs", "", 2), "#!DOC", None),
+            (("lib.rs", "f", 3), "#!DOC", None),
+            (("m.rs", "m", 2), "mod m {\n  #!DOC", None),
+            (("a.rs", "g", 1), "#DOC\nfn f() {}\nfn g() {}", None),
+            (("a.rs", "f", 3), "#DOC\nfn f() {}\n#DOC\nfn f() {}", None),
+            (("a.rs", "f", 3), "/// Text.\n#[inline]\n#DOC\nfn f() {}", None),
+            (("a.rs", "f", 2), "/// ```\n#DOC\nfn f() {}", None),
+        ] {
+            assert_eq!(found(name, text), line, "{text}");
+        }
     }
 
     #[test]

@@ -46,10 +46,27 @@ pub(super) enum Reading {
 
 impl Example {
     /// `name` is as rustdoc lists it, with a path from `folder`.
-    pub fn read(name: &str, folder: &Path) -> Reading {
-        let read =
-            |(file, line, source): (&str, usize, String)| Example::parse(name, file, line, &source);
-        place_of(name, folder).and_then(read).unwrap_or(Reading::Special)
+    pub fn read(name: &str, folder: &Path, edition: &str) -> Reading {
+        let reading = match place_of(name, folder) {
+            Some((file, line, source)) => Example::parse(name, file, line, &source),
+            None if edition < "2024" => Example::read_included(name, folder),
+            None => None,
+        };
+        reading.unwrap_or(Reading::Special)
+    }
+
+    fn read_included(name: &str, folder: &Path) -> Option<Reading> {
+        let parts = Name::parse(name).filter(|_| name.ends_with(')'))?;
+        let path = folder.join(parts.file);
+        let read = |included: &str| std::fs::read_to_string(path.parent()?.join(included)).ok();
+        let (text, line) = parts.inclusion(&std::fs::read_to_string(&path).ok()?, read)?;
+        Some(match Example::parse(name, "", line as usize, &text)? {
+            Reading::Plain(example) => {
+                let (file, line) = (parts.file.to_owned(), parts.line as usize);
+                Reading::Plain(Example { file, line, ..example })
+            }
+            other => other,
+        })
     }
 
     /// Whether it is sure that a name gives the place of its doctest.

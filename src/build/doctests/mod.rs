@@ -16,6 +16,7 @@ use cargo_metadata::Package;
 use super::Call;
 use super::suite::{Inspection, Suite, wants_ignored};
 use crate::Result;
+use crate::doctest::Name;
 use crate::error::IoContext;
 use crate::record::Test;
 use crate::schema::Schema;
@@ -54,9 +55,13 @@ impl Doctests {
         let reads_them =
             !wants_ignored(&inspection.tools.selection.test_args) && rustdoc.adds_only_lints();
         let (mut plain, mut others) = (Vec::new(), Vec::new());
-        for name in &names {
-            let is_repeated = names.contains(&format!("{name} #2"));
-            match (reads_them && !is_repeated).then(|| Example::read(name, &call.folder)) {
+        // A doctest is found by these alone, so two that share them could be mistaken for each other.
+        let place = |name| Name::parse(name).map(|it| (it.file, it.line, it.word()));
+        let places = Vec::from_iter(names.iter().map(|name| place(name)));
+        for (name, own) in names.iter().zip(&places) {
+            let is_alone = places.iter().filter(|&other| other == own).count() == 1;
+            let read = || Example::read(name, &call.folder, rustdoc.edition());
+            match (reads_them && is_alone).then(read) {
                 Some(Reading::Ignored) => {}
                 Some(Reading::Plain(example)) if way == Way::Together => plain.push(example),
                 _ => others.push(name.clone()),

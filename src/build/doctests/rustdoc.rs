@@ -270,6 +270,11 @@ impl Rustdoc<'_> {
         self.call.arguments.windows(2).find(|pair| pair[0] == flag)?[1].to_str()
     }
 
+    pub fn edition(&self) -> &str {
+        let mut arguments = self.call.arguments.iter();
+        arguments.find_map(|it| it.to_str()?.strip_prefix("--edition=")).unwrap_or("2015")
+    }
+
     fn flavour_flags(&self) -> Vec<OsString> {
         let flavour = self.inspection.dir.flavour;
         let mut flags = self.inspection.tools.runtime_flags(flavour);

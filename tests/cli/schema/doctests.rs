@@ -36,6 +36,23 @@ fn one_from_an_included_file_is_not_taken_for_another_on_its_line() {
 }
 
 #[test]
+fn included_ones_are_compiled_together_and_fail_as_under_rustdoc() {
+    let library = "//! Text.
+#![doc = include_str!(\"../README.md\")]
+        pub fn yes() -> bool { true }
+        #[doc = include_str!(\"no.md\")]
+        pub fn no() -> bool { false }";
+    let project = project("2021", library);
+    project.write("src/no.md", "```\r\nread::no();\r\n```\r\n```\r\nassert!(!read::no());\r\n```");
+    let [together, apart] = ["schema", "rebuild"].map(|engine| {
+        project.matrix_of(&mut project.command(&["mutate", "--format=json", "--engine", engine]))
+    });
+    assert_eq!((together.tests().len(), together.rows()), (3, apart.rows()));
+    let merged = project.read("target/mbt/schema/tests/1/main.rs");
+    assert_eq!(merged.matches("mod doctest_").count(), 3);
+}
+
+#[test]
 fn documentation_in_pieces_loses_no_doctest() {
     let library = "/// Text.
         #[inline]
