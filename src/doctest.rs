@@ -57,7 +57,10 @@ impl<'a> Name<'a> {
             };
             let is_prose = |line: &&&str| line.starts_with(marker) && !line.contains("```");
             let start = at - lines[..at].iter().rev().take_while(is_prose).count();
-            if !is_own || continues_documentation(&lines[..start], marker) {
+            if !is_own
+                || is_in_a_macro(&written[..=at])
+                || continues_documentation(&lines[..start], marker)
+            {
                 return None;
             }
             let (included, line) = (read(rest.strip_suffix("\")]")?)?, self.line - at as u32);
@@ -69,7 +72,7 @@ impl<'a> Name<'a> {
     }
 
     /// The item's own name, without its path. A crate has none.
-    pub fn word(&self) -> Option<&'a str> {
+    fn word(&self) -> Option<&'a str> {
         self.item.rsplit("::").next()?.split(is_apart).find(|word| !word.is_empty())
     }
 
@@ -88,6 +91,20 @@ impl<'a> Name<'a> {
             .take(head.map_or(usize::MAX, |at| at + 1))
             .any(|line| line.contains('$') || line.split(is_apart).any(|word| Some(word) == own))
     }
+}
+
+/// Whether, going by indentation, the last of these lines is in a macro. rustdoc counts from its call.
+fn is_in_a_macro(lines: &[&str]) -> bool {
+    let mut least = usize::MAX;
+    let around = lines.iter().rev().filter(|line| {
+        let depth = line.len() - line.trim_start().len();
+        let is_further_out = !line.trim().is_empty() && depth < least;
+        if is_further_out {
+            least = depth;
+        }
+        is_further_out
+    });
+    around.skip(1).any(|line| line.contains('!'))
 }
 
 fn is_apart(character: char) -> bool {
@@ -169,6 +186,7 @@ mod tests {
             (("m/mod.rs", "m", 1), "#!DOC", Some(1)),
             (("a.rs", "A<T>::f", 4), "impl A {\n  #DOC\n  #[inline]\n  fn f() {}", Some(3)),
             (("lib.rs", "", 2), "#!DOC", None),
+            (("a.rs", "A", 5), "macro_rules! m {\n () => {\n  #DOC\n  struct A;", None),
             (("lib.rs", "f", 3), "#!DOC", None),
             (("m.rs", "m", 2), "mod m {\n  #!DOC", None),
             (("a.rs", "g", 1), "#DOC\nfn f() {}\nfn g() {}", None),

@@ -90,12 +90,19 @@ fn checking_blocks(source: &SourceFile) -> impl Iterator<Item = &Span> {
     })
 }
 
-fn examples_of(source: &SourceFile, root: &Path) -> Vec<String> {
-    let included = INCLUDED.captures_iter(&source.text).filter_map(|path| {
+/// The texts of the files that `source` includes as documentation.
+pub(super) fn included_docs(source: &SourceFile, root: &Path) -> impl Iterator<Item = String> {
+    INCLUDED.captures_iter(&source.text).filter_map(|path| {
         std::fs::read_to_string(root.join(&source.path).parent()?.join(&path[1])).ok()
-    });
+    })
+}
+
+fn examples_of(source: &SourceFile, root: &Path) -> Vec<String> {
     let examples = |text: &str| {
         Vec::from_iter(EXAMPLE.captures_iter(text).map(|example| example[1].to_owned()))
     };
-    included.flat_map(|text| examples(&text)).chain(examples(&source.text)).collect()
+    included_docs(source, root)
+        .flat_map(|text| examples(&text))
+        .chain(examples(&source.text))
+        .collect()
 }

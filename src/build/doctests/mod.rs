@@ -55,8 +55,8 @@ impl Doctests {
         let reads_them =
             !wants_ignored(&inspection.tools.selection.test_args) && rustdoc.adds_only_lints();
         let (mut plain, mut others) = (Vec::new(), Vec::new());
-        // A doctest is found by these alone, so two that share them could be mistaken for each other.
-        let place = |name| Name::parse(name).map(|it| (it.file, it.line, it.word()));
+        // Two doctests whose names give one place could be mistaken for each other.
+        let place = |name| Name::parse(name).map(|it| (it.file, it.line));
         let places = Vec::from_iter(names.iter().map(|name| place(name)));
         for (name, own) in names.iter().zip(&places) {
             let is_alone = places.iter().filter(|&other| other == own).count() == 1;

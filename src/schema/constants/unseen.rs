@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::super::compile_fail::included_docs;
 use super::super::words::pattern;
 use super::super::{SchemaFile, words};
 use super::definitions::Kind;
@@ -32,7 +33,12 @@ impl Unseen {
     /// Reads the `woven` files, and the other Rust and Markdown files under `root`.
     pub fn of(woven: &[SchemaFile], root: &Path) -> Unseen {
         let mut unseen = Unseen::default();
-        woven.iter().for_each(|file| unseen.note_macros(&file.source.text));
+        for SchemaFile { source, .. } in woven {
+            unseen.note_macros(&source.text);
+            for text in included_docs(source, root) {
+                unseen.words.extend(words::of(&text).map(str::to_owned));
+            }
+        }
         let woven: HashSet<&str> = woven.iter().map(|file| file.source.path.as_str()).collect();
         let is_source_folder = |entry: &walkdir::DirEntry| {
             let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
@@ -46,7 +52,7 @@ impl Unseen {
             {
                 let text = std::fs::read_to_string(entry.path()).unwrap_or_default();
                 unseen.note_macros(&text);
-                unseen.note_words(&text);
+                unseen.note_words(&text, !path.ends_with(".md"));
             }
         }
         unseen
@@ -59,9 +65,11 @@ impl Unseen {
             || self.pasted.iter().any(|parts| parts.iter().all(|part| plain.contains(part)))
     }
 
-    fn note_words(&mut self, text: &str) {
+    /// A file's own constant hides ours, unless the file is many examples.
+    fn note_words(&mut self, text: &str, is_one_scope: bool) {
         let own: HashSet<&str> = text
             .lines()
+            .filter(|_| is_one_scope)
             .filter_map(|line| Some(line.strip_prefix("const ")?.split_once(':')?.0))
             .collect();
         let is_own = |word: &&str| own.contains(word) && !text.contains(&format!("::{word}"));

@@ -39,9 +39,10 @@ fn one_from_an_included_file_is_not_taken_for_another_on_its_line() {
 fn included_ones_are_compiled_together_and_fail_as_under_rustdoc() {
     let library = "//! Text.
 #![doc = include_str!(\"../README.md\")]
-        pub fn yes() -> bool { true }
-        #[doc = include_str!(\"no.md\")]
-        pub fn no() -> bool { false }";
+pub fn yes() -> bool { true }
+
+#[doc = include_str!(\"no.md\")]
+pub fn no() -> bool { false }";
     let project = project("2021", library);
     project.write("src/no.md", "```\r\nread::no();\r\n```\r\n```\r\nassert!(!read::no());\r\n```");
     let [together, apart] = ["schema", "rebuild"].map(|engine| {
@@ -100,4 +101,15 @@ fn a_mutant_may_take_a_doctest_away() {
     #[test] fn is_true() { assert!(yes()) }";
     let arguments = ["--engine=rebuild", "--re=body with `false`"];
     assert_eq!(killers(&project("2021", library), &arguments).len(), 2);
+}
+
+#[test]
+fn a_constant_is_seen_in_included_examples_wherever_they_lie() {
+    let examples = "```\nconst LIMIT: u8 = 3;\n```\n```\nuse read::*;\nassert_eq!(LIMIT, 3);\n```";
+    for file in ["README.md", ".github/intro.txt"] {
+        let library = format!("#![doc = include_str!(\"../{file}\")]\npub const LIMIT: u8 = 3;");
+        let project = project("2021", &library);
+        project.write(file, examples);
+        assert_eq!(killers(&project, &["--re=with `4`"]).len(), 2);
+    }
 }
