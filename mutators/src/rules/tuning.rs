@@ -87,7 +87,11 @@ fn pause(site: &Site) -> Option<Certainty> {
 /// `if used * 4 >= slots * 3 { grow() }`. Growing sooner is harmless, but later may be too late.
 fn load_factor(site: &Site) -> Option<Certainty> {
     let branch = site.deciding().filter(|branch| branch.else_branch.is_none())?;
-    let calls = branch.then_branch.stmts.iter().map(Call::of_statement);
+    let calls = branch.then_branch.stmts.iter().map(|statement| match statement {
+        // A place in the table is looked up again once it has grown.
+        syn::Stmt::Expr(Expr::Assign(assignment), _) => Call::of(&assignment.right),
+        _ => Call::of_statement(statement),
+    });
     let first = calls.collect::<Option<Vec<_>>>()?.into_iter().next()?;
     let Expr::Binary(comparison) = bare(&branch.cond) else { return None };
     let (used, room) = match comparison.op {
@@ -261,6 +265,7 @@ mod tests {
             &[
                 ("if slots * 3 «<=» used * 4 { self.grow(); }", "<"),
                 ("if used * 4 «>=» slots * 3 { self.grow(); self.reindex(); }", ">"),
+                ("if used * 4 «>=» slots * 3 { self.grow(); at = self.find(key); }", ">"),
                 ("if (used + 1) * 4 «>» slots * 3 { self.grow(); }", ">="),
                 ("if used «>» (slots as f64 * 0.75) as usize { self.grow(); }", ">="),
                 ("if used > slots * 3 / «4» { self.grow(); }", "5"),
