@@ -9,8 +9,8 @@ pub struct Name<'a> {
     pub line: u32,
 }
 
-impl<'a> Name<'a> {
-    pub fn parse(name: &'a str) -> Option<Name<'a>> {
+impl Name<'_> {
+    pub fn parse(name: &str) -> Option<Name<'_>> {
         let (before, after) = name.rsplit_once("(line ")?;
         let (file, item) = before.split_once(" - ")?;
         Some(Name { file, item, line: after.split_once(')')?.0.parse().ok()? })
@@ -72,7 +72,7 @@ impl<'a> Name<'a> {
     }
 
     /// The item's own name, without its path. A crate has none.
-    fn word(&self) -> Option<&'a str> {
+    fn word(&self) -> Option<&str> {
         self.item.rsplit("::").next()?.split(is_apart).find(|word| !word.is_empty())
     }
 

@@ -47,19 +47,19 @@ pub(super) enum Reading {
 impl Example {
     /// `name` is as rustdoc lists it, with a path from `folder`.
     pub fn read(name: &str, folder: &Path, edition: &str) -> Reading {
-        let reading = match place_of(name, folder) {
-            Some((file, line, source)) => Example::parse(name, file, line, &source),
-            None if edition < "2024" => Example::read_included(name, folder),
-            None => None,
-        };
+        let reading =
+            source_of(name, folder).and_then(|(parts, source)| match parts.fence(&source) {
+                Some(_) => Example::parse(name, parts.file, parts.line as usize, &source),
+                None if edition < "2024" => Example::read_included(name, &parts, &source, folder),
+                None => None,
+            });
         reading.unwrap_or(Reading::Special)
     }
 
-    fn read_included(name: &str, folder: &Path) -> Option<Reading> {
-        let parts = Name::parse(name).filter(|_| name.ends_with(')'))?;
+    fn read_included(name: &str, parts: &Name, source: &str, folder: &Path) -> Option<Reading> {
         let path = folder.join(parts.file);
         let read = |included: &str| std::fs::read_to_string(path.parent()?.join(included)).ok();
-        let (text, line) = parts.inclusion(&std::fs::read_to_string(&path).ok()?, read)?;
+        let (text, line) = parts.inclusion(source, read)?;
         Some(match Example::parse(name, "", line as usize, &text)? {
             Reading::Plain(example) => {
                 let (file, line) = (parts.file.to_owned(), parts.line as usize);
@@ -71,7 +71,7 @@ impl Example {
 
     /// Whether it is sure that a name gives the place of its doctest.
     pub fn is_in_place(name: &str, folder: &Path) -> bool {
-        place_of(name, folder).is_some()
+        source_of(name, folder).is_some_and(|(parts, source)| parts.fence(&source).is_some())
     }
 
     fn parse(name: &str, file: &str, line: usize, source: &str) -> Option<Reading> {
@@ -128,11 +128,11 @@ impl Example {
     }
 }
 
-/// The file and the line of a doctest, where its name is sure to give them, and the file's text.
-fn place_of<'a>(name: &'a str, folder: &Path) -> Option<(&'a str, usize, String)> {
+/// The parts of a doctest's name, and the text of the file that it names.
+fn source_of<'a>(name: &'a str, folder: &Path) -> Option<(Name<'a>, String)> {
     let name = Name::parse(name).filter(|_| name.ends_with(')'))?;
     let text = std::fs::read_to_string(folder.join(name.file)).ok()?;
-    name.fence(&text).map(|_| (name.file, name.line as usize, text))
+    Some((name, text))
 }
 
 /// A line as it is compiled: `# ` hides it from readers only, and `##` stands for `#`.

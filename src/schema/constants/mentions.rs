@@ -3,6 +3,7 @@
 use cargo_mbt_mutators::Span;
 use cargo_mbt_mutators::tokens::leaves;
 
+use super::super::words;
 use super::definitions::Syntax;
 use super::is_primitive;
 use crate::workspace::SourceFile;
@@ -236,7 +237,7 @@ fn in_comments(comments: &str) -> impl Iterator<Item = Hint<'_>> {
 fn in_literal(token: &str, in_attribute: bool) -> impl Iterator<Item = Hint<'_>> {
     let text = if token.ends_with(['"', '#']) { token } else { "" };
     let is_own_code = text.contains('{') || in_attribute;
-    text.split(|c: char| !c.is_alphanumeric() && c != '_')
+    words::of(text)
         // As in `{n:0WIDTH$}`.
         .map(|word| word.trim_start_matches('0'))
         .filter(move |word| {
