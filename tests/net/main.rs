@@ -10,7 +10,7 @@ use std::time::Duration;
 use generate::Crate;
 use judge::compare::{Agreement, Fault, compare};
 use judge::engine::{Mutant, Test};
-use judge::plain::Truth;
+use judge::plain::{Program, Truth};
 use judge::sources::Recorded;
 use judge::{Net, Tools};
 
@@ -72,4 +72,12 @@ fn only_limits_and_presumed_hangs_are_excused() {
     assert_eq!(judged("survived", &[], &[], "", &["t0"]), Err(Fault::MissedKill));
     assert_eq!(judged("unviable", &[], &[], "", &[]), Err(Fault::WronglyUnviable));
     assert_eq!(judged("pending", &[], &[], "", &[]), Err(Fault::Undecided));
+}
+
+#[test]
+fn the_reference_ends_on_an_endless_constant_and_allows_other_lints() {
+    let tools = tools();
+    let texts = ["const N: u8 = loop {};", "pub fn f() -> u8 { 255 + 1 }"];
+    let program = Program::build(&tools, &Crate::new(0, tools.minor_version()), &texts);
+    assert_eq!(Vec::from_iter(program.errors.keys()), [&0]);
 }

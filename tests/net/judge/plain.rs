@@ -1,6 +1,7 @@
 //! The cheap reference: many texts of units as the modules of one plain test program.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 use std::{fs, iter};
 
 use serde_json::Value;
@@ -34,20 +35,13 @@ impl<'a> Program<'a> {
         for (at, text) in texts.iter().enumerate() {
             write(&format!("{}.rs", module(at)), &with_doctest_as_test(text));
         }
-        let mut errors = BTreeMap::new();
+        let (mut errors, lints) = (BTreeMap::new(), allowed_lints(tools, folder.path()));
         loop {
             let left =
                 Vec::from_iter((0..texts.len()).filter(|at| !errors.contains_key(at)).map(module));
             write("lib.rs", &of.root(left.iter().map(String::as_str)));
             let mut rustc = tools.command("rustc", folder.path());
-            rustc.args([
-                "lib.rs",
-                "--test",
-                "-o",
-                "tests",
-                "--cap-lints=allow",
-                "--error-format=json",
-            ]);
+            rustc.args(["lib.rs", "--test", "-o", "tests", "--error-format=json"]).args(&lints);
             rustc.args(["-Ccodegen-units=1", &format!("--edition={}", of.language.edition)]);
             let built = finish(&mut rustc);
             if built.code == Some(0) {
@@ -118,6 +112,17 @@ impl<'a> Program<'a> {
         }
         failing
     }
+}
+
+/// Flags that allow every lint but the one that ends an endless constant, as `--cap-lints` cannot.
+fn allowed_lints(tools: &Tools, folder: &Path) -> Vec<String> {
+    let table = finish(tools.command("rustc", folder).arg("-Whelp")).stdout;
+    let denied = table.lines().filter_map(|row| {
+        let mut words = row.split_whitespace();
+        words.next().filter(|_| words.next() == Some("deny"))
+    });
+    let allowed = denied.chain(["warnings"]).filter(|&it| it != "long-running-const-eval");
+    allowed.map(|lint| format!("-A{lint}")).collect()
 }
 
 fn module(text: usize) -> String {
