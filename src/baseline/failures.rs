@@ -119,7 +119,8 @@ fn on_plain_build(
         _ => (PlainKind::Nothing, Way::Together),
     };
     let tests = Vec::from_iter(suspects.iter().map(|&at| &columns[at].test));
-    PlainDir::new(build, kind, 0)?.with_original(build, (&tests, way), |plain| {
+    PlainDir::new(build, kind, 0)?.with_original(build, |original| {
+        let plain = &original.ready_for(&tests, way)?;
         let mut turns = 0..if purpose == Purpose::Mutate { MOST_EXAMINED } else { 0 };
         let each = suspects.iter().zip(&plain.starts).map(|(&at, start)| {
             let (Some(start), usual) = (start, columns[at].trial) else {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::repeats::Baseline;
-use crate::record::{Engine, MutantId, Probe, ProbeId, Record, Stability, State, TestId};
+use crate::record::{Engine, MutantId, Probe, ProbeId, Record, State, Test, TestId};
 use crate::run::{Column, Home};
 use crate::runtime::memory::INFECTED;
 use crate::schema::{Infection, Schema, number};
@@ -46,7 +46,15 @@ pub(super) fn note(
             candidates.push(Vec::new());
             continue;
         }
-        let reach = reach_of(mutant, record, schema, columns);
+        let mut reach = reach_of(mutant, record, schema, columns);
+        if schema.is_unswitched_in_doctests(mutant) && record.tests.iter().any(Test::is_doctest) {
+            // No probe tells which doctests use it.
+            record.mutants[mutant.index()].probe = None;
+            reach = reach.map(|tests| {
+                let counts = |&it: &TestId| record[it].is_doctest() || tests.contains(&it);
+                record.test_ids().filter(counts).collect()
+            });
+        }
         let (tests, is_infected) = sift(reach, schema.infection(mutant), &marks, columns);
         record.mutants[mutant.index()].row.infected_by = is_infected.then(|| tests.clone());
         candidates.push(tests);
@@ -89,9 +97,9 @@ fn sift(
     };
     let is_infected = match infection {
         Infection::Watched => {
-            // A test that takes other paths or values each time may infect it the next time.
-            let varies = |test: &TestId| columns[test.index()].test.stability == Stability::Varies;
-            tests.retain(|test| mark(test) != 0 || is_plain(test) || varies(test));
+            // A run that does not infect a mutant is a run of that mutant too. So even a test that
+            // varies has passed on it, more often than its cell would show.
+            tests.retain(|test| mark(test) != 0 || is_plain(test));
             tests.iter().all(|test| mark(test) & INFECTED != 0)
         }
         Infection::Certain => is_reach_known && !tests.iter().any(is_plain),
@@ -104,7 +112,7 @@ fn sift(
 mod tests {
     use super::*;
     use crate::build::Start;
-    use crate::record::Test;
+    use crate::record::Stability;
     use crate::run::{Switch, Trial};
     use crate::runtime::memory::UNKNOWN;
 
@@ -141,9 +149,9 @@ mod tests {
     }
 
     #[test]
-    fn a_cell_is_skipped_only_if_a_steady_test_was_seen_not_to_infect_the_mutant() {
+    fn a_cell_is_skipped_only_if_its_test_was_seen_not_to_infect_the_mutant() {
         assert_eq!(sifted("i.if", Infection::Watched), ("ii".to_owned(), true));
-        assert_eq!(sifted("iu.vp", Infection::Watched), ("iuvp".to_owned(), false));
+        assert_eq!(sifted("iu.vp", Infection::Watched), ("iup".to_owned(), false));
         assert_eq!(sifted("..f", Infection::Certain), ("..".to_owned(), true));
         assert_eq!(sifted(".p", Infection::Certain), (".p".to_owned(), false));
         assert_eq!(sifted("..", Infection::Unknown), ("..".to_owned(), false));

@@ -152,12 +152,13 @@ impl Baseline {
     }
 
     fn wants_another_run(&self, runs: usize, spent: Duration) -> bool {
-        let varies = self.test.stability == Stability::Varies || self.test.output_varies;
+        let takes_other_paths = self.test.stability == Stability::Varies;
+        let varies = takes_other_paths || self.test.output_varies;
         let fails = !self.test.baseline.outcome.passed();
         match self.test.baseline.outcome {
             Outcome::Hang | Outcome::OutOfMemory => false,
             _ if self.test.stability == Stability::Flaky => false,
-            _ if runs < 2 || fails && runs < 3 => true,
+            _ if runs < 2 || (fails || takes_other_paths) && runs < 3 => true,
             _ if varies || fails => runs < MOST_RUNS_IF_VARYING && spent < TIME_FOR_RUNS_IF_VARYING,
             _ => runs < MOST_RUNS && spent < TIME_FOR_RUNS,
         }

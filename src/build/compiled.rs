@@ -11,7 +11,7 @@ use crate::record::{Engine, MutantId, Record, Row, State, Test};
 use crate::runtime::memory::CAPACITY;
 use crate::schema::{Equal, Plan, Schema, Strategy};
 use crate::text::count;
-use crate::workspace::Catalog;
+use crate::workspace::{Catalog, OtherCode};
 
 /// A workspace that is built with its mutants behind switches.
 pub(crate) struct Compiled<'a> {
@@ -43,7 +43,8 @@ pub(crate) fn compile<'a>(
     let _span = tracing::info_span!("build").entered();
     let (began, Catalog { mut record, files, .. }) = (Instant::now(), catalog);
     note_options(&mut record, &site);
-    let mut schema = Schema::new(files, &record, site.workspace.root());
+    let other = OtherCode::of(site.workspace, &site.tools.selection)?;
+    let mut schema = Schema::new(files, &record, &other);
     schema.follow(lessons);
     if record.mutants.len().max(schema.probe_count()) >= CAPACITY {
         return Err(JobError::Input(format!(

@@ -24,7 +24,7 @@ use std::path::Path;
 pub(crate) use compiled::{Compiled, Measures, compile};
 pub(crate) use dependencies::Dependencies;
 pub(crate) use doctests::{FOLDER_PREFIX, Way};
-pub(crate) use plain::{Attempt, PlainBuild, PlainDir, PlainKind};
+pub(crate) use plain::{Attempt, Edited, PlainBuild, PlainDir, PlainKind};
 pub(crate) use schema::{Optimisation, SchemaBuild};
 pub use shim::act_as_shim;
 pub(crate) use site::Site;

@@ -38,6 +38,14 @@ pub(crate) struct PlainDir {
     usual_build: Option<Duration>,
 }
 
+/// A plain build whose tests are not looked for yet.
+pub(crate) struct Edited<'a> {
+    dir: &'a mut BuildDir,
+    origin: &'a SchemaBuild<'a>,
+    built: Built,
+    edit: Option<(&'a SchemaFile, Woven)>,
+}
+
 /// A plain build, ready to be tested.
 pub(crate) struct PlainBuild<'a> {
     /// For each test that was asked for, unless the mutant takes it away.
@@ -96,11 +104,10 @@ impl PlainDir {
     pub fn with_original<T>(
         &mut self,
         origin: &SchemaBuild,
-        (tests, way): (&[&Test], Way),
-        test: impl FnOnce(&PlainBuild) -> Result<T>,
+        test: impl FnOnce(&mut Edited) -> Result<T>,
     ) -> Result<T> {
         let built = self.build_original(origin)?;
-        test(&self.inspect(origin, &built, None, (tests, way))?)
+        test(&mut Edited { dir: &mut self.dir, origin, built, edit: None })
     }
 
     /// Builds a mutant, and calls `test` with it.
@@ -108,45 +115,21 @@ impl PlainDir {
         &mut self,
         origin: &SchemaBuild,
         (mutant, limit): (MutantId, BuildLimit),
-        tests: (&[&Test], Way),
-        test: impl FnOnce(&PlainBuild) -> Result<T>,
+        test: impl FnOnce(&mut Edited) -> Result<T>,
     ) -> Result<Attempt<T>> {
         let Some((index, mutant)) = origin.schema.source_of(mutant) else {
-            return self.with_original(origin, tests, test).map(Attempt::Tested);
+            return self.with_original(origin, test).map(Attempt::Tested);
         };
         let file = &origin.schema.files[index];
-        let edit = (file, text(origin, file, Some(mutant), self.dir.flavour));
-        let built = self.build_edit(origin, file, &edit.1.text, limit)?;
+        let edited = text(origin, file, Some(mutant), self.dir.flavour);
+        let built = self.build_edit(origin, file, &edited.text, limit)?;
+        let (dir, edit) = (&mut self.dir, Some((file, edited)));
         let attempt = match built.succeeded {
-            true => Attempt::Tested(test(&self.inspect(origin, &built, Some(&edit), tests)?)?),
+            true => Attempt::Tested(test(&mut Edited { dir, origin, built, edit })?),
             false => Attempt::Unviable(built.reason()),
         };
         self.put_back(origin, file)?;
         Ok(attempt)
-    }
-
-    fn inspect<'a>(
-        &'a mut self,
-        origin: &'a SchemaBuild<'a>,
-        built: &Built,
-        edit: Option<&'a (&'a SchemaFile, Woven)>,
-        (tests, way): (&[&Test], Way),
-    ) -> Result<PlainBuild<'a>> {
-        let doctests =
-            tests.iter().any(|test| test.is_doctest()).then_some((&origin.doctests, way));
-        let suite =
-            Suite::find_again(Inspection::new(&origin.site, &self.dir, built), doctests, tests)?;
-        let BuildDir { tree, folder, flavour, .. } = &mut self.dir;
-        tree.freeze();
-        Ok(PlainBuild {
-            starts: Suite::starts_of(suite.tests, tests),
-            root: tree.root().to_owned(),
-            tree: Mutex::new(tree),
-            flavour: *flavour,
-            folder,
-            origin,
-            edit,
-        })
     }
 
     fn build_original(&self, origin: &SchemaBuild) -> Result<Built> {
@@ -187,6 +170,27 @@ impl PlainDir {
     fn put_back(&mut self, origin: &SchemaBuild, file: &SchemaFile) -> Result<()> {
         let original = text(origin, file, None, self.dir.flavour);
         self.dir.tree.write(&file.source.path, original.text.as_bytes())
+    }
+}
+
+impl Edited<'_> {
+    /// Finds these tests. If one is a doctest, the doctests are compiled.
+    pub fn ready_for(&mut self, tests: &[&Test], way: Way) -> Result<PlainBuild<'_>> {
+        let Edited { dir, origin, built, edit } = self;
+        let doctests =
+            tests.iter().any(|test| test.is_doctest()).then_some((&origin.doctests, way));
+        let suite = Suite::find_again(Inspection::new(&origin.site, dir, built), doctests, tests)?;
+        let BuildDir { tree, folder, flavour, .. } = dir;
+        tree.freeze();
+        Ok(PlainBuild {
+            starts: Suite::starts_of(suite.tests, tests),
+            root: tree.root().to_owned(),
+            tree: Mutex::new(tree),
+            flavour: *flavour,
+            folder,
+            origin,
+            edit: edit.as_ref(),
+        })
     }
 }
 

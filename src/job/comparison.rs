@@ -68,7 +68,7 @@ fn compare_cells(
         let mut ours = matrix.record().behaviour(mutant, test).clone();
         // A presumed hang claims no more than that the test is slow.
         if passes && ours.stop() == Some(Stop::Presumed) {
-            ours = match matrix.planner.facts().is_switched(mutant) {
+            ours = match matrix.planner.facts().is_switched_for(matrix.record(), mutant, test) {
                 true => matrix.observed.runner.behaviour_of(mutant, test)?,
                 false => cell.behaviour.clone(),
             };
@@ -113,7 +113,9 @@ fn varies_behind_switch(matrix: &mut Matrix, mutant: MutantId, reference: &Cell)
     // If a skipped cell differs each time that it is run, the skip was wrong.
     let was_skipped = own.is_none() && record[test].stability == Stability::Stable;
     let mut expected = (!was_skipped).then_some(!reference.behaviour.outcome.passed());
-    for _ in 0..if matrix.planner.facts().is_switched(mutant) { RERUNS } else { 0 } {
+    for _ in
+        0..if matrix.planner.facts().is_switched_for(record, mutant, test) { RERUNS } else { 0 }
+    {
         let passes = matrix.observed.runner.behaviour_of(mutant, test)?.outcome.passed();
         if *expected.get_or_insert(passes) != passes {
             return Ok(true);

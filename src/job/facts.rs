@@ -19,6 +19,9 @@ pub(super) fn of(Observed { record, runner, candidates }: &Observed) -> Facts {
         candidates: candidates.clone(),
         means: record.mutant_ids().map(means).collect(),
         plain_tests: record.test_ids().filter(is_plain).collect(),
+        unswitched_in_doctests: (record.mutant_ids())
+            .filter(|&it| build.schema.is_unswitched_in_doctests(it))
+            .collect(),
         workers: runner.workers(),
         build_seconds: runner.measures.last_round.as_secs_f64(),
         optimiser: match site.options.settings.optimise {

@@ -60,8 +60,7 @@ impl Planner {
         }
         let lacks = |test: &&TestId| row.cell(**test).is_none();
         let needs_build = |test: &TestId| {
-            !facts.is_switched(mutant)
-                || facts.plain_tests.binary_search(test).is_ok()
+            !facts.is_switched_for(record, mutant, *test)
                 || self.doubtful.contains(&(mutant, *test))
         };
         let tests = wanted.iter().filter(lacks).filter(|&&test| facts.is_candidate(mutant, test));

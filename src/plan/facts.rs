@@ -1,6 +1,6 @@
 //! What the planner knows beside the record.
 
-use crate::record::{MutantId, TestId};
+use crate::record::{MutantId, Record, TestId};
 
 pub(crate) struct Facts {
     /// For each mutant, the tests on which it could differ from the original, ascending.
@@ -9,6 +9,8 @@ pub(crate) struct Facts {
     pub means: Vec<Means>,
     /// The tests that pass only in a plain build, ascending.
     pub plain_tests: Vec<TestId>,
+    /// The mutants whose switch does not hold for doctests, ascending.
+    pub unswitched_in_doctests: Vec<MutantId>,
     pub workers: usize,
     /// What one build of the workspace takes.
     pub build_seconds: f64,
@@ -37,6 +39,14 @@ pub(crate) enum Optimiser {
 impl Facts {
     pub fn is_switched(&self, mutant: MutantId) -> bool {
         self.means[mutant.index()] == Means::Switch
+    }
+
+    /// Whether a cell can be run without a build.
+    pub fn is_switched_for(&self, record: &Record, mutant: MutantId, test: TestId) -> bool {
+        self.is_switched(mutant)
+            && self.plain_tests.binary_search(&test).is_err()
+            && !(record[test].is_doctest()
+                && self.unswitched_in_doctests.binary_search(&mutant).is_ok())
     }
 
     pub fn is_candidate(&self, mutant: MutantId, test: TestId) -> bool {

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 
 use super::{
-    Batch, Build, Executor, Findings, Home, Runner, Task, Trial, Worker, in_parallel, row,
+    Batch, Build, Column, Executor, Findings, Home, Runner, Task, Trial, Until, Worker,
+    in_parallel, is_presumed, row,
 };
 use crate::Result;
-use crate::build::{Attempt, PlainBuild, PlainDir, PlainKind, Way};
+use crate::build::{Attempt, Edited, PlainDir, PlainKind, Way};
 use crate::platform::Deadlocks;
+use crate::record::Cell;
 
 /// Each folder for plain builds costs a first build of the workspace, and disk.
 const MUTANTS_PER_DIR: usize = 3;
@@ -53,23 +55,24 @@ impl Executor for Rebuilds<'_, '_> {
         let work = |(worker, dir): &mut (&mut Worker, &mut PlainDir), task: &Task| {
             let _span = build.span_of(task.mutant).entered();
             tracing::info!(strategy = ?build.schema.strategy(task.mutant), "it gets a build of its own");
-            let ids = task.tests.iter().copied().chain(task.kills.iter().map(|cell| cell.test));
-            let tests = Vec::from_iter(ids.clone().map(|test| &columns[test.index()].test));
-            let run_cells = |plain: &PlainBuild| {
+            let mut run_cells = |edited: &mut Edited, task: &Task| {
+                let ids = task.tests.iter().copied().chain(task.kills.iter().map(|cell| cell.test));
+                let tests = Vec::from_iter(ids.clone().map(|test| &columns[test.index()].test));
+                let plain = &edited.ready_for(&tests, way)?;
                 let starts: HashMap<_, _> = ids.zip(&plain.starts).collect();
                 row::run(task, &(batch.order)(task), columns, &mut |test, trial, _| {
+                    let trial = Trial { deadlocks, ..trial.plain() };
                     Ok(Some(match starts[&test] {
-                        Some(start) => {
-                            worker
-                                .run(start, Trial { deadlocks, ..trial.plain() }, plain)?
-                                .behaviour
-                        }
+                        Some(start) => worker.run(start, trial, plain)?.behaviour,
                         // A test that the mutant takes away does not fail.
                         None => columns[test.index()].test.baseline.clone(),
                     }))
                 })
             };
-            Ok(match dir.with_mutant(build, (task.mutant, limit), (&tests, way), run_cells)? {
+            let test = |edited: &mut Edited| {
+                doctests_last(task, columns, &mut |part| run_cells(edited, part))
+            };
+            Ok(match dir.with_mutant(build, (task.mutant, limit), test)? {
                 Attempt::Tested(cells) => {
                     Findings { cells, build: Build::Own, ..Findings::default() }
                 }
@@ -81,4 +84,24 @@ impl Executor for Rebuilds<'_, '_> {
         let mut pairs = Vec::from_iter(workers.iter_mut().zip(dirs));
         in_parallel(&mut pairs, batch.tasks, work, done)
     }
+}
+
+/// To compile the doctests can take longer than the build, so a verdict tries to do without them.
+fn doctests_last(
+    task: &Task,
+    columns: &[Column],
+    run: &mut dyn FnMut(&Task) -> Result<Vec<Cell>>,
+) -> Result<Vec<Cell>> {
+    let (doctests, others): (Vec<_>, Vec<_>) =
+        task.tests.iter().partition(|test| columns[test.index()].test.is_doctest());
+    if task.until == Until::End || doctests.is_empty() || others.is_empty() {
+        return run(task);
+    }
+    let mut cells = run(&Task { tests: others, settles: false, ..task.clone() })?;
+    let kills = cells.iter().filter(|cell| columns[cell.test.index()].kills(cell));
+    let kills = Vec::from_iter(task.kills.iter().chain(kills).cloned());
+    if kills.iter().all(is_presumed) {
+        cells.extend(run(&Task { tests: doctests, kills, ..task.clone() })?);
+    }
+    Ok(cells)
 }

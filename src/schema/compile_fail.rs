@@ -11,7 +11,7 @@ use cargo_mbt_mutators::{Function, Span};
 use regex::Regex;
 
 use super::words::{self, pattern};
-use crate::workspace::SourceFile;
+use crate::workspace::{SourceFile, normalise, with_slashes};
 
 static EXAMPLE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(?s)(?:```|~~~)[^\n`]*compile_fail(.*?)(?:```|~~~)"));
@@ -90,10 +90,14 @@ fn checking_blocks(source: &SourceFile) -> impl Iterator<Item = &Span> {
     })
 }
 
-/// The texts of the files that `source` includes as documentation.
-pub(super) fn included_docs(source: &SourceFile, root: &Path) -> impl Iterator<Item = String> {
+/// The paths and texts of the files that `source` includes as documentation.
+pub(super) fn included_docs(
+    source: &SourceFile,
+    root: &Path,
+) -> impl Iterator<Item = (String, String)> {
     INCLUDED.captures_iter(&source.text).filter_map(|path| {
-        std::fs::read_to_string(root.join(&source.path).parent()?.join(&path[1])).ok()
+        let path = Path::new(&source.path).parent()?.join(&path[1]);
+        Some((with_slashes(&normalise(&path)), std::fs::read_to_string(root.join(path)).ok()?))
     })
 }
 
@@ -102,7 +106,7 @@ fn examples_of(source: &SourceFile, root: &Path) -> Vec<String> {
         Vec::from_iter(EXAMPLE.captures_iter(text).map(|example| example[1].to_owned()))
     };
     included_docs(source, root)
-        .flat_map(|text| examples(&text))
+        .flat_map(|(_, text)| examples(&text))
         .chain(examples(&source.text))
         .collect()
 }

@@ -39,8 +39,8 @@ pub(super) struct Looping {
 }
 
 impl Looping {
-    pub fn of(sources: &[SourceFile]) -> Looping {
-        let functions = sources.iter().flat_map(|source| {
+    pub fn of<'a>(sources: impl Iterator<Item = &'a SourceFile>) -> Looping {
+        let functions = sources.flat_map(|source| {
             let evaluable =
                 source.outline.functions.iter().filter(|function| function.may_be_const);
             evaluable.filter_map(|function| {

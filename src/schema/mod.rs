@@ -28,16 +28,16 @@ mod woven;
 
 use std::collections::{HashMap, HashSet};
 
-use cargo_mbt_mutators::Mutant;
 use cargo_mbt_mutators::tokens::leaves;
+use cargo_mbt_mutators::{Mutant, Outline};
 
 pub(crate) use comparison::Equal;
 pub(crate) use plan::Plan;
 pub(crate) use weave::MARKER;
 pub(crate) use woven::Woven;
 
-use crate::record::{MutantId, Purpose, Record, State};
-use crate::workspace::SourceFile;
+use crate::record::{Engine, MutantId, Purpose, Record, State};
+use crate::workspace::{OtherCode, SourceFile};
 
 /// The program with all its switches.
 pub(crate) struct Schema {
@@ -122,19 +122,32 @@ pub(crate) fn number(mutant: MutantId) -> u32 {
     mutant.0 + 1
 }
 
+/// A module without mutants gets nothing but the switches at its uses of constants.
+fn without_functions(source: SourceFile) -> SourceFile {
+    let Outline { constants, evaluated, values, cfgs, .. } = source.outline;
+    let outline = Outline { constants, evaluated, values, cfgs, ..Outline::default() };
+    SourceFile { outline, ..source }
+}
+
 impl Schema {
-    /// Plans switches for the pending mutants of `record`, which must come from `sources`, the files
-    /// under `root` that are to be woven.
-    pub fn new(sources: Vec<SourceFile>, record: &Record, root: &std::path::Path) -> Schema {
+    /// Plans switches for the pending mutants of `record`, which must come from `sources`.
+    pub fn new(mut sources: Vec<SourceFile>, record: &Record, other: &OtherCode) -> Schema {
         let pending = record.mutant_ids().filter(|&id| record[id].row.state == State::Pending);
         let ids: HashMap<&str, MutantId> =
             pending.map(|id| (record[id].key.as_str(), id)).collect();
         let (mut files, mut places) = (Vec::new(), HashMap::new());
         let (mut first_function, mut first_cfg) = (0, 0);
         let mut first_region = sources.iter().map(|source| source.outline.functions.len()).sum();
-        let looping = evaluation::Looping::of(&sources);
         let telling = positions::Telling::of(&sources);
-        let needed = compile_fail::Needed::of(&sources, root);
+        let needed = compile_fail::Needed::of(&sources, &other.root);
+        let has_constants = ids.values().any(|&id| record[id].operator == "constant");
+        let guests = match record.run.engine == Engine::Schema && has_constants {
+            true => constants::guests(&sources, other),
+            false => Vec::new(),
+        };
+        let looping = evaluation::Looping::of(sources.iter().chain(&guests));
+        sources.extend(guests.into_iter().map(without_functions));
+        sources.sort_by(|a, b| a.path.cmp(&b.path));
         for source in sources {
             let probes_everything = record.run.purpose == Purpose::Localize;
             let treatment = |function| {
@@ -179,8 +192,14 @@ impl Schema {
             first_cfg += file.source.outline.cfgs.len();
             files.push(file);
         }
-        let constants =
-            constants::Constants::plan(&mut files, first_region, &looping, &needed.names, root);
+        let constants = constants::Constants::plan(
+            &mut files,
+            first_region,
+            &looping,
+            &needed.names,
+            other,
+            record.run.purpose == Purpose::Mutate,
+        );
         Schema {
             files,
             places,
@@ -234,6 +253,11 @@ impl Schema {
     /// How a mutant gets into a program.
     pub fn strategy(&self, mutant: MutantId) -> Option<&Strategy> {
         self.find(mutant).map(|(_, candidate)| &candidate.strategy)
+    }
+
+    /// Whether a mutant's switch holds for every test but the doctests.
+    pub fn is_unswitched_in_doctests(&self, mutant: MutantId) -> bool {
+        self.strategy(mutant) == Some(&Strategy::AtUses) && self.constants.is_in_a_doctest(mutant)
     }
 
     /// The index of a mutant's file, and the mutant as the operators made it.

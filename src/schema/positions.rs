@@ -20,7 +20,7 @@ impl Telling {
     pub fn of(sources: &[SourceFile]) -> Telling {
         let texts = || sources.iter().map(|source| source.text.as_str());
         let mut functions = HashSet::new();
-        if texts().any(|text| text.contains("Location::caller") || text.contains(".location()")) {
+        if texts().any(reads_a_location) {
             functions.extend(texts().flat_map(tracking).chain(["caller"]).map(str::to_owned));
         }
         let mut telling = Telling { macros: HashSet::from(["line".to_owned()]), functions };
@@ -54,8 +54,27 @@ impl Telling {
     }
 }
 
+/// `location` is a common name, so it counts only beside a word of panics.
+fn reads_a_location(text: &str) -> bool {
+    let of_panics = ["PanicHookInfo", "PanicInfo", "set_hook", "update_hook"];
+    text.contains("Location::caller")
+        || text.contains(".location()") && words::of(text).any(|word| of_panics.contains(&word))
+}
+
 /// The functions with `#[track_caller]`, in test code too.
 fn tracking(text: &str) -> impl Iterator<Item = &str> {
     let after = text.split("track_caller").skip(1);
     after.filter_map(|rest| words::of(rest).skip_while(|word| *word != "fn").nth(1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::reads_a_location;
+
+    #[test]
+    fn a_location_is_read_only_where_it_may_be_that_of_a_call() {
+        assert!(reads_a_location("set_hook(Box::new(|it| note(it.location())))"));
+        assert!(reads_a_location("panic::Location::caller()"));
+        assert!(!reads_a_location("// The Location header.\nredirect.location()"));
+    }
 }

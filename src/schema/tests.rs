@@ -23,7 +23,7 @@ pub(super) fn woven(text: &str) -> Option<Schema> {
         outline,
         runs_at_build: false,
     };
-    let mut schema = Schema::new(vec![source], &record, Path::new("no such folder"));
+    let mut schema = Schema::new(vec![source], &record, &OtherCode::default());
     schema.weave("test", false);
     Some(schema)
 }

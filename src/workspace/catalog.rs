@@ -2,7 +2,7 @@
 
 use cargo_mbt_mutators::Settings;
 
-use super::modules::{SourceFile, Sources, source_files};
+use super::modules::{Part, SourceFile, Sources, source_files};
 use super::{Selection, Workspace};
 use crate::event::Events;
 use crate::record::{Function, Mutant, Purpose, Record, Row, State};
@@ -34,7 +34,7 @@ impl Catalog {
         let (packages, mut settings) = (workspace.selected(selection)?, settings.clone());
         settings.options.repairs = purpose == Purpose::Localize;
         let Sources { mut files, faults, left_alone } = crate::parsing::with_room(|| {
-            source_files(workspace.root(), &packages, &settings, events)
+            source_files(workspace.root(), (&packages, Part::Product), &settings, events)
         });
         if files.is_empty() && !faults.is_empty() {
             return Err(Error::in_crate(format!(

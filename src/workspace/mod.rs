@@ -4,6 +4,7 @@ mod catalog;
 mod configuration;
 mod macros;
 mod modules;
+mod other_code;
 mod packages;
 mod selection;
 mod tree;
@@ -17,6 +18,7 @@ use cargo_metadata::Metadata;
 pub use catalog::Catalog;
 pub(crate) use configuration::{Configuration, of_target, variable_for};
 pub(crate) use modules::SourceFile;
+pub(crate) use other_code::OtherCode;
 pub use selection::Selection;
 pub(crate) use tree::Tree;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use cargo_mbt_mutators::{Module, Outline, Settings, Survey, survey};
-use cargo_metadata::{Package, TargetKind};
+use cargo_metadata::{Package, Target};
 use rayon::prelude::*;
 
 use super::macros::{Macros, lines_by_name};
@@ -12,7 +12,7 @@ use super::{normalise, with_slashes};
 use crate::event::Events;
 use crate::record::LeftAlone;
 
-/// A file of a library or a binary, and what is in it.
+/// A module, and what is in it.
 #[derive(Clone)]
 pub(crate) struct SourceFile {
     /// From the workspace root, with `/`.
@@ -41,22 +41,30 @@ struct Visit<'a> {
     skipped: Option<String>,
 }
 
-/// The files of the libraries and binaries of `packages`.
+/// Some of a package's targets.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    /// Libraries and binaries.
+    Product,
+    /// Integration tests, examples and benchmarks.
+    Tests,
+}
+
+fn part_of(target: &Target) -> Option<Part> {
+    let is_for_tests = target.is_test() || target.is_example() || target.is_bench();
+    (!target.is_custom_build()).then_some(if is_for_tests { Part::Tests } else { Part::Product })
+}
+
+/// The files of that part of `packages`.
 pub(super) fn source_files(
     root: &Path,
-    packages: &[&Package],
+    (packages, part): (&[&Package], Part),
     settings: &Settings,
     events: &Events,
 ) -> Sources {
-    let is_product = |kind: &TargetKind| {
-        !matches!(
-            kind,
-            TargetKind::Test | TargetKind::Bench | TargetKind::Example | TargetKind::CustomBuild
-        )
-    };
     let mut level = Vec::new();
     for &package in packages {
-        for target in package.targets.iter().filter(|target| target.kind.iter().all(is_product)) {
+        for target in package.targets.iter().filter(|target| part_of(target) == Some(part)) {
             level.push(Visit {
                 file: target.src_path.clone().into(),
                 owns_folder: true,

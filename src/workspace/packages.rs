@@ -69,15 +69,20 @@ impl Workspace {
         Ok(found)
     }
 
+    /// The selected packages, and those that are only tested.
+    pub(super) fn tested(&self, selection: &Selection) -> Result<Vec<&Package>> {
+        let mut tested = self.selected(selection)?;
+        for spec in &selection.test_package {
+            tested.extend(self.named(spec)?);
+        }
+        Ok(tested)
+    }
+
     /// The flags for `cargo test`, with the packages that are only tested.
     pub(crate) fn cargo_flags(&self, selection: &Selection) -> Result<Vec<String>> {
         let mut widened = selection.clone();
         if !selection.test_package.is_empty() {
-            let mut tested = self.selected(selection)?;
-            for spec in &selection.test_package {
-                tested.extend(self.named(spec)?);
-            }
-            widened.package = tested
+            widened.package = (self.tested(selection)?)
                 .iter()
                 .map(|package| format!("{}@{}", package.name, package.version))
                 .collect();
@@ -115,7 +120,7 @@ impl Workspace {
     }
 }
 
-fn folder_of(package: &Package) -> PathBuf {
+pub(super) fn folder_of(package: &Package) -> PathBuf {
     package.manifest_path.with_file_name("").into()
 }
 

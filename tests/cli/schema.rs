@@ -61,6 +61,41 @@ fn constants_of_one_name_are_switched_each_in_its_own_scope() {
 }
 
 #[test]
+fn constants_that_tests_name_are_switched_there_and_rebuilt_only_for_doctests() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"named\"\nedition = \"2021\"");
+    project.write("CHANGELOG.md", "TESTED is new.");
+    project.write("README.md", "```\nassert_eq!(named::IN_README, 3);\n```");
+    project.write(
+        "src/lib.rs",
+        "#![doc = include_str!(\"../README.md\")]
+        pub const TESTED: u8 = 3;
+        pub const SIZE: usize = 3;
+        pub const IN_README: u8 = 3;
+        /// ```
+        /// assert!(named::IN_DOCS == 3 && named::IN_BOTH > 0);
+        /// ```
+        pub const IN_DOCS: u8 = 3;
+        pub const IN_BOTH: u8 = 3;",
+    );
+    project.write(
+        "tests/all/main.rs",
+        "mod inner; #[test] fn size() { assert_eq!([0; named::SIZE].len(), 3); }",
+    );
+    project.write(
+        "tests/all/inner.rs",
+        "use named::TESTED; #[test] fn both() { assert_eq!((TESTED, named::IN_BOTH), (3, 3)); }",
+    );
+    let run = |more: &[&str]| {
+        let arguments = [&["mutate", "--re=`3` with `4`", "--format=json"], more].concat();
+        rows(&project.mbt(&arguments).json())
+    };
+    let rebuilt = [3, 4, 8, 9].map(|line| format!("{line} 3>4 killed rebuilt"));
+    assert_eq!(run(&["--first-kill"])[1..], [&rebuilt[..3], &["9 3>4 killed".into()]].concat());
+    assert_eq!(run(&[]), [&["2 3>4 killed".into()], &rebuilt[..]].concat());
+}
+
+#[test]
 fn a_file_shared_with_the_build_script_costs_only_its_own_constants_their_switches() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"shared\"\nedition = \"2021\"");

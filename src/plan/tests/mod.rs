@@ -38,6 +38,7 @@ fn world(table: &[&str], horizon: Goal<'static>) -> World {
         candidates: table.iter().map(candidates).collect(),
         means: vec![Means::Switch; table.len()],
         plain_tests: Vec::new(),
+        unswitched_in_doctests: Vec::new(),
         workers: 2,
         build_seconds: 1.0,
         optimiser: Optimiser::IfItPays,

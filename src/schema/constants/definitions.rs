@@ -12,6 +12,7 @@ use crate::workspace::SourceFile;
 #[derive(Clone, Debug)]
 pub(super) struct Definition {
     pub kind: Kind,
+    pub owner: Owner,
     /// The item, attributes included.
     pub span: Span,
     pub name: Span,
@@ -20,6 +21,17 @@ pub(super) struct Definition {
     pub is_public: bool,
     /// Whether it stands in a function, where no other code can name it.
     pub is_local: bool,
+}
+
+/// What a path to a definition goes through.
+#[derive(Clone, Debug)]
+pub(super) enum Owner {
+    /// A module or a block.
+    Scope,
+    /// The type whose own `impl` has it.
+    Type(String),
+    /// Any type, as with a trait's.
+    Unknown,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -80,6 +92,7 @@ impl Syntax {
             if !syntax.definitions.iter().any(|known| known.name == constant.name) {
                 syntax.definitions.push(Definition {
                     kind: Kind::Constant(Shape::Other),
+                    owner: Owner::Unknown,
                     span: constant.span.clone(),
                     name: constant.name.clone(),
                     code: constant.name.end..constant.span.end,
@@ -113,13 +126,14 @@ impl Syntax {
 
     fn define(
         &mut self,
-        kind: Kind,
+        (kind, owner): (Kind, Owner),
         (item, name, code): (&impl Spanned, &syn::Ident, &impl Spanned),
         visibility: &syn::Visibility,
     ) {
         if name != "_" {
             self.definitions.push(Definition {
                 kind,
+                owner,
                 span: span(item),
                 name: span(name),
                 code: span(code),
@@ -135,15 +149,19 @@ impl<'ast> Visit<'ast> for Syntax {
         match item {
             syn::Item::Const(it) => {
                 let kind = Kind::Constant(shape(&it.ty, &it.expr));
-                self.define(kind, (it, &it.ident, &it.expr), &it.vis);
+                self.define((kind, Owner::Scope), (it, &it.ident, &it.expr), &it.vis);
             }
             syn::Item::Static(it) => {
                 let is_shared = matches!(it.mutability, syn::StaticMutability::None);
                 let kind = if is_shared { Kind::Static } else { Kind::MutableStatic };
-                self.define(kind, (it, &it.ident, &it.expr), &it.vis);
+                self.define((kind, Owner::Scope), (it, &it.ident, &it.expr), &it.vis);
             }
             syn::Item::Fn(it) if it.sig.constness.is_some() => {
-                self.define(Kind::Function, (it, &it.sig.ident, &it.block), &it.vis);
+                self.define(
+                    (Kind::Function, Owner::Scope),
+                    (it, &it.sig.ident, &it.block),
+                    &it.vis,
+                );
             }
             syn::Item::Struct(syn::ItemStruct { ident, .. })
             | syn::Item::Enum(syn::ItemEnum { ident, .. })
@@ -159,7 +177,7 @@ impl<'ast> Visit<'ast> for Syntax {
     }
 
     fn visit_item_trait(&mut self, owner: &'ast syn::ItemTrait) {
-        let kind = || Kind::Declared(owner.ident.to_string());
+        let kind = || (Kind::Declared(owner.ident.to_string()), Owner::Unknown);
         for item in &owner.items {
             match item {
                 syn::TraitItem::Const(it) if let Some((_, value)) = &it.default => {
@@ -177,9 +195,13 @@ impl<'ast> Visit<'ast> for Syntax {
     fn visit_item_impl(&mut self, owner: &'ast syn::ItemImpl) {
         for item in &owner.items {
             if let syn::ImplItem::Const(it) = item {
+                let name = name_of(&owner.self_ty);
                 let kind = match owner.trait_ {
-                    Some(_) => Kind::Implemented(name_of(&owner.self_ty)),
-                    None => Kind::Constant(shape(&it.ty, &it.expr)),
+                    Some(_) => (Kind::Implemented(name), Owner::Unknown),
+                    None => {
+                        let owner = name.map_or(Owner::Unknown, Owner::Type);
+                        (Kind::Constant(shape(&it.ty, &it.expr)), owner)
+                    }
                 };
                 self.define(kind, (it, &it.ident, &it.expr), &it.vis);
             }

@@ -5,7 +5,6 @@ use cargo_mbt_mutators::tokens::leaves;
 
 use super::super::words;
 use super::definitions::Syntax;
-use super::is_primitive;
 use crate::workspace::SourceFile;
 
 /// The macros that use their arguments as code, and not as text.
@@ -35,8 +34,8 @@ const QUOTING_MACROS: [&str; 4] = ["ensure", "quote", "quote_spanned", "stringif
 pub(super) struct Mention {
     pub name: Span,
     pub role: Role,
-    /// Whether it follows the name of a primitive, as in `u8::MAX`.
-    pub is_of_a_primitive: bool,
+    /// The token before it in a path, as `u8` in `u8::MAX`, with any `$`.
+    pub qualifier: Option<Span>,
     pub is_called: bool,
     /// Whether a macro may read it as text, so that no other name can stand for it.
     pub is_spelt_out: bool,
@@ -69,8 +68,16 @@ pub(super) enum Borrow {
 /// A word that may name a definition without being a token.
 pub(super) struct Hint<'a> {
     pub word: &'a str,
-    /// Whether it would be another crate's word: that of a doctest.
-    pub is_from_outside: bool,
+    pub speaker: Speaker,
+}
+
+/// Whose code a hint would be.
+#[derive(Clone, Copy)]
+pub(super) enum Speaker {
+    OwnCode,
+    Doctest,
+    /// One that a test may write and compile.
+    OtherCrate,
 }
 
 /// What a pair of delimiters holds.
@@ -125,7 +132,7 @@ impl<'a> Tokens<'a> {
                 _ if known(token) => mentions.push(Mention {
                     name: leaf.clone(),
                     role: self.role(at, in_import, &groups),
-                    is_of_a_primitive: self.is_qualified(at) && is_primitive(self.before(at, 3)),
+                    qualifier: self.qualifier(at),
                     is_called: self.token(at + 1) == "(",
                     is_spelt_out: groups.contains(&Group::OtherMacro)
                         || groups.contains(&Group::Quotation),
@@ -153,6 +160,12 @@ impl<'a> Tokens<'a> {
 
     fn is_qualified(&self, at: usize) -> bool {
         [self.before(at, 2), self.before(at, 1)] == [":", ":"]
+    }
+
+    fn qualifier(&self, at: usize) -> Option<Span> {
+        let word = at.checked_sub(3).filter(|_| self.is_qualified(at))?;
+        let first = word - usize::from(["$", "#"].contains(&self.before(word, 1)));
+        Some(self.leaves[first].start..self.leaves[word].end)
     }
 
     fn role(&self, at: usize, in_import: bool, groups: &[Group]) -> Role {
@@ -229,21 +242,29 @@ fn in_comments(comments: &str) -> impl Iterator<Item = Hint<'_>> {
     // In a block comment, such a line may belong to a doctest.
     let is_block = comments.contains("/*");
     let docs = comments.lines().filter(move |line| is_block || !is_plain(line));
-    docs.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && !"_`".contains(c)))
-        .map(|word| Hint { word, is_from_outside: true })
+    docs.flat_map(|line| {
+        let words = line.split(|c: char| !c.is_alphanumeric() && !"_`".contains(c));
+        // A derive may make a format of a doc comment.
+        let captured = line.split('{').skip(1).filter_map(|it| it.split(['}', ':']).next());
+        let own = captured.map(|word| Hint { word, speaker: Speaker::OwnCode });
+        words.map(|word| Hint { word, speaker: Speaker::Doctest }).chain(own)
+    })
 }
 
-/// A string may be a format, a doctest, or code for an attribute's macro.
+/// A string may be a format, a program, or code for an attribute's macro.
 fn in_literal(token: &str, in_attribute: bool) -> impl Iterator<Item = Hint<'_>> {
-    let text = if token.ends_with(['"', '#']) { token } else { "" };
-    let is_own_code = text.contains('{') || in_attribute;
-    words::of(text)
-        // As in `{n:0WIDTH$}`.
-        .map(|word| word.trim_start_matches('0'))
-        .filter(move |word| {
+    let (text, mut depth) = (if token.ends_with(['"', '#']) { token } else { "" }, 0usize);
+    text.split_inclusive(['{', '}']).flat_map(move |part| {
+        let is_own_code = depth > 0 || in_attribute;
+        depth = if part.ends_with('{') { depth + 1 } else { depth.saturating_sub(1) };
+        let speaker = if is_own_code { Speaker::OwnCode } else { Speaker::OtherCrate };
+        let may_be_code = move |word: &&str| {
             is_own_code || text.contains("```") || text.contains(&format!("::{word}"))
-        })
-        .map(move |word| Hint { word, is_from_outside: !is_own_code })
+        };
+        // As in `{n:0WIDTH$}`.
+        let words = words::of(part).map(|word| word.trim_start_matches('0'));
+        words.filter(may_be_code).map(move |word| Hint { word, speaker })
+    })
 }
 
 fn is_word(token: &str) -> bool {

@@ -15,7 +15,6 @@ mod tests;
 mod unseen;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::path::Path;
 
 use cargo_mbt_mutators::Mutant;
 
@@ -23,10 +22,12 @@ use definitions::{Definition, Kind};
 use names::{Name, Names};
 pub(super) use siblings::Siblings;
 use unseen::Unseen;
+pub(super) use unseen::guests;
 
 use super::evaluation::Looping;
 use super::{Candidate, SchemaFile, Strategy, words};
 use crate::record::MutantId;
+use crate::workspace::OtherCode;
 
 /// The variable that counts the rounds of a sibling's loops.
 pub(super) const FUEL: &str = "__mbt_fuel";
@@ -68,22 +69,26 @@ struct Load {
 }
 
 impl Constants {
-    /// Finds the mutants that can be switched, and gives them that strategy. `root` is the folder
-    /// that the files' paths start from.
+    /// Finds the mutants that can be switched, and gives them that strategy. Those that a doctest
+    /// may name are among them only if it is worth a build to run that doctest.
     pub fn plan(
         files: &mut [SchemaFile],
         first_probe: usize,
         looping: &Looping,
         needed_to_fail: &HashSet<String>,
-        root: &Path,
+        other: &OtherCode,
+        builds_for_doctests: bool,
     ) -> Constants {
         if !files.iter().any(may_have_evaluated_mutants) {
             return Constants::default();
         }
-        let mut names = crate::parsing::with_room(|| Names::of(files, looping));
-        let unseen = Unseen::of(files, root);
+        let unseen = Unseen::of(files, other);
+        let mut names = crate::parsing::with_room(|| Names::of(files, looping, &unseen));
         for (word, name) in &mut names.all {
-            name.is_doubtful |= unseen.may_mean(word, name) || needed_to_fail.contains(word);
+            name.is_in_a_doctest |= unseen.a_doctest_may_mean(word, &name.definitions);
+            name.is_doubtful |= unseen.may_mean(word, &name.definitions)
+                || needed_to_fail.contains(word)
+                || name.is_in_a_doctest && !builds_for_doctests;
         }
         let mut definitions = vec![Vec::new(); files.len()];
         for (file, definition) in names.all.values().flat_map(|name| &name.definitions) {
@@ -124,6 +129,12 @@ impl Constants {
     pub fn changes_any(&self, mutant: MutantId, words: &HashSet<String>) -> bool {
         let mut renamed = self.affected.get(&mutant).into_iter().flat_map(|it| &it.renamed);
         renamed.any(|word| words.contains(word))
+    }
+
+    /// Whether a doctest may name what a mutant changes. It has no switch there.
+    pub fn is_in_a_doctest(&self, mutant: MutantId) -> bool {
+        let mut renamed = self.affected.get(&mutant).into_iter().flat_map(|it| &it.renamed);
+        renamed.any(|word| self.names.all[word].is_in_a_doctest)
     }
 
     /// The probe that notes a use of a mutant's definition, or of one made from it.

@@ -9,7 +9,8 @@ use super::super::SchemaFile;
 use super::super::evaluation::Looping;
 use super::definitions::{Definition, Kind, Shape, Syntax};
 use super::is_primitive;
-use super::mentions::{Borrow, Hint, Mention, Role, Tokens};
+use super::mentions::{Borrow, Hint, Mention, Role, Speaker, Tokens};
+use super::unseen::Unseen;
 
 /// The constants that std gives its primitives. They win over a trait's of the same name.
 const OF_PRIMITIVES: [&str; 21] = [
@@ -66,6 +67,7 @@ pub(super) struct Name {
     /// The functions with a loop that it calls.
     pub callees: BTreeSet<String>,
     pub is_doubtful: bool,
+    pub is_in_a_doctest: bool,
 }
 
 pub(super) struct Use {
@@ -95,7 +97,7 @@ struct Reading<'a> {
 
 impl Names {
     /// It parses, and so needs a large stack.
-    pub fn of(files: &[SchemaFile], looping: &Looping) -> Names {
+    pub fn of(files: &[SchemaFile], looping: &Looping, unseen: &Unseen) -> Names {
         let sources = Vec::from_iter(files.iter().map(|file| &file.source));
         let syntaxes: Vec<_> = sources.par_iter().map(|source| Syntax::of(source)).collect();
         let shadows_a_primitive = syntaxes.iter().any(|it| it.shadows_a_primitive);
@@ -115,7 +117,7 @@ impl Names {
             name.is_doubtful = !name.resolves_like_its_siblings(word, &types);
         }
         for (index, reading) in readings.iter().enumerate() {
-            names.note_mentions(index, reading);
+            names.note_mentions(index, reading, unseen);
             names.note_definitions(reading, looping);
         }
         let is_recursive = |(word, name): &(&String, &Name)| {
@@ -203,10 +205,15 @@ impl Names {
         all.filter(|definition| self.all.contains_key(reading.text(&definition.name)))
     }
 
-    fn note_mentions(&mut self, index: usize, reading: &Reading) {
+    fn note_mentions(&mut self, index: usize, reading: &Reading, unseen: &Unseen) {
         for hint in &reading.hints {
             if let Some(name) = self.all.get_mut(hint.word) {
-                name.is_doubtful |= !hint.is_from_outside || name.is_any(|it| it.is_public);
+                let is_public = name.is_any(|it| it.is_public);
+                match hint.speaker {
+                    Speaker::OwnCode => name.is_doubtful = true,
+                    Speaker::OtherCrate => name.is_doubtful |= is_public,
+                    Speaker::Doctest => name.is_in_a_doctest |= is_public,
+                }
             }
         }
         let mut foreign = HashSet::new();
@@ -215,11 +222,13 @@ impl Names {
             let around = self.around(reading, at).map(|it| reading.text(&it.name).to_owned());
             let around = Vec::from_iter(around);
             let Some(name) = self.all.get_mut(word) else { continue };
+            let qualifier = mention.qualifier.as_ref().map_or("", |it| reading.text(it));
             match mention.role {
-                _ if mention.is_of_a_primitive && self.shadows_a_primitive => {
-                    name.is_doubtful = true
+                _ if unseen.is_of_another_type(qualifier, &name.definitions) => {
+                    _ = foreign.insert(at)
                 }
-                _ if mention.is_of_a_primitive
+                _ if is_primitive(qualifier) && self.shadows_a_primitive => name.is_doubtful = true,
+                _ if is_primitive(qualifier)
                     && (!name.is_of_a_trait() || OF_PRIMITIVES.contains(&word)) =>
                 {
                     foreign.insert(at);

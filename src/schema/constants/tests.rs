@@ -70,6 +70,26 @@ fn a_traits_constant_is_switched_where_no_other_can_have_its_name() {
 }
 
 #[test]
+fn another_types_constant_of_the_same_name_is_left_as_it_is() {
+    let is_switched = |path: &str, rest: &str| {
+        let source = format!("impl S {{ const N: u8 = 3; }} #[test] fn f() {{ {path} }} {rest}");
+        plan(&source).1.contains(&format!("=>{path}__1"))
+    };
+    assert!(is_switched("S::N", "") && is_switched("Self::N", "") && is_switched("m::N", ""));
+    assert!(!is_switched("Other::N", "") && !is_switched("Other::N", "const N: u8 = a;"));
+    for alias in [
+        "type Other = S;",
+        "use a::S as Other;",
+        "mod Other {}",
+        "type Mine = Other; impl Mine { const N: u8 = a; }",
+        "trait T { const N: u8; }",
+        "macro_rules! m { ($n:ident) => { type $n = S; } }",
+    ] {
+        assert!(is_switched("Other::N", alias), "{alias}");
+    }
+}
+
+#[test]
 fn a_pattern_or_a_type_in_a_body_gets_a_copy_of_that_body() {
     let with = |rest: &str| format!("const N: usize = 3; {rest}");
     check(&[
@@ -145,6 +165,9 @@ fn a_name_that_is_meant_without_being_code_is_not_switched() {
     let with = |rest: &str| format!("pub static LIMIT_A: usize = 3; {rest}");
     check(&[
         (Rebuild, &with("fn f() { format!(\"{n:0LIMIT_A$}\") }")),
+        (AtUses, &with("fn f() { format!(\"{n} is over LIMIT_A\") }")),
+        (Rebuild, &with("fn f() { compile(\"use a::LIMIT_A; fn main() {}\") }")),
+        (Rebuild, "static N: u8 = 3;\n/// Over {N:02}.\n#[derive(Display)] struct S;"),
         (Rebuild, &with("fn f() { ensure!(n < LIMIT_A) }")),
         (Rebuild, &with("macro_rules! m { ($k:ident) => { paste! { [<Limit $k:upper>] } } }")),
         (AtUses, &with("macro_rules! m { ($k:ident) => { paste! { [<test_ $k:lower>] } } }")),

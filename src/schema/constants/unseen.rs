@@ -2,7 +2,6 @@
 //! macro makes.
 
 use std::collections::HashSet;
-use std::path::Path;
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -10,19 +9,31 @@ use regex::Regex;
 use super::super::compile_fail::included_docs;
 use super::super::words::pattern;
 use super::super::{SchemaFile, words};
-use super::definitions::Kind;
-use super::names::Name;
-use crate::workspace::with_slashes;
+use super::definitions::{Definition, Kind, Owner};
+use crate::workspace::{OtherCode, SourceFile};
 
 static DERIVED: LazyLock<Regex> = LazyLock::new(|| pattern(r"derive\s*\(([^)]*)"));
 /// `[<LIMIT_ $kind:upper>]`, which `paste!` makes one name of.
 static PASTED: LazyLock<Regex> = LazyLock::new(|| pattern(r"\[\s*<([^\[\]<>]*)>\s*\]"));
 static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| pattern(r"[$:]\s*\w+"));
+/// What may give a type or a module another name.
+static RENAMED: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"\b(?:type|as|mod)\s+([A-Z]\w*)|\b(?:type|mod|use\b[^;\n]*\bas)\s+(?:[$#]\w|\[<)")
+});
+static DEFINED: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"(?m)^[^<\n]*\b(?:const|static)\s+(\w\w+)\s*:"));
+
+/// Those of one name, each with its file.
+type Definitions = [(usize, Definition)];
 
 #[derive(Default)]
 pub(super) struct Unseen {
-    /// The words by which tests, examples, build scripts and READMEs may name another file's item.
+    /// The words by which build scripts, fixtures and the like may name another file's item.
     words: HashSet<String>,
+    /// The words of the files that are included as documentation.
+    of_doctests: HashSet<String>,
+    /// The aliases, modules and crates that may be spelt like a type; `$` if a macro makes one.
+    aliases: HashSet<String>,
     /// The traits that a macro implements.
     derived: HashSet<String>,
     /// The known parts of each pasted name.
@@ -30,54 +41,58 @@ pub(super) struct Unseen {
 }
 
 impl Unseen {
-    /// Reads the `woven` files, and the other Rust and Markdown files under `root`.
-    pub fn of(woven: &[SchemaFile], root: &Path) -> Unseen {
-        let mut unseen = Unseen::default();
+    pub fn of(woven: &[SchemaFile], other: &OtherCode) -> Unseen {
+        let mut unseen = Unseen { aliases: other.crates.clone(), ..Unseen::default() };
+        let mut known = HashSet::<String>::from_iter(woven.iter().map(|it| it.source.path.clone()));
         for SchemaFile { source, .. } in woven {
             unseen.note_macros(&source.text);
-            for text in included_docs(source, root) {
-                unseen.words.extend(words::of(&text).map(str::to_owned));
+            for (path, text) in included_docs(source, &other.root) {
+                unseen.note_macros(&text);
+                unseen.of_doctests.extend(words::of(&text).map(str::to_owned));
+                known.extend(path.ends_with(".md").then_some(path));
             }
         }
-        let woven: HashSet<&str> = woven.iter().map(|file| file.source.path.as_str()).collect();
-        let is_source_folder = |entry: &walkdir::DirEntry| {
-            let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
-            entry.depth() == 0 || !is_hidden && !entry.path().join("CACHEDIR.TAG").exists()
-        };
-        let entries = walkdir::WalkDir::new(root).follow_links(true).into_iter();
-        for entry in entries.filter_entry(is_source_folder).flatten() {
-            let path = with_slashes(entry.path().strip_prefix(root).unwrap_or(entry.path()));
-            if [".rs", ".md", ".in"].iter().any(|ending| path.ends_with(ending))
-                && !woven.contains(path.as_str())
-            {
-                let text = std::fs::read_to_string(entry.path()).unwrap_or_default();
-                unseen.note_macros(&text);
-                unseen.note_words(&text, !path.ends_with(".md"));
+        for path in other.paths().filter(|path| !known.contains(path)) {
+            let text = std::fs::read_to_string(other.root.join(&path)).unwrap_or_default();
+            unseen.note_macros(&text);
+            match path.ends_with(".md") {
+                true => unseen.words.extend(in_code_blocks(&text).map(str::to_owned)),
+                false => unseen.words.extend(of_other_files(&text).map(str::to_owned)),
             }
         }
         unseen
     }
 
-    pub fn may_mean(&self, word: &str, name: &Name) -> bool {
+    pub fn may_mean(&self, word: &str, name: &Definitions) -> bool {
         let plain = in_any_case(word);
-        self.words.contains(word) && name.is_any(|it| !it.is_local)
-            || name.is_any(|it| matches!(&it.kind, Kind::Declared(of) if self.derived.contains(of)))
+        self.words.contains(word) && name.iter().any(|(_, it)| !it.is_local)
+            || name
+                .iter()
+                .any(|(_, it)| matches!(&it.kind, Kind::Declared(of) if self.derived.contains(of)))
             || self.pasted.iter().any(|parts| parts.iter().all(|part| plain.contains(part)))
     }
 
-    /// A file's own constant hides ours, unless the file is many examples.
-    fn note_words(&mut self, text: &str, is_one_scope: bool) {
-        let own: HashSet<&str> = text
-            .lines()
-            .filter(|_| is_one_scope)
-            .filter_map(|line| Some(line.strip_prefix("const ")?.split_once(':')?.0))
-            .collect();
-        let is_own = |word: &&str| own.contains(word) && !text.contains(&format!("::{word}"));
-        let found: HashSet<&str> = words::of(text).collect();
-        self.words.extend(found.into_iter().filter(|word| !is_own(word)).map(str::to_owned));
+    pub fn a_doctest_may_mean(&self, word: &str, name: &Definitions) -> bool {
+        self.of_doctests.contains(word) && name.iter().any(|(_, it)| !it.is_local)
+    }
+
+    /// Whether `TYPE::NAME` is sure to mean none of the definitions of a name.
+    pub fn is_of_another_type(&self, written: &str, name: &Definitions) -> bool {
+        let is_a_type = |word: &str| {
+            word.starts_with(char::is_uppercase) && word != "Self" && !self.aliases.contains(word)
+        };
+        let may_be_meant = |(_, definition): &(usize, Definition)| match &definition.owner {
+            Owner::Scope => false,
+            Owner::Type(own) => own == written || !is_a_type(own),
+            Owner::Unknown => true,
+        };
+        is_a_type(written) && !self.aliases.contains("$") && !name.iter().any(may_be_meant)
     }
 
     fn note_macros(&mut self, text: &str) {
+        for alias in RENAMED.captures_iter(text) {
+            self.aliases.insert(alias.get(1).map_or("$", |name| name.as_str()).to_owned());
+        }
         for list in DERIVED.captures_iter(text) {
             self.derived.extend(words::of(&list[1]).map(str::to_owned));
         }
@@ -88,6 +103,53 @@ impl Unseen {
     }
 }
 
+/// The other modules that may name a constant or static of `sources`, and so are woven too.
+pub(in super::super) fn guests(sources: &[SourceFile], other: &OtherCode) -> Vec<SourceFile> {
+    let defined = sources.iter().flat_map(|source| DEFINED.captures_iter(&source.text));
+    let defined = HashSet::<&str>::from_iter(defined.map(|it| it.extract::<1>().1[0]));
+    let mut modules = other.modules();
+    modules.retain(|module| {
+        sources.iter().all(|source| source.path != module.path)
+            && of_other_files(&module.text).any(|word| defined.contains(word))
+    });
+    modules
+}
+
+/// The words of a Rust file, but for its own constants, which hide any other.
+fn of_other_files(text: &str) -> impl Iterator<Item = &str> {
+    let own: HashSet<&str> = text
+        .lines()
+        .filter_map(|line| Some(line.strip_prefix("const ")?.split_once(':')?.0))
+        .filter(|word| !text.contains(&format!("::{word}")))
+        .collect();
+    HashSet::<&str>::from_iter(words::of(text)).into_iter().filter(move |word| !own.contains(word))
+}
+
+/// The words of a Markdown file that a tool may compile. A wrong guess of the fences only adds some.
+fn in_code_blocks(text: &str) -> impl Iterator<Item = &str> {
+    let mut fence = None;
+    let is_code = move |line: &&str| {
+        let bare = line.trim_start_matches([' ', '\t', '>']).trim_end();
+        let marks = bare.len() - bare.trim_start_matches(['`', '~']).len();
+        match fence {
+            None if line.contains("```") || line.contains("~~~") => fence = Some(marks.max(3)),
+            Some(open) if marks >= open && marks == bare.len() => fence = None,
+            _ => {}
+        }
+        fence.is_some() || line.starts_with("    ") && !line.contains('`') || line.starts_with('\t')
+    };
+    text.lines().filter(is_code).flat_map(words::of)
+}
+
 fn in_any_case(word: &str) -> String {
     word.replace('_', "").to_lowercase()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_the_code_of_a_markdown_file_counts() {
+        let text = "a\n- ```rust\n  b\n  ```\nc\n\n    d\n    - `e`\n````\n```\nf\n````\ng";
+        assert_eq!(Vec::from_iter(super::in_code_blocks(text)), ["rust", "b", "d", "f"]);
+    }
 }
