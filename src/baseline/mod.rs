@@ -11,7 +11,7 @@ use std::time::Instant;
 use crate::build::{Compiled, SchemaBuild, Start};
 use crate::event::{Event, Phase};
 use crate::job_error::JobError;
-use crate::record::{MutantId, Purpose, Record, Row, State, Test, TestId};
+use crate::record::{Cell, MutantId, Purpose, Record, Row, Stability, State, Test, TestId};
 use crate::run::{Column, Home, Runner, Worker, in_parallel};
 use repeats::Baseline;
 
@@ -25,8 +25,12 @@ pub(crate) struct Observed<'a> {
     pub candidates: Vec<Vec<TestId>>,
 }
 
-/// Failing tests are an error, unless the record is for `localize`.
-pub(crate) fn observe(compiled: Compiled) -> Result<Observed, JobError> {
+/// Failing tests are an error, unless the record is for `localize`. `first_look` gets the record
+/// before they are tried on a plain build, which may yet clear some.
+pub(crate) fn observe<'a>(
+    compiled: Compiled<'a>,
+    first_look: Option<&dyn Fn(&Record)>,
+) -> Result<Observed<'a>, JobError> {
     let _span = tracing::info_span!("baseline").entered();
     let (began, Compiled { mut record, build, measures, tests }) = (Instant::now(), compiled);
     let (site, purpose) = (&build.site, record.run.purpose);
@@ -44,6 +48,12 @@ pub(crate) fn observe(compiled: Compiled) -> Result<Observed, JobError> {
         }
     };
     let mut columns = Vec::from_iter(tests.into_iter().zip(&baselines).map(column));
+    if let Some(first_look) = first_look {
+        let tests = columns.iter().map(|column| column.test.clone()).collect();
+        let mut so_far = Record { tests, ..record.clone() };
+        reach::note(&mut so_far, &build.schema, &columns, &baselines);
+        first_look(&so_far);
+    }
     let hindered = failures::explain(&mut columns, &build, &mut workers[0], purpose)?;
     record.tests = columns.iter().map(|column| column.test.clone()).collect();
     if purpose == Purpose::Mutate {
@@ -85,17 +95,27 @@ impl Observed<'_> {
     /// Takes results from an earlier run, so that they are not worked out again: some cells of a
     /// mutant, or that it is unviable. Cells of tests that are no candidates are dropped.
     pub fn adopt(&mut self, mutant: MutantId, mut row: Row) {
-        let (own, candidates) =
-            (&mut self.record.mutants[mutant.index()].row, &self.candidates[mutant.index()]);
-        if !matches!(own.state, State::Pending | State::Partial) {
+        let (record, candidates) = (&self.record, &mut self.candidates[mutant.index()]);
+        if !matches!(record[mutant].row.state, State::Pending | State::Partial) {
             return;
         }
+        // A test that varies need not infect today what it killed before.
+        let known = candidates.len();
+        for Cell { test, behaviour, .. } in &row.cells {
+            let is_a_varying_kill = record[*test].stability == Stability::Varies
+                && behaviour.outcome.passed() != record[*test].baseline.outcome.passed()
+                && record.reaching(mutant).is_some_and(|tests| tests.contains(test));
+            if let (true, Err(at)) = (is_a_varying_kill, candidates.binary_search(test)) {
+                candidates.insert(at, *test);
+            }
+        }
+        let own = &mut self.record.mutants[mutant.index()].row;
         row.cells.retain(|cell| candidates.binary_search(&cell.test).is_ok());
         self.record.run.timings.cells_reused += row.cells.len() as u64;
         if row.state != State::Unviable {
             row.state =
                 if row.cells.len() == candidates.len() { State::Complete } else { State::Partial };
-            row.infected_by = own.infected_by.take();
+            row.infected_by = own.infected_by.take().filter(|_| candidates.len() == known);
         }
         *own = row;
     }

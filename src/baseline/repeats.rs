@@ -18,6 +18,8 @@ const TIME_FOR_RUNS_IF_VARYING: Duration = Duration::from_millis(150);
 
 /// `localize` expects tests that hang.
 const PATIENCE: Duration = Duration::from_secs(20);
+/// A test that takes longer to pass is run only once for `localize`, where no verdict rests on it.
+const SLOW: Duration = Duration::from_millis(250);
 /// A test that needs more than the usual limit is given up to this.
 const MOST_MEMORY: u64 = 16 << 30;
 
@@ -64,7 +66,11 @@ pub(super) fn observe(
     }
     let (mut runs, mut spent, mut most_steps) =
         (1, first.behaviour.micros, first.behaviour.steps.unwrap_or(0));
+    let is_enough = purpose == Purpose::Localize
+        && first.behaviour.outcome.passed()
+        && Duration::from_micros(spent) > SLOW;
     while matches!(start, Start::Run { .. })
+        && !is_enough
         && baseline.wants_another_run(runs, Duration::from_micros(spent))
     {
         let Observed { behaviour: again, isolation, .. } =

@@ -100,7 +100,7 @@ impl Mutate {
         let unjudged = self.budget.map(|_| catalog.record.clone());
         let lessons = if self.is_fresh { Default::default() } else { previous.lessons() };
         let mut observed =
-            match (self.project.observe(catalog, &lessons, &events, &in_time), unjudged) {
+            match (self.project.observe(catalog, &lessons, None, &events, &in_time), unjudged) {
                 (Err(Error::Cancelled { .. }), Some(record)) if !cancel.is_cancelled() => {
                     events.warn(
                         "the budget ran out before any mutant was tested, so no run was stored"

@@ -136,6 +136,7 @@ impl Project {
         &'a self,
         catalog: Catalog,
         lessons: &Plan,
+        first_look: Option<&dyn Fn(&Record)>,
         events: &Events<'a>,
         cancel: &Cancel,
     ) -> Result<Observed<'a>, Error> {
@@ -146,6 +147,6 @@ impl Project {
             events.clone(),
             cancel,
         )?;
-        baseline::observe(build::compile(site, catalog, lessons)?)
+        baseline::observe(build::compile(site, catalog, lessons)?, first_look)
     }
 }

@@ -50,7 +50,7 @@ impl Verify {
         }
         let _done = events.until_done();
         let catalog = self.project.catalog(Purpose::Mutate, &events)?;
-        let observed = self.project.observe(catalog, &Default::default(), &events, cancel)?;
+        let observed = self.project.observe(catalog, &Default::default(), None, &events, cancel)?;
         let mut matrix = Matrix::new(observed, Goal::ANY);
 
         let record = matrix.record();

@@ -14,11 +14,21 @@ pub(super) struct Due {
     /// Either can hold with no test to run: to settle a row, or to see whether the mutant compiles.
     pub needs_switch: bool,
     pub needs_build: bool,
+    /// The tests that kill it, and that its switch could not run again.
+    killers_in_build: Vec<TestId>,
     /// How many cells its row lacks, wanted or not.
     missing: usize,
 }
 
 impl Due {
+    pub fn switch_task(&self, record: &Record, tests: Vec<TestId>, goal: Goal) -> Task {
+        let mut task = self.task(record, tests, goal);
+        task.kills.retain(|cell| !self.killers_in_build.contains(&cell.test));
+        // With any other kill, there may be no doubt to settle.
+        task.settles &= self.killers_in_build.is_empty();
+        task
+    }
+
     pub fn task(&self, record: &Record, tests: Vec<TestId>, goal: Goal) -> Task {
         Task {
             mutant: self.mutant,
@@ -71,8 +81,10 @@ impl Planner {
             standing == Standing::Suspected && goal.hangs == Hangs::Confirm && missing == 0;
         let is_unsettled =
             (row.state == State::Pending || is_in_doubt) && rebuilt.len() + switched.len() == 0;
-        let settles_in_build = !facts.is_switched(mutant)
-            || is_in_doubt && kills(row, &record.tests).any(|cell| needs_build(&cell.test));
+        let killers = kills(row, &record.tests).map(|cell| cell.test);
+        let killers_in_build = Vec::from_iter(killers.filter(needs_build));
+        let settles_in_build =
+            !facts.is_switched(mutant) || is_in_doubt && !killers_in_build.is_empty();
         let needs_switch = !switched.is_empty() || is_unsettled && !settles_in_build;
         let needs_build = !rebuilt.is_empty() || is_unsettled && settles_in_build;
         (needs_switch || needs_build).then_some(Due {
@@ -81,6 +93,7 @@ impl Planner {
             rebuilt,
             needs_switch,
             needs_build,
+            killers_in_build,
             missing,
         })
     }

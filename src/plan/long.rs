@@ -75,7 +75,9 @@ impl Planner {
         let mut tasks = Vec::new();
         for row in rows {
             let Some(cells) = of_row.get(&row.mutant) else {
-                tasks.extend(row.switched.is_empty().then(|| row.task(record, Vec::new(), goal)));
+                tasks.extend(
+                    row.switched.is_empty().then(|| row.switch_task(record, Vec::new(), goal)),
+                );
                 continue;
             };
             let is_split = goal.until == Until::End
@@ -83,9 +85,9 @@ impl Planner {
                 && seconds_of(cells) > most
                 && cells.iter().all(|cell| self.put_off.contains_key(&(cell.mutant, cell.test)));
             let parts = cells.chunks(if is_split { 1 } else { cells.len() });
-            tasks.extend(
-                parts.map(|part| row.task(record, part.iter().map(|it| it.test).collect(), goal)),
-            );
+            tasks.extend(parts.map(|part| {
+                row.switch_task(record, part.iter().map(|it| it.test).collect(), goal)
+            }));
         }
         sort(&mut tasks, record, |task| {
             let seconds =

@@ -166,7 +166,8 @@ impl Planner {
         let task = |row: &&Due| {
             let mut tests = row.switched.clone();
             tests.retain(|&test| !self.put_off.contains_key(&(row.mutant, test)));
-            (!tests.is_empty() || row.switched.is_empty()).then(|| row.task(record, tests, goal))
+            (!tests.is_empty() || row.switched.is_empty())
+                .then(|| row.switch_task(record, tests, goal))
         };
         let mut tasks = Vec::from_iter(rows.iter().filter_map(task));
         sort(&mut tasks, record, |task| work(record, task, Extent::Short));

@@ -35,8 +35,8 @@ pub(super) struct Needed {
 
 impl Needed {
     /// `root` is the folder that the paths of `sources` start from.
-    pub fn of(sources: &[SourceFile], root: &Path) -> Needed {
-        let examples: Vec<_> = sources.iter().flat_map(|it| examples_of(it, root)).collect();
+    pub fn of<'a>(sources: impl Iterator<Item = &'a SourceFile> + Clone, root: &Path) -> Needed {
+        let examples: Vec<_> = sources.clone().flat_map(|it| examples_of(it, root)).collect();
         let mut needed = Needed { has_tests: !examples.is_empty(), ..Needed::default() };
         if !needed.has_tests {
             return needed;

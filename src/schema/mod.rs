@@ -139,12 +139,15 @@ impl Schema {
         let (mut first_function, mut first_cfg) = (0, 0);
         let mut first_region = sources.iter().map(|source| source.outline.functions.len()).sum();
         let telling = positions::Telling::of(&sources);
-        let needed = compile_fail::Needed::of(&sources, &other.root);
-        let has_constants = ids.values().any(|&id| record[id].operator == "constant");
-        let guests = match record.run.engine == Engine::Schema && has_constants {
-            true => constants::guests(&sources, other),
-            false => Vec::new(),
-        };
+        let has_constants = record.run.engine == Engine::Schema
+            && ids.values().any(|&id| record[id].operator == "constant");
+        let modules = if has_constants { other.modules() } else { Vec::new() };
+        let is_tested = |module: &&SourceFile| other.is_tested(&module.package);
+        let needed = compile_fail::Needed::of(
+            sources.iter().chain(modules.iter().filter(is_tested)),
+            &other.root,
+        );
+        let guests = constants::guests(&sources, modules);
         let looping = evaluation::Looping::of(sources.iter().chain(&guests));
         sources.extend(guests.into_iter().map(without_functions));
         sources.sort_by(|a, b| a.path.cmp(&b.path));

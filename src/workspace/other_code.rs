@@ -62,6 +62,11 @@ impl<'a> OtherCode<'a> {
         })
     }
 
+    /// Whether a package's own tests are run.
+    pub fn is_tested(&self, package: &str) -> bool {
+        self.tested.iter().any(|it| it.name == package)
+    }
+
     /// The modules of the integration tests, examples and benchmarks, and of the other members
     /// that these use.
     pub fn modules(&self) -> Vec<SourceFile> {
@@ -77,14 +82,15 @@ impl<'a> OtherCode<'a> {
         used.into_iter().chain(of_tests).filter(|it| paths.insert(it.path.clone())).collect()
     }
 
-    /// The paths of the Rust and Markdown files that a build or a test may compile.
-    pub fn paths(&self) -> impl Iterator<Item = String> {
-        let is_of_use = |entry: &walkdir::DirEntry| {
+    /// The paths of the Rust and Markdown files that the build may compile. With `all`, also those
+    /// that only a test which starts cargo can.
+    pub fn paths(&self, all: bool) -> impl Iterator<Item = String> {
+        let is_of_use = move |entry: &walkdir::DirEntry| {
             let is_hidden = entry.file_name().to_string_lossy().starts_with('.');
             entry.depth() == 0
                 || !is_hidden
                     && !entry.path().join("CACHEDIR.TAG").exists()
-                    && !self.is_unbuilt(entry.path())
+                    && (all || !self.is_unbuilt(entry.path()))
         };
         let entries = walkdir::WalkDir::new(&self.root).follow_links(true).into_iter();
         let paths = entries.filter_entry(is_of_use).flatten().map(|entry| {
@@ -129,8 +135,9 @@ mod tests {
             unbuilt: folders(&["a/member", "b", "c"]),
             ..OtherCode::default()
         };
-        let mut paths = Vec::from_iter(other.paths());
+        let mut paths = Vec::from_iter(other.paths(false));
         paths.sort();
+        assert_eq!(other.paths(true).count(), 8);
         assert_eq!(paths, ["a/fixture/x.rs", "a/x.rs", "c/built/x.rs", "c/x.rs", "shared/x.rs"]);
     }
 }

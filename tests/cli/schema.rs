@@ -96,6 +96,40 @@ fn constants_that_tests_name_are_switched_there_and_rebuilt_only_for_doctests() 
 }
 
 #[test]
+fn a_constant_is_not_switched_past_code_that_would_miss_it() {
+    let project = Project::empty();
+    let package = |name: &str| format!("[package]\nname = \"{name}\"\nedition = \"2021\"\n");
+    project.write("Cargo.toml", package("base") + "[workspace]\nmembers = [\"cli\"]");
+    project.write("cli/Cargo.toml", package("cli") + "[dependencies]\nbase.path = \"..\"");
+    project.write("cli/src/main.rs", "fn main() { assert_eq!(base::PORT, 3); }");
+    project.write(
+        "src/lib.rs",
+        "pub const PORT: u8 = 3;
+        pub const LIMIT: u8 = 3;
+        /// ```
+        /// impl base::Shape for Mine { const SIDES: u8 = 5; } struct Mine;
+        /// ```
+        pub trait Shape { const SIDES: u8; }
+        impl Shape for () { const SIDES: u8 = 3; }",
+    );
+    project.write(
+        "tests/all/main.rs",
+        "use base::*;\nconst LIMIT: u8 = 100; mod inner;
+        #[test] fn cli() {
+            let mut cargo = std::process::Command::new(env!(\"CARGO\"));
+            assert!(cargo.args([\"run\", \"-pcli\"]).status().unwrap().success());
+        }",
+    );
+    project.write("tests/all/inner.rs", "use super::*; #[test] fn own() { assert!(LIMIT > 9); }");
+    let finished = project.mbt(&["mutate", "--re=`3` with `4`", "--timeout=60", "--format=json"]);
+    assert!(!finished.stderr.contains("warning"), "{}", finished.stderr);
+    assert_eq!(
+        rows(&finished.json()),
+        ["1 3>4 killed rebuilt", "2 3>4 survived", "7 3>4 survived rebuilt"]
+    );
+}
+
+#[test]
 fn a_file_shared_with_the_build_script_costs_only_its_own_constants_their_switches() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"shared\"\nedition = \"2021\"");

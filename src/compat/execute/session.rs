@@ -41,7 +41,7 @@ impl<'a> Session<'a> {
             &CANCEL,
         )?;
         let lessons = serde_json::from_slice(&catalog.lessons).unwrap_or_default();
-        let observed = crate::baseline::observe(build::compile(site, catalog, &lessons)?)?;
+        let observed = crate::baseline::observe(build::compile(site, catalog, &lessons)?, None)?;
         Ok(Session { matrix: Matrix::new(observed, Goal::ANY), unreported: Vec::new() })
     }
 

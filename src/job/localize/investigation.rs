@@ -104,13 +104,14 @@ impl Localize {
             narrow = catalog.clone();
             (narrow.record.mutants, left_out) =
                 narrow.record.mutants.into_iter().partition(may_be_reached(earlier));
-            let observed = self.project.observe(narrow, lessons, events, cancel)?;
+            let observed = self.project.observe(narrow, lessons, None, events, cancel)?;
             // A doctest may fail too, or a test take another path this time.
             if !left_out.iter().any(may_be_reached(&observed.record)) {
                 return Ok(observed);
             }
         }
-        self.project.observe(catalog, lessons, events, cancel)
+        let first_look = |record: &Record| self.show_first_suspects(record, events);
+        self.project.observe(catalog, lessons, Some(&first_look), events, cancel)
     }
 
     fn lacks_cells(&self) -> Error {

@@ -23,6 +23,15 @@ impl Localize {
             && record.mutants.len() >= MANY_MUTANTS
     }
 
+    pub(super) fn show_first_suspects(&self, record: &Record, events: &Events) {
+        // Only mutants can tell the causes apart.
+        if !matches!(self.explained, Explained::Cause(_))
+            && let Ok(localization) = self.read(record)
+        {
+            search::announce(&localization, |event| events.send(event));
+        }
+    }
+
     /// The baseline of a build without mutants. Doctests are built only if no other test will do.
     pub(super) fn scout<'a>(
         &'a self,
@@ -35,8 +44,9 @@ impl Localize {
         let observe = |selection| {
             let mut bare = Catalog { selection, ..catalog.clone() };
             bare.record.mutants.clear();
-            let record = self.project.observe(bare, lessons, events, cancel)?.record;
-            // Only mutants can tell the causes apart.
+            let first_look = |record: &Record| self.show_first_suspects(record, events);
+            let record =
+                self.project.observe(bare, lessons, Some(&first_look), events, cancel)?.record;
             if !matches!(self.explained, Explained::Cause(_)) || failing_tests(&record).is_empty() {
                 search::announce(&self.read(&record)?, |event| events.send(event));
             }

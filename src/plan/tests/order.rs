@@ -157,6 +157,17 @@ fn a_presumed_hang_is_settled_in_a_build_if_any_of_its_tests_needs_one() {
 }
 
 #[test]
+fn a_doctest_that_a_switch_misses_is_run_and_confirmed_only_in_a_build() {
+    let mut world = world(&[".h", ".h"], Goal::MATRIX);
+    world.record.tests[1].target = crate::record::Test::DOCTESTS.to_owned();
+    world.planner.facts.unswitched_in_doctests = vec![MutantId(0)];
+    let doctest = [0, 1].map(|it| Request { mutant: MutantId(it), tests: vec![TestId(1)] });
+    let first = Goal { cells: Wanted::Cells(&doctest), hangs: Hangs::Presume, ..Goal::MATRIX };
+    assert_eq!(world.steps(first), ["Short b:1", "Rebuild a:1"]);
+    assert_eq!(world.steps(Goal::MATRIX), ["Short a:0 b:0!", "Rebuild a:!"]);
+}
+
+#[test]
 fn only_short_tests_count_for_the_order_of_short_cells() {
     let mut world = world(&[".-.", "..-"], Goal::MATRIX).with_long_test(2, SECOND);
     assert_eq!(world.steps(Goal::MATRIX)[0], "Short b:01 a:02");

@@ -199,6 +199,11 @@ impl<'ast> Visit<'ast> for Syntax {
                 let kind = match owner.trait_ {
                     Some(_) => (Kind::Implemented(name), Owner::Unknown),
                     None => {
+                        // An attribute's macro may put other types in its place.
+                        let is_plain = |it: &syn::Attribute| {
+                            ["doc", "cfg", "allow"].iter().any(|name| it.path().is_ident(name))
+                        };
+                        let name = name.filter(|_| owner.attrs.iter().all(is_plain));
                         let owner = name.map_or(Owner::Unknown, Owner::Type);
                         (Kind::Constant(shape(&it.ty, &it.expr)), owner)
                     }

@@ -88,7 +88,8 @@ impl Constants {
             name.is_in_a_doctest |= unseen.a_doctest_may_mean(word, &name.definitions);
             name.is_doubtful |= unseen.may_mean(word, &name.definitions)
                 || needed_to_fail.contains(word)
-                || name.is_in_a_doctest && !builds_for_doctests;
+                // A doctest's `impl` of a trait would lack the siblings.
+                || name.is_in_a_doctest && (name.is_of_a_trait() || !builds_for_doctests);
         }
         let mut definitions = vec![Vec::new(); files.len()];
         for (file, definition) in names.all.values().flat_map(|name| &name.definitions) {

@@ -311,7 +311,7 @@ impl Name {
         self.is_any(|it| it.kind == Kind::Function)
     }
 
-    fn is_of_a_trait(&self) -> bool {
+    pub fn is_of_a_trait(&self) -> bool {
         self.is_any(|it| matches!(it.kind, Kind::Declared(_)))
     }
 

@@ -81,6 +81,7 @@ fn another_types_constant_of_the_same_name_is_left_as_it_is() {
         "type Other = S;",
         "use a::S as Other;",
         "mod Other {}",
+        "#[duplicate_item(T; [Other])] impl T { const N: u8 = a; }",
         "type Mine = Other; impl Mine { const N: u8 = a; }",
         "trait T { const N: u8; }",
         "macro_rules! m { ($n:ident) => { type $n = S; } }",

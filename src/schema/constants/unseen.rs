@@ -18,7 +18,10 @@ static PASTED: LazyLock<Regex> = LazyLock::new(|| pattern(r"\[\s*<([^\[\]<>]*)>\
 static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| pattern(r"[$:]\s*\w+"));
 /// What may give a type or a module another name.
 static RENAMED: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(r"\b(?:type|as|mod)\s+([A-Z]\w*)|\b(?:type|mod|use\b[^;\n]*\bas)\s+(?:[$#]\w|\[<)")
+    pattern(r"\b(?:type|as|mod)\s+([A-Z]\w*)|\b(?:type|mod|use\b[^;]*\bas)\s+(?:[$#]\w|\[<)")
+});
+static STARTS_CARGO: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r#"(?i)"cargo[" ]|escargot|cargo_bin\b|trybuild|compiletest|ui_test"#)
 });
 static DEFINED: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(?m)^[^<\n]*\b(?:const|static)\s+(\w\w+)\s*:"));
@@ -38,6 +41,8 @@ pub(super) struct Unseen {
     derived: HashSet<String>,
     /// The known parts of each pasted name.
     pasted: HashSet<Vec<String>>,
+    /// Whether a test may build packages that `cargo test` does not.
+    starts_cargo: bool,
 }
 
 impl Unseen {
@@ -45,22 +50,29 @@ impl Unseen {
         let mut unseen = Unseen { aliases: other.crates.clone(), ..Unseen::default() };
         let mut known = HashSet::<String>::from_iter(woven.iter().map(|it| it.source.path.clone()));
         for SchemaFile { source, .. } in woven {
-            unseen.note_macros(&source.text);
+            unseen.note_code(&source.text);
             for (path, text) in included_docs(source, &other.root) {
-                unseen.note_macros(&text);
+                unseen.note_code(&text);
                 unseen.of_doctests.extend(words::of(&text).map(str::to_owned));
                 known.extend(path.ends_with(".md").then_some(path));
             }
         }
-        for path in other.paths().filter(|path| !known.contains(path)) {
-            let text = std::fs::read_to_string(other.root.join(&path)).unwrap_or_default();
-            unseen.note_macros(&text);
-            match path.ends_with(".md") {
-                true => unseen.words.extend(in_code_blocks(&text).map(str::to_owned)),
-                false => unseen.words.extend(of_other_files(&text).map(str::to_owned)),
-            }
+        unseen.read(other, false, &mut known);
+        if unseen.starts_cargo {
+            unseen.read(other, true, &mut known);
         }
         unseen
+    }
+
+    fn read(&mut self, other: &OtherCode, all: bool, known: &mut HashSet<String>) {
+        for path in other.paths(all).filter(|path| known.insert(path.clone())) {
+            let text = std::fs::read_to_string(other.root.join(&path)).unwrap_or_default();
+            self.note_code(&text);
+            match path.ends_with(".md") {
+                true => self.words.extend(in_code_blocks(&text).map(str::to_owned)),
+                false => self.words.extend(of_other_files(&text).map(str::to_owned)),
+            }
+        }
     }
 
     pub fn may_mean(&self, word: &str, name: &Definitions) -> bool {
@@ -89,7 +101,8 @@ impl Unseen {
         is_a_type(written) && !self.aliases.contains("$") && !name.iter().any(may_be_meant)
     }
 
-    fn note_macros(&mut self, text: &str) {
+    fn note_code(&mut self, text: &str) {
+        self.starts_cargo |= STARTS_CARGO.is_match(text);
         for alias in RENAMED.captures_iter(text) {
             self.aliases.insert(alias.get(1).map_or("$", |name| name.as_str()).to_owned());
         }
@@ -103,15 +116,20 @@ impl Unseen {
     }
 }
 
-/// The other modules that may name a constant or static of `sources`, and so are woven too.
-pub(in super::super) fn guests(sources: &[SourceFile], other: &OtherCode) -> Vec<SourceFile> {
+/// Those of the other `modules` that may name a constant or static of `sources`, and so are woven too.
+pub(in super::super) fn guests(
+    sources: &[SourceFile],
+    mut modules: Vec<SourceFile>,
+) -> Vec<SourceFile> {
     let defined = sources.iter().flat_map(|source| DEFINED.captures_iter(&source.text));
     let defined = HashSet::<&str>::from_iter(defined.map(|it| it.extract::<1>().1[0]));
-    let mut modules = other.modules();
-    modules.retain(|module| {
-        sources.iter().all(|source| source.path != module.path)
-            && of_other_files(&module.text).any(|word| defined.contains(word))
-    });
+    let names_one = |module: &SourceFile| words::of(&module.text).any(|it| defined.contains(it));
+    let uses_one =
+        |module: &SourceFile| of_other_files(&module.text).any(|it| defined.contains(it));
+    modules.retain(|it| !it.runs_at_build && sources.iter().all(|source| source.path != it.path));
+    // A module's own constant may hide ours from another, and then needs the same siblings.
+    let is_needed = modules.iter().any(uses_one);
+    modules.retain(|module| is_needed && names_one(module));
     modules
 }
 
@@ -125,18 +143,23 @@ fn of_other_files(text: &str) -> impl Iterator<Item = &str> {
     HashSet::<&str>::from_iter(words::of(text)).into_iter().filter(move |word| !own.contains(word))
 }
 
-/// The words of a Markdown file that a tool may compile. A wrong guess of the fences only adds some.
+/// The words of a Markdown file that a tool may compile: all of them, if its fences are not plain.
 fn in_code_blocks(text: &str) -> impl Iterator<Item = &str> {
-    let mut fence = None;
+    let has_marks = |text: &str| text.contains("```") || text.contains("~~~");
+    let is_plain = |line: &str| !has_marks(line.trim_start().trim_start_matches(['`', '~']));
+    let (is_understood, mut fence) = (text.lines().all(is_plain), None);
     let is_code = move |line: &&str| {
-        let bare = line.trim_start_matches([' ', '\t', '>']).trim_end();
-        let marks = bare.len() - bare.trim_start_matches(['`', '~']).len();
+        let bare = line.trim();
         match fence {
-            None if line.contains("```") || line.contains("~~~") => fence = Some(marks.max(3)),
-            Some(open) if marks >= open && marks == bare.len() => fence = None,
+            None if has_marks(bare) => {
+                fence =
+                    Some(bare[..bare.len() - bare.trim_start_matches(['`', '~']).len()].to_owned());
+            }
+            Some(ref open) if bare == open => fence = None,
             _ => {}
         }
-        fence.is_some() || line.starts_with("    ") && !line.contains('`') || line.starts_with('\t')
+        let is_indented = line.starts_with("    ") && !line.contains('`') || line.starts_with('\t');
+        fence.is_some() || is_indented || !is_understood
     };
     text.lines().filter(is_code).flat_map(words::of)
 }
@@ -149,7 +172,9 @@ fn in_any_case(word: &str) -> String {
 mod tests {
     #[test]
     fn only_the_code_of_a_markdown_file_counts() {
-        let text = "a\n- ```rust\n  b\n  ```\nc\n\n    d\n    - `e`\n````\n```\nf\n````\ng";
+        let text = "a\n  ```rust\n  b\n  ```\nc\n\n    d\n    - `e`\n````\n```\nf\n````\ng";
         assert_eq!(Vec::from_iter(super::in_code_blocks(text)), ["rust", "b", "d", "f"]);
+        let text = "a ```b```\n```\nc\n```";
+        assert_eq!(Vec::from_iter(super::in_code_blocks(text)), ["a", "b", "c"]);
     }
 }
