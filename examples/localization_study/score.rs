@@ -6,7 +6,7 @@ use cargo_mbt::localize::{Focus, Localization, Method, Signal, Suspect};
 use cargo_mbt::record::Record;
 use cargo_mbt::space::ByFailure;
 
-use crate::fit::{self, Ranks};
+use crate::fit::Fit;
 use crate::{Fault, Result};
 
 const CUTS: [f64; 4] = [1.0, 3.0, 5.0, 10.0];
@@ -16,25 +16,30 @@ pub fn run(cases: &[PathBuf]) -> Result<()> {
     let ablations = Signal::ALL.map(|signal| format!("`combined` without {signal:?}"));
     let mut rows: Vec<_> =
         methods.into_iter().chain(ablations).map(|name| (name, vec![])).collect();
-    let (candidates, mut faults) = (fit::candidates(), Vec::new());
-    for case in cases {
+    let records = cases.iter().map(|case| Record::open(&case.join("run")));
+    let (records, mut faults) = (records.collect::<std::result::Result<Vec<_>, _>>()?, Vec::new());
+    for (case, record) in cases.iter().zip(&records) {
         let fault: Fault = serde_json::from_slice(&std::fs::read(case.join("fault.json"))?)?;
-        let record = Record::open(&case.join("run"))?;
-        let localization = Localization::new(&record, &ByFailure, &Focus::default())?;
+        let localization = Localization::new(record, &ByFailure, &Focus::default())?;
         for method in Method::ALL.into_iter().filter(|&method| !localization.is_settled(method)) {
             eprintln!("warning: {} lacks cells that {} needs", case.display(), method.name());
         }
         let rankings = (Method::ALL.map(|method| localization.ranking(method)).into_iter())
             .chain(Signal::ALL.map(|signal| localization.ranking_without(signal)));
-        let ranks: Vec<_> = rankings.map(|ranking| expected_rank(&ranking, &fault)).collect();
-        eprintln!("{:6.1}  {}", ranks[0], case.display());
+        let ranks = rankings.map(|ranking| expected_rank(&ranking, &fault));
         rows.iter_mut().zip(ranks).for_each(|((_, all), rank)| all.push(rank));
-        let rank_with = |&weights| expected_rank(&localization.ranking_with(weights), &fault);
-        let package = record[localization.failing()[0]].package.clone();
-        faults.push(Ranks { package, by_weights: candidates.iter().map(rank_with).collect() });
+        faults.push((localization, fault));
     }
-    let left_out = fit::left_out(&faults);
-    eprintln!("left out: {left_out:?}\nbest for all: {:?}", candidates[fit::best(faults.iter())]);
+    let packages = faults.iter().map(|(it, _)| &*it.record()[it.failing()[0]].package).collect();
+    let ranks_with = |weights| {
+        faults.iter().map(|(it, fault)| expected_rank(&it.ranking_with(weights), fault)).collect()
+    };
+    let mut fit = Fit::new(packages, &ranks_with);
+    let left_out = fit.left_out();
+    for ((case, fitted), left_out) in cases.iter().zip(&rows[0].1).zip(&left_out) {
+        eprintln!("{fitted:6.1}, left out {left_out:6.1}  {}", case.display());
+    }
+    eprintln!("best for all: {:?}", fit.best_for_all());
     rows.insert(0, ("`combined`, each crate left out of the fitting".to_owned(), left_out));
     println!(
         "| Of {} faults | First | Top 3 | Top 5 | Top 10 |\n|---|--:|--:|--:|--:|",

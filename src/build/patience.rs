@@ -9,13 +9,17 @@ use crate::{Error, Result};
 
 /// A woven crate may always take this long.
 const ALWAYS: Duration = Duration::from_secs(20);
-/// And this many times the plain build of the whole workspace, on top of that.
+/// Nor is it long beside a round that has ended, until it takes this many times that.
+const TIMES_EARLIER: u32 = 4;
+/// Past that, it has this many times the plain build of the whole workspace, on top.
 const TIMES_PLAIN: u32 = 10;
 
 /// The bound on the compilation of one woven crate.
 #[derive(Default)]
 pub(super) struct Patience {
     plain: Option<Result<Duration>>,
+    /// The longest round that rustc has ended by itself.
+    earlier: Duration,
 }
 
 impl Patience {
@@ -27,9 +31,14 @@ impl Patience {
         cost: u32,
         time_plain: impl FnOnce() -> Result<Duration>,
     ) -> bool {
-        so_far / cost < ALWAYS
+        so_far / cost < ALWAYS.max(self.earlier * TIMES_EARLIER)
             || (self.plain.get_or_insert_with(time_plain).as_ref())
                 .is_ok_and(|&plain| so_far / cost < ALWAYS + plain * TIMES_PLAIN)
+    }
+
+    pub fn note_round(&mut self, took: Duration) {
+        // A long one has been let go on, and would let each next one go on for longer.
+        self.earlier = self.earlier.max(took.min(ALWAYS));
     }
 
     /// What the plain build took, or why it failed, once a compilation has been refused.
@@ -55,6 +64,15 @@ mod tests {
         assert!(!patience.allows(seconds(50), 1, || panic!("twice")));
         assert!(patience.allows(seconds(149), 3, || panic!("twice")));
         assert_eq!(patience.plain(), Ok(seconds(3)));
+    }
+
+    #[test]
+    fn a_round_that_ended_shows_that_the_crate_is_large() {
+        let mut patience = Patience::default();
+        patience.note_round(seconds(10));
+        assert!(patience.allows(seconds(39), 1, || panic!("too soon")));
+        patience.note_round(seconds(1000));
+        assert!(!patience.allows(seconds(80), 1, || Ok(seconds(1))));
     }
 
     #[test]

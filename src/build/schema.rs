@@ -109,6 +109,9 @@ impl<'a> SchemaBuild<'a> {
             let built = self.compile(&mut patience)?;
             let took = began.elapsed();
             self.site.events.detail(built.summary(took));
+            if !built.was_stopped {
+                patience.note_round(took);
+            }
             if self.mend(&built, &patience)? {
                 continue;
             }

@@ -1,7 +1,7 @@
 //! The default method.
 //!
 //! ```text
-//! score = (mutant + the weighted terms) * (1 + mutants) ^ 0.1 + changed
+//! score = (mutant + the weighted terms) * (1 + mutants) ^ 0.1 * kind + changed
 //! ```
 //!
 //! Each term lies between 0 and 1. No score rises when one more passing test is found to break. So
@@ -11,6 +11,7 @@
 use std::collections::HashMap;
 
 use super::method::ochiai;
+use super::reading::{Kind, Reading};
 use super::{Effect, Line, Localization, Shift};
 use crate::record::TestId;
 
@@ -26,12 +27,16 @@ pub struct Weights {
     pub entry: f64,
     /// Its nearness to a panic.
     pub panic: f64,
+    /// The share of that which goes to a line that sets a variable of the panic's line.
+    pub feeding: f64,
+    /// The power of 2 by which a branch counts for more, and a mere value for less.
+    pub kind: f64,
 }
 
 impl Default for Weights {
     /// Those that `examples/localization_study` finds best on real faults.
     fn default() -> Weights {
-        Weights { function: 0.5, spectrum: 0.5, entry: 0.5, panic: 0.75 }
+        Weights { function: 0.5, spectrum: 0.5, entry: 0.5, panic: 0.75, feeding: 0.5, kind: 0.25 }
     }
 }
 
@@ -69,7 +74,7 @@ pub enum Signal {
     Panic,
     /// The mutants of the next lines, and of the whole function.
     Neighbours,
-    /// How many mutants the line has.
+    /// How many mutants the line has, and whether it branches.
     Size,
 }
 
@@ -94,6 +99,8 @@ pub(super) struct Weighed {
     /// Its own best mutant or, if it has none at all, the best of the lines next to it.
     pub nearest: Option<usize>,
     pub best_in_function: Option<usize>,
+    /// The line, by its index, on the way to a panic that uses a variable which this one sets.
+    pub feeds: Option<usize>,
 }
 
 /// For each line, in order.
@@ -102,7 +109,7 @@ pub(super) fn weigh(
     weights: Weights,
     without: Option<Signal>,
 ) -> Vec<Weighed> {
-    let Localization { lines, effects, failing, .. } = localization;
+    let Localization { lines, readings, effects, failing, .. } = localization;
     let uses = |signal| f64::from(without != Some(signal));
     let promises: Vec<_> = effects.iter().map(|it| promise(localization, it, without)).collect();
     let best_on = |lines: &[Line]| {
@@ -117,30 +124,47 @@ pub(super) fn weigh(
         }
     }
 
+    let panic = |at: usize| panics.get(&(lines[at].file, lines[at].number)).copied().unwrap_or(0.0);
     let spectrum =
         |line: &Line| ochiai(line.failing as f64, line.passing as f64, failing.len() as f64);
 
     let mut weighed = Vec::new();
     for function in lines.chunk_by(|a, b| a.function.is_some() && a.function == b.function) {
-        let best_in_function = best_on(function);
+        let (best_in_function, first) = (best_on(function), weighed.len());
+        let panicking =
+            Vec::from_iter((first..first + function.len()).filter(|&at| panic(at) > 0.0));
         for (index, line) in function.iter().enumerate() {
+            let (own, reading) = (first + index, &readings[first + index]);
+            let is_fed = |&at: &usize| at > own && fed_variable(reading, &readings[at]).is_some();
+            let fed = panicking.iter().copied().filter(is_fed);
+            let feeds = fed.max_by(|&a, &b| panic(a).total_cmp(&panic(b)));
             let around = &function[index.saturating_sub(1)..function.len().min(index + 2)];
             let (nearest, share) = match line.effects.is_empty() {
                 true => (best_on(around), NEIGHBOUR * uses(Signal::Neighbours)),
                 false => (best_on(&function[index..=index]), 1.0),
             };
             let reach = weights.spectrum * spectrum(line) + weights.entry * spectrum(&function[0]);
-            let panic = panics.get(&(line.file, line.number)).unwrap_or(&0.0);
+            let panic = panic(own).max(weights.feeding * feeds.map_or(0.0, panic));
             let sum = share * value(nearest)
                 + weights.function * uses(Signal::Neighbours) * value(best_in_function)
                 + uses(Signal::Spectrum) * reach
                 + weights.panic * uses(Signal::Panic) * panic;
-            let size = (1.0 + line.effects.len() as f64).powf(SIZE_EXPONENT * uses(Signal::Size));
-            let score = sum * size + f64::from(line.is_changed);
-            weighed.push(Weighed { score, nearest, best_in_function });
+            let kind = match reading.kind {
+                Kind::Branch => weights.kind,
+                Kind::Computation => 0.0,
+                Kind::Value => -weights.kind,
+            };
+            let odds = (1.0 + line.effects.len() as f64).powf(SIZE_EXPONENT) * kind.exp2();
+            let score = sum * odds.powf(uses(Signal::Size)) + f64::from(line.is_changed);
+            weighed.push(Weighed { score, nearest, best_in_function, feeds });
         }
     }
     weighed
+}
+
+/// A variable that one line sets and a later one names.
+pub(super) fn fed_variable<'a>(setting: &Reading<'a>, using: &Reading) -> Option<&'a str> {
+    setting.sets.iter().copied().find(|name| using.words.contains(name))
 }
 
 /// How much a mutant looks like a fix. As in Ochiai, passing tests count against it by their root.
@@ -158,7 +182,9 @@ fn promise(localization: &Localization, effect: &Effect, without: Option<Signal>
         }
         _ => OTHER_VALUE,
     };
-    let gain = effect.shifts.iter().map(gain).sum::<f64>() / effect.shifts.len() as f64;
+    // Faults often come in twins, of which a mutant can mend only one. So one test counts for much.
+    let squares = effect.shifts.iter().map(|shift| gain(shift).powi(2));
+    let gain = (squares.sum::<f64>() / effect.shifts.len() as f64).sqrt();
     let is_blunt = uses(Signal::Bluntness) && localization.is_blunt(effect);
     let broken = if uses(Signal::Breaks) { effect.now_fail } else { 0 };
     gain * if is_blunt { BLUNT } else { 1.0 } / (1.0 + broken as f64).sqrt()

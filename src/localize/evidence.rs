@@ -1,5 +1,6 @@
 //! Why a line is suspicious, in words.
 
+use super::combined::{Weighed, fed_variable};
 use super::implied::{Implied, Role};
 use super::{Effect, Line, Localization, Method, Shift};
 use crate::record::MutantId;
@@ -31,7 +32,7 @@ impl Localization<'_> {
             .or(self.best_effect(line, method));
         evidence.extend(own.map(|effect| self.of_mutant(effect, "here")));
         if let Some(weighed) = weighed {
-            evidence.extend(self.panics(line).map(plain));
+            evidence.extend(self.panics(line).or_else(|| self.feeding(line, weighed)).map(plain));
             evidence.extend(changed);
             let nearby = weighed.nearest.or(weighed.best_in_function).filter(|_| own.is_none());
             evidence.push(plain(self.reach(line)));
@@ -65,6 +66,13 @@ impl Localization<'_> {
             0 => format!("the panic of {tests} comes from here"),
             calls => format!("the panic of {tests} comes from {} below this", count(calls, "call")),
         })
+    }
+
+    fn feeding(&self, line: &Line, weighed: &Weighed) -> Option<String> {
+        let (own, fed) = (self.index_of((line.file, line.number))?, weighed.feeds?);
+        let name = fed_variable(&self.readings[own], &self.readings[fed])?;
+        let number = self.lines[fed].number;
+        Some(format!("this sets `{name}`, which line {number} uses on the way to the panic"))
     }
 
     fn best_effect(&self, line: &Line, method: Method) -> Option<&Effect> {

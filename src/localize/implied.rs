@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::combined::Weighed;
+use super::reading::{is_in_a_word, words};
 use super::{Line, Localization};
 use crate::record::{Function, Record};
 
@@ -103,14 +104,6 @@ fn unrun_lines<'a>(
         }
     }
     lines
-}
-
-fn is_in_a_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
-}
-
-pub(super) fn words(code: &str) -> impl Iterator<Item = &str> {
-    code.split(|character| !is_in_a_word(character)).filter(|word| !word.is_empty())
 }
 
 /// The name that a line declares with `const` or `static`.

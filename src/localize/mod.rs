@@ -12,6 +12,7 @@ mod lines;
 mod method;
 mod plan;
 mod ranking;
+mod reading;
 mod shift;
 mod stopped;
 #[cfg(test)]
@@ -46,6 +47,8 @@ pub struct Localization<'a> {
     passing: usize,
     effects: Vec<Effect>,
     lines: Vec<Line<'a>>,
+    /// For each line.
+    readings: Vec<reading::Reading<'a>>,
     /// What `combined` makes of each line.
     weighed: Vec<combined::Weighed>,
     implied: Vec<implied::Implied<'a>>,
@@ -80,6 +83,7 @@ impl<'a> Localization<'a> {
             failing,
             passing,
             effects,
+            readings: reading::of(record, &lines),
             lines,
             weighed: Vec::new(),
             implied: Vec::new(),

@@ -6,7 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::effect::{is_reached, not_run};
-use super::implied::{constant_name, words};
+use super::implied::constant_name;
+use super::reading::words;
 use super::{Effect, Localization, Method, Stopped, Suspect, failing_tests, passes};
 use crate::record::{Mutant, MutantId, State, TestId};
 use crate::text::Lines;

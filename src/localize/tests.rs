@@ -396,3 +396,39 @@ fn the_evidence_of_a_line_names_its_likeliest_fix() {
     assert_eq!(localization.fixes()[0].mutant, MutantId(1));
     assert_eq!(localization.evidence(line, Method::Combined)[0].mutant, Some(MutantId(1)));
 }
+
+/// One function of these lines, which both tests reach, and which have no mutants.
+fn function_of(code: &str) -> Record {
+    let mut record = record("a.", &vec![("11", &[][..]); code.lines().count()]);
+    record.functions[0].last_line = code.lines().count() as u32;
+    record.functions.truncate(1);
+    record.sources.insert("a.rs".to_owned(), code.to_owned());
+    record
+}
+
+#[test]
+fn a_branch_is_likelier_than_a_computation_and_that_than_a_value() {
+    assert_eq!(order(&read(&function_of("a;\nb(c);\nif d {"))), [3, 2, 1]);
+}
+
+#[test]
+fn a_panic_casts_suspicion_on_the_earlier_lines_that_set_its_variables() {
+    let mut record = function_of("let a = f();\nlet b = g();\nh(b);\nlet b = i();");
+    record.tests[0].frames = vec![Place { file: "a.rs".to_owned(), line: 3, column: 1 }];
+    let localization = read(&record);
+    let ranking = localization.ranking(Method::Combined);
+    let mut top = [ranking[0].line.number, ranking[1].line.number];
+    top.sort();
+    assert!(top == [2, 3] && ranking[1].score > ranking[2].score, "{ranking:?}");
+    assert_eq!(
+        localization.evidence(&localization.lines[1], Method::Combined)[0].words,
+        "this sets `b`, which line 3 uses on the way to the panic"
+    );
+}
+
+#[test]
+fn to_mend_one_of_two_failures_counts_for_more_than_half() {
+    let record = record("aa", &[("11", &[".."]), ("11", &[".a"]), ("11", &["aa"])]);
+    let [both, one, none] = scores(&record, Method::Combined)[..] else { panic!() };
+    assert!(((one - none) / (both - none) - 0.5f64.sqrt()).abs() < 0.01, "{both} {one} {none}");
+}
