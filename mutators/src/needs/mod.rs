@@ -14,6 +14,7 @@ use crate::locals::Local;
 use crate::source::Source;
 use crate::tokens::mentions;
 
+#[derive(Clone)]
 pub(crate) struct Need {
     /// The variable; none for the arms that give a `match` its type.
     name: Option<String>,

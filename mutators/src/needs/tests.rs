@@ -270,3 +270,19 @@ fn the_wrappers_of_std_give_a_number_no_type() {
     }
     assert!(!falls_back("Meters(1)"));
 }
+
+#[test]
+fn code_in_the_macros_of_std_has_the_same_needs() {
+    for (code, expected) in [
+        ("|| { a()?; drop(v); b }", "+!"),
+        ("async { a()?; drop(v); b }", "+!"),
+        ("{ let w = c(); || { a()?; drop(w); b } }", "+!"),
+        ("{ let mut n = 0; n += 1; g(n); b }", ".!"),
+        ("{ for n in 0..3 { g(n); } b }", "!"),
+    ] {
+        for call in ["h(CODE)", "vec![CODE]", "std::format!(\"{}\", CODE)", "matches!(CODE, A)"] {
+            let body = format!("let v = c(); {}", call.replace("CODE", code));
+            assert_eq!(marks("statement", &body), expected, "{body}");
+        }
+    }
+}

@@ -5,7 +5,6 @@ use std::rc::Rc;
 use syn::{ImplItem, Item, TraitItem};
 
 use super::{Context, Mode, Walker, plain};
-use crate::locals::Locals;
 use crate::operators::Target;
 use crate::source::{last_name, span};
 use crate::tokens::{essence, mentions};
@@ -168,6 +167,8 @@ impl Walker<'_> {
             .map_or(own_name.to_owned(), |owner| format!("{owner}::{own_name}"));
         let (index, whole) =
             (self.found.outline.functions.len(), span(&signature.ident).start..braces.end);
+        let (locals, locals_in_macros) =
+            plain::locals(self.source, signature, body, &self.settings.macros);
         self.context = Context {
             item_path: format!("{}{own_name}::", outer.item_path),
             folders: outer.folders,
@@ -176,9 +177,8 @@ impl Walker<'_> {
             skipped: outer.skipped,
             masks: outer.masks,
             function: Some(index),
-            locals: Rc::new(Locals::of(self.source, signature, body)),
-            locals_in_macros: plain::locals(self.source, signature, body, &self.settings.macros)
-                .map(Rc::new),
+            locals: Rc::new(locals),
+            locals_in_macros: locals_in_macros.map(Rc::new),
             ..Context::default()
         };
         // Next to the first statement, the signature's line stays as compiler messages quote it.

@@ -13,7 +13,7 @@ use crate::transcriber::{Code, transcribers};
 use crate::{Call, Function, Module, Returns, Slot, attributes, purity};
 
 /// Those of std's macros that take a list of expressions.
-const OF_STD: [&str; 12] = [
+pub(super) const OF_STD: [&str; 12] = [
     "vec",
     "try",
     "r#try",
@@ -73,16 +73,7 @@ impl Walker<'_> {
     }
 
     fn matches(&mut self, call: &syn::Macro) {
-        let parts = call.parse_body_with(|input: ParseStream| {
-            let value: Expr = input.parse()?;
-            input.parse::<Token![,]>()?;
-            syn::Pat::parse_multi_with_leading_vert(input)?;
-            let guard =
-                input.parse::<Option<Token![if]>>()?.map(|_| input.parse::<Expr>()).transpose()?;
-            input.parse::<Option<Token![,]>>()?;
-            Ok((value, guard))
-        });
-        let Ok((value, guard)) = parts else { return };
+        let Ok((value, guard)) = call.parse_body_with(of_matches) else { return };
         self.expression(&value, None);
         if let Some(guard) = guard {
             self.scoped(|walker| walker.guard(&guard));
@@ -228,8 +219,18 @@ fn module_names(arguments: TokenStream) -> Vec<String> {
     syn::parse::Parser::parse2(read, arguments).unwrap_or_default()
 }
 
+/// The value of `matches!`, and its guard.
+pub(super) fn of_matches(input: ParseStream) -> syn::Result<(Expr, Option<Expr>)> {
+    let value: Expr = input.parse()?;
+    input.parse::<Token![,]>()?;
+    syn::Pat::parse_multi_with_leading_vert(input)?;
+    let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse::<Expr>()).transpose()?;
+    input.parse::<Option<Token![,]>>()?;
+    Ok((value, guard))
+}
+
 /// Expressions between commas, or those of `vec![value; length]`.
-fn arguments(input: ParseStream) -> syn::Result<Vec<Expr>> {
+pub(super) fn arguments(input: ParseStream) -> syn::Result<Vec<Expr>> {
     let repeated = input.fork();
     if repeated.parse::<Expr>().is_ok() && repeated.peek(Token![;]) {
         return Ok(Punctuated::<Expr, Token![;]>::parse_terminated(input)?.into_iter().collect());

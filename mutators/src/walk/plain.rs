@@ -5,22 +5,33 @@
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
+use syn::parse::Parser;
 
 use super::grammar::{self, Part, regrouped};
+use super::macros;
 use crate::locals::Locals;
 use crate::source::Source;
 
-/// `None` if the body has no macro that is opened.
+/// As the code outside macros sees them, and that inside, if the body has a macro that is opened.
 pub(super) fn locals(
     source: Source,
     signature: &syn::Signature,
     body: &syn::Block,
     named: &[String],
-) -> Option<Locals> {
-    let mut writer = Writer { named, has_opened: false };
-    let tokens = source.of(body).contains('!').then(|| writer.write(body.to_token_stream()))?;
-    let body = writer.has_opened.then(|| syn::parse2(tokens).ok())??;
-    Some(Locals::of(source, signature, &body))
+) -> (Locals, Option<Locals>) {
+    let written_out = |opens_std| {
+        let mut writer = Writer { named, opens_std, has_opened: false, has_opened_std: false };
+        let tokens = source.of(body).contains('!').then(|| writer.write(body.to_token_stream()))?;
+        let is_new = if opens_std { writer.has_opened_std } else { writer.has_opened };
+        Some(Locals::of(source, signature, &is_new.then(|| syn::parse2(tokens).ok())??))
+    };
+    let (mut outside, mut inside) = (Locals::of(source, signature, body), written_out(false));
+    // What is declared in std's macros changes no mutant, but it has its needs like all else.
+    if let Some(all) = written_out(true) {
+        inside.iter_mut().for_each(|inside| inside.needs.extend(all.needs.clone()));
+        outside.needs.extend(all.needs);
+    }
+    (outside, inside)
 }
 
 /// The variables inside an expression that no function holds.
@@ -31,7 +42,9 @@ pub(super) fn locals_of_value(source: Source, value: &syn::Expr) -> Locals {
 
 struct Writer<'a> {
     named: &'a [String],
+    opens_std: bool,
     has_opened: bool,
+    has_opened_std: bool,
 }
 
 impl Writer<'_> {
@@ -42,23 +55,57 @@ impl Writer<'_> {
                 written.push(tree);
                 continue;
             };
-            let parts = match &written[..] {
+            let name = match &written[..] {
                 [.., TokenTree::Ident(name), TokenTree::Punct(mark)] if mark.as_char() == '!' => {
-                    grammar::parts(&name.to_string(), group, self.named)
+                    Some(name.to_string())
                 }
                 _ => None,
             };
-            match parts {
-                Some(parts) => {
-                    self.has_opened = true;
+            match name.and_then(|name| self.open(&name, group)) {
+                Some(code) => {
                     drop_the_name(&mut written);
-                    written.extend(self.write(as_plain_code(&parts, group)));
+                    written.extend(self.write(code));
                 }
                 None => written.push(regrouped(group, self.write(group.stream()))),
             }
         }
         written.into_iter().collect()
     }
+
+    fn open(&mut self, name: &str, arguments: &Group) -> Option<TokenStream> {
+        if self.opens_std
+            && may_declare(arguments.stream())
+            && let Some(parts) = of_std(name, arguments)
+        {
+            self.has_opened_std = true;
+            return Some(as_plain_code(&parts, arguments));
+        }
+        let parts = grammar::parts(name, arguments, self.named)?;
+        self.has_opened = true;
+        Some(as_plain_code(&parts, arguments))
+    }
+}
+
+/// Whether code may hold a closure, an `async` block, a variable of its own or a `match`.
+fn may_declare(code: TokenStream) -> bool {
+    code.into_iter().any(|tree| match tree {
+        TokenTree::Group(group) => may_declare(group.stream()),
+        TokenTree::Punct(mark) => mark.as_char() == '|',
+        TokenTree::Ident(word) => ["async", "let", "for", "match"].iter().any(|it| word == it),
+        TokenTree::Literal(_) => false,
+    })
+}
+
+fn of_std(name: &str, arguments: &Group) -> Option<Vec<Part>> {
+    let values = match name {
+        "matches" => {
+            let (value, guard) = macros::of_matches.parse2(arguments.stream()).ok()?;
+            [value].into_iter().chain(guard).collect()
+        }
+        _ if macros::OF_STD.contains(&name) => macros::arguments.parse2(arguments.stream()).ok()?,
+        _ => return None,
+    };
+    Some(vec![Part::Operands(values.into_iter().collect())])
 }
 
 /// Takes `path::name!` off the end.
@@ -131,7 +178,7 @@ mod tests {
             let source = format!("fn f() {{ {body} }}");
             let function: syn::ItemFn = syn::parse_str(&source).unwrap();
             let seen = locals(Source(&source), &function.sig, &function.block, &["m".into()]);
-            assert_eq!(seen.map(|it| it.all.len()), expected, "{body}");
+            assert_eq!(seen.1.map(|it| it.all.len()), expected, "{body}");
         }
     }
 }

@@ -1,5 +1,6 @@
 //! From the sources to a stored run: the builds, the baseline and the search.
 
+use std::cell::RefCell;
 use std::path::Path;
 use std::time::Instant;
 
@@ -56,16 +57,33 @@ impl Localize {
         record.run.timings.preparation = began.elapsed().as_secs_f64();
 
         let lessons = previous.lessons();
-        let mut first = resumed;
-        if first.is_none() && self.is_worth_scouting(&catalog.record) {
-            let scouted = first.insert(self.scout(&catalog, &lessons, events, cancel)?);
-            catalog.record.run.timings = scouted.run.timings.clone();
-            scouted.mutants = catalog.record.mutants.clone();
-        }
+        // What a stop leaves: the latest baseline, with no mutant tried.
+        let (first, untried) = (RefCell::new(resumed), catalog.record.mutants.clone());
+        let keep = |record: &Record| {
+            first.replace(Some(Record { mutants: untried.clone(), ..record.clone() }));
+        };
+        let first_look = |record: &Record| {
+            if let Ok(localization) = self.read(record) {
+                keep(record);
+                self.show_first_suspects(&localization, events);
+            }
+        };
+        let observe = || {
+            if first.borrow().is_none() && self.is_worth_scouting(&catalog.record) {
+                let scouted = self.scout(&catalog, &lessons, &first_look, events, cancel)?;
+                catalog.record.run.timings = scouted.run.timings.clone();
+                keep(&scouted);
+            }
+            let earlier = first.borrow().clone();
+            match earlier {
+                Some(earlier) => self.observe_again(catalog, &earlier, &lessons, events, cancel),
+                None => self.project.observe(catalog, &lessons, Some(&first_look), events, cancel),
+            }
+        };
+        let observed = observe();
         let stopped = || if cancel.is_cancelled() { Stopped::Interrupted } else { Stopped::Budget };
         let store = |record: &Record| writer.begin(record).and_then(|()| writer.finish(record));
-        let observed = self.observe(catalog, first.as_ref(), &lessons, events, cancel);
-        let mut observed = match (observed, first) {
+        let mut observed = match (observed, first.into_inner()) {
             (Err(Error::Cancelled { .. }), Some(mut record)) => {
                 record.run.partial = Some(stopped().words().to_owned());
                 if !has_cells {
@@ -91,27 +109,25 @@ impl Localize {
     }
 
     /// Builds the mutants that the failing tests of an earlier baseline may reach.
-    fn observe<'a>(
+    fn observe_again<'a>(
         &'a self,
         catalog: Catalog,
-        earlier: Option<&Record>,
+        earlier: &Record,
         lessons: &Plan,
         events: &Events<'a>,
         cancel: &Cancel,
     ) -> Result<Observed<'a>, Error> {
-        if let Some(earlier) = earlier {
-            let (mut narrow, left_out): (_, Vec<_>);
-            narrow = catalog.clone();
-            (narrow.record.mutants, left_out) =
-                narrow.record.mutants.into_iter().partition(may_be_reached(earlier));
-            let observed = self.project.observe(narrow, lessons, None, events, cancel)?;
-            // A doctest may fail too, or a test take another path this time.
-            if !left_out.iter().any(may_be_reached(&observed.record)) {
-                return Ok(observed);
-            }
+        let (mut narrow, left_out): (_, Vec<_>);
+        narrow = catalog.clone();
+        (narrow.record.mutants, left_out) =
+            narrow.record.mutants.into_iter().partition(may_be_reached(earlier));
+        let observed = self.project.observe(narrow, lessons, None, events, cancel)?;
+        // A doctest may fail too, or a test take another path this time.
+        if !left_out.iter().any(may_be_reached(&observed.record)) {
+            return Ok(observed);
         }
-        let first_look = |record: &Record| self.show_first_suspects(record, events);
-        self.project.observe(catalog, lessons, Some(&first_look), events, cancel)
+        drop(observed);
+        self.project.observe(catalog, lessons, None, events, cancel)
     }
 
     fn lacks_cells(&self) -> Error {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::{Explained, Localize, search};
 use crate::event::Events;
 use crate::job::{Cancel, Error};
-use crate::localize::failing_tests;
+use crate::localize::{Localization, failing_tests};
 use crate::record::{Engine, Mutant, Record};
 use crate::schema::Plan;
 use crate::workspace::{Catalog, Selection};
@@ -23,12 +23,10 @@ impl Localize {
             && record.mutants.len() >= MANY_MUTANTS
     }
 
-    pub(super) fn show_first_suspects(&self, record: &Record, events: &Events) {
+    pub(super) fn show_first_suspects(&self, localization: &Localization, events: &Events) {
         // Only mutants can tell the causes apart.
-        if !matches!(self.explained, Explained::Cause(_))
-            && let Ok(localization) = self.read(record)
-        {
-            search::announce(&localization, |event| events.send(event));
+        if !matches!(self.explained, Explained::Cause(_)) {
+            search::announce(localization, |event| events.send(event));
         }
     }
 
@@ -37,6 +35,7 @@ impl Localize {
         &'a self,
         catalog: &Catalog,
         lessons: &Plan,
+        first_look: &dyn Fn(&Record),
         events: &Events<'a>,
         cancel: &Cancel,
     ) -> Result<Record, Error> {
@@ -44,11 +43,10 @@ impl Localize {
         let observe = |selection| {
             let mut bare = Catalog { selection, ..catalog.clone() };
             bare.record.mutants.clear();
-            let first_look = |record: &Record| self.show_first_suspects(record, events);
             let record =
-                self.project.observe(bare, lessons, Some(&first_look), events, cancel)?.record;
+                self.project.observe(bare, lessons, Some(first_look), events, cancel)?.record;
             if !matches!(self.explained, Explained::Cause(_)) || failing_tests(&record).is_empty() {
-                search::announce(&self.read(&record)?, |event| events.send(event));
+                self.show_first_suspects(&self.read(&record)?, events);
             }
             Ok(record)
         };
