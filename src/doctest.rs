@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use crate::text::ends_a_word;
+
 /// The parts of a name such as `src/lib.rs - parse (line 12)`.
 pub struct Name<'a> {
     pub file: &'a str,
@@ -73,7 +75,7 @@ impl Name<'_> {
 
     /// The item's own name, without its path. A crate has none.
     fn word(&self) -> Option<&str> {
-        self.item.rsplit("::").next()?.split(is_apart).find(|word| !word.is_empty())
+        self.item.rsplit("::").next()?.split(ends_a_word).find(|word| !word.is_empty())
     }
 
     fn is_of_its_file(&self) -> bool {
@@ -89,7 +91,7 @@ impl Name<'_> {
             code.clone().position(|line| !line.starts_with('#') && line.contains(['{', ';']));
         code.by_ref()
             .take(head.map_or(usize::MAX, |at| at + 1))
-            .any(|line| line.contains('$') || line.split(is_apart).any(|word| Some(word) == own))
+            .any(|line| line.contains('$') || line.split(ends_a_word).any(|word| Some(word) == own))
     }
 }
 
@@ -105,10 +107,6 @@ fn is_in_a_macro(lines: &[&str]) -> bool {
         is_further_out
     });
     around.skip(1).any(|line| line.contains('!'))
-}
-
-fn is_apart(character: char) -> bool {
-    !character.is_alphanumeric() && character != '_'
 }
 
 /// The first and last line of each block of code between fences in `///` or `//!` comments.

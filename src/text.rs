@@ -81,6 +81,15 @@ impl<'a> Lines<'a> {
     }
 }
 
+pub(crate) fn ends_a_word(character: char) -> bool {
+    !character.is_alphanumeric() && character != '_'
+}
+
+/// The words of `code`, those in its comments and strings too.
+pub(crate) fn words(code: &str) -> impl Iterator<Item = &str> {
+    code.split(ends_a_word).filter(|word| !word.is_empty())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

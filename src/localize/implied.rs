@@ -4,9 +4,9 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::combined::Weighed;
-use super::reading::{is_in_a_word, words};
 use super::{Line, Localization};
 use crate::record::{Function, Record};
+use crate::text::{ends_a_word, words};
 
 /// Of the score of the line that depends on them. Several of one name share it, by their root.
 const SHARE: f64 = 0.5;
@@ -118,7 +118,7 @@ pub(super) fn constant_name(code: &str) -> Option<&str> {
 fn invoked_name(code: &str) -> Option<&str> {
     let (path, _) = code.split_once('!')?;
     let path = path.trim_start().trim_start_matches('$');
-    path.chars().all(|it| is_in_a_word(it) || it == ':').then(|| words(path).last())?
+    path.chars().all(|it| !ends_a_word(it) || it == ':').then(|| words(path).last())?
 }
 
 #[cfg(test)]

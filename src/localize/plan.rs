@@ -7,10 +7,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::effect::{is_reached, not_run};
 use super::implied::constant_name;
-use super::reading::words;
 use super::{Effect, Localization, Method, Stopped, Suspect, failing_tests, passes};
 use crate::record::{Mutant, MutantId, State, TestId};
-use crate::text::Lines;
+use crate::text::{Lines, words};
 
 /// How many places of `combined` are exact. Below them, a score may be an upper bound.
 pub const EXACT_PLACES: usize = 10;

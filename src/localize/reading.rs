@@ -1,6 +1,7 @@
 //! What the text of a line tells. It is read as rustfmt lays code out, and only ever moves a score.
 
 use crate::record::Record;
+use crate::text::words;
 
 /// How much a line decides.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,14 +80,6 @@ fn without_comment(line: &str) -> &str {
 
 fn outside_strings(line: &str) -> impl Iterator<Item = &str> {
     line.split('"').step_by(2)
-}
-
-pub(super) fn is_in_a_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
-}
-
-pub(super) fn words(code: &str) -> impl Iterator<Item = &str> {
-    code.split(|character| !is_in_a_word(character)).filter(|word| !word.is_empty())
 }
 
 #[cfg(test)]

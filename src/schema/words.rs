@@ -5,10 +5,8 @@ use std::collections::HashSet;
 use cargo_mbt_mutators::Function;
 use regex::Regex;
 
-/// The words of `code`, those in its comments and strings too.
-pub(super) fn of(code: &str) -> impl Iterator<Item = &str> {
-    code.split(ends_a_word).filter(|word| !word.is_empty())
-}
+use crate::text::ends_a_word;
+pub(super) use crate::text::words as of;
 
 /// The names of the macros that `code` calls.
 pub(super) fn macros_in(code: &str) -> impl Iterator<Item = &str> {
@@ -43,8 +41,4 @@ pub(super) fn name_of(function: &Function) -> &str {
 
 pub(super) fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the pattern is valid")
-}
-
-fn ends_a_word(character: char) -> bool {
-    !character.is_alphanumeric() && character != '_'
 }
