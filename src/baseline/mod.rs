@@ -25,18 +25,27 @@ pub(crate) struct Observed<'a> {
     pub candidates: Vec<Vec<TestId>>,
 }
 
-/// Failing tests are an error, unless the record is for `localize`. `first_look` gets the record
-/// before they are tried on a plain build, which may yet clear some.
+/// For a job that shows something as soon as it can.
+#[derive(Clone, Copy)]
+pub(crate) struct FirstLook<'a> {
+    /// Gets the record before failing tests are tried on a plain build, which may yet clear some.
+    pub show: &'a dyn Fn(&Record),
+    /// Whether another baseline will follow, so that a test which passes need not be run again.
+    pub is_a_draft: bool,
+}
+
+/// Failing tests are an error, unless the record is for `localize`.
 pub(crate) fn observe<'a>(
     compiled: Compiled<'a>,
-    first_look: Option<&dyn Fn(&Record)>,
+    first_look: Option<FirstLook>,
 ) -> Result<Observed<'a>, JobError> {
     let _span = tracing::info_span!("baseline").entered();
     let (began, Compiled { mut record, build, measures, tests }) = (Instant::now(), compiled);
     let (site, purpose) = (&build.site, record.run.purpose);
     site.events.begin(Phase::Baseline { tests: tests.len() });
     let mut workers = Worker::all(site, build.schema.probe_count(), record.mutants.len())?;
-    let baselines = run_tests(&tests, &build, &mut workers, purpose)?;
+    let is_a_draft = first_look.is_some_and(|it| it.is_a_draft);
+    let baselines = run_tests(&tests, &build, &mut workers, (purpose, is_a_draft))?;
     let column = |((_, start), baseline): (_, &Baseline)| {
         let seen = baseline.seen.iter().copied();
         let entered = seen.take_while(|&probe| (probe as usize) < record.functions.len()).collect();
@@ -52,7 +61,7 @@ pub(crate) fn observe<'a>(
         let tests = columns.iter().map(|column| column.test.clone()).collect();
         let mut so_far = Record { tests, ..record.clone() };
         reach::note(&mut so_far, &build.schema, &columns, &baselines);
-        first_look(&so_far);
+        (first_look.show)(&so_far);
     }
     let hindered = failures::explain(&mut columns, &build, &mut workers[0], purpose)?;
     record.tests = columns.iter().map(|column| column.test.clone()).collect();
@@ -75,11 +84,11 @@ fn run_tests(
     tests: &[(Test, Start)],
     build: &SchemaBuild,
     workers: &mut [Worker],
-    purpose: Purpose,
+    (purpose, is_a_draft): (Purpose, bool),
 ) -> crate::Result<Vec<Baseline>> {
     let observe = |worker: &mut Worker, &at: &usize| {
         let _span = tracing::info_span!("test", name = tests[at].0.name).entered();
-        repeats::observe(worker, &tests[at], &build.site.options, purpose, build)
+        repeats::observe(worker, &tests[at], &build.site.options, (purpose, is_a_draft), build)
     };
     let mut baselines = Vec::new();
     in_parallel(workers, &Vec::from_iter(0..tests.len()), observe, |&at, baseline| {

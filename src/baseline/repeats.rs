@@ -39,7 +39,7 @@ pub(super) fn observe(
     worker: &mut Worker,
     (test, start): &(Test, Start),
     options: &Options,
-    purpose: Purpose,
+    (purpose, is_a_draft): (Purpose, bool),
     checkout: &dyn Checkout,
 ) -> Result<Baseline> {
     let settings = &options.settings;
@@ -68,7 +68,7 @@ pub(super) fn observe(
         (1, first.behaviour.micros, first.behaviour.steps.unwrap_or(0));
     let is_enough = purpose == Purpose::Localize
         && first.behaviour.outcome.passed()
-        && Duration::from_micros(spent) > SLOW;
+        && (is_a_draft || Duration::from_micros(spent) > SLOW);
     while matches!(start, Start::Run { .. })
         && !is_enough
         && baseline.wants_another_run(runs, Duration::from_micros(spent))

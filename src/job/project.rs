@@ -136,7 +136,7 @@ impl Project {
         &'a self,
         catalog: Catalog,
         lessons: &Plan,
-        first_look: Option<&dyn Fn(&Record)>,
+        first_look: Option<baseline::FirstLook>,
         events: &Events<'a>,
         cancel: &Cancel,
     ) -> Result<Observed<'a>, Error> {

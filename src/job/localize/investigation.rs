@@ -9,7 +9,7 @@ use clap::{Args, FromArgMatches};
 use super::scout::may_be_reached;
 use super::search::Search;
 use super::{Localize, changes};
-use crate::baseline::Observed;
+use crate::baseline::{FirstLook, Observed};
 use crate::event::Events;
 use crate::job::{Cancel, Error, Matrix};
 use crate::localize::Stopped;
@@ -77,7 +77,10 @@ impl Localize {
             let earlier = first.borrow().clone();
             match earlier {
                 Some(earlier) => self.observe_again(catalog, &earlier, &lessons, events, cancel),
-                None => self.project.observe(catalog, &lessons, Some(&first_look), events, cancel),
+                None => {
+                    let first_look = Some(FirstLook { show: &first_look, is_a_draft: false });
+                    self.project.observe(catalog, &lessons, first_look, events, cancel)
+                }
             }
         };
         let observed = observe();

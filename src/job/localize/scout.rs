@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::{Explained, Localize, search};
+use crate::baseline::FirstLook;
 use crate::event::Events;
 use crate::job::{Cancel, Error};
 use crate::localize::{Localization, failing_tests};
@@ -35,11 +36,12 @@ impl Localize {
         &'a self,
         catalog: &Catalog,
         lessons: &Plan,
-        first_look: &dyn Fn(&Record),
+        show: &dyn Fn(&Record),
         events: &Events<'a>,
         cancel: &Cancel,
     ) -> Result<Record, Error> {
         let _span = tracing::info_span!("scout").entered();
+        let first_look = FirstLook { show, is_a_draft: true };
         let observe = |selection| {
             let mut bare = Catalog { selection, ..catalog.clone() };
             bare.record.mutants.clear();
