@@ -114,11 +114,13 @@ mod tests {
             ("wrapper", "{ plain() }"),
             ("plain", "{ looped + 1 }"),
             ("bits", "{ let bits = self; bits.0 }"),
+            ("name", "{ self.name }"),
+            ("depth", "{ self.parent.depth ::<T>() }"),
             ("new", "{ 1 }"),
             ("new", "{ loop {} }"),
         ]);
         let mut words = Vec::from_iter(looping.words);
         words.sort();
-        assert_eq!(words, ["even", "inner", "loop", "new", "odd", "outer", "while"]);
+        assert_eq!(words, ["depth", "even", "inner", "loop", "new", "odd", "outer", "while"]);
     }
 }
