@@ -34,7 +34,7 @@ pub struct Weights {
 }
 
 impl Default for Weights {
-    /// Those that `examples/localization_study` finds best on real faults.
+    /// Each is within a quarter of what `examples/localization_study` finds best on real faults.
     fn default() -> Weights {
         Weights { function: 0.5, spectrum: 0.5, entry: 0.5, panic: 0.75, feeding: 0.5, kind: 0.25 }
     }
