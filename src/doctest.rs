@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::text::ends_a_word;
+use crate::text::words;
 
 /// The parts of a name such as `src/lib.rs - parse (line 12)`.
 pub struct Name<'a> {
@@ -75,7 +75,7 @@ impl Name<'_> {
 
     /// The item's own name, without its path. A crate has none.
     fn word(&self) -> Option<&str> {
-        self.item.rsplit("::").next()?.split(ends_a_word).find(|word| !word.is_empty())
+        words(self.item.rsplit("::").next()?).next()
     }
 
     fn is_of_its_file(&self) -> bool {
@@ -91,7 +91,7 @@ impl Name<'_> {
             code.clone().position(|line| !line.starts_with('#') && line.contains(['{', ';']));
         code.by_ref()
             .take(head.map_or(usize::MAX, |at| at + 1))
-            .any(|line| line.contains('$') || line.split(ends_a_word).any(|word| Some(word) == own))
+            .any(|line| line.contains('$') || words(line).any(|word| Some(word) == own))
     }
 }
 

@@ -110,9 +110,9 @@ impl Observed<'_> {
         }
         // A test that varies need not infect today what it killed before.
         let known = candidates.len();
-        for Cell { test, behaviour, .. } in &row.cells {
+        for cell @ Cell { test, .. } in &row.cells {
             let is_a_varying_kill = record[*test].stability == Stability::Varies
-                && behaviour.outcome.passed() != record[*test].baseline.outcome.passed()
+                && self.runner.columns[test.index()].kills(cell)
                 && record.reaching(mutant).is_some_and(|tests| tests.contains(test));
             if let (true, Err(at)) = (is_a_varying_kill, candidates.binary_search(test)) {
                 candidates.insert(at, *test);

@@ -113,9 +113,10 @@ fn varies_behind_switch(matrix: &mut Matrix, mutant: MutantId, reference: &Cell)
     // If a skipped cell differs each time that it is run, the skip was wrong.
     let was_skipped = own.is_none() && record[test].stability == Stability::Stable;
     let mut expected = (!was_skipped).then_some(!reference.behaviour.outcome.passed());
-    for _ in
-        0..if matrix.planner.facts().is_switched_for(record, mutant, test) { RERUNS } else { 0 }
-    {
+    if !matrix.planner.facts().is_switched_for(record, mutant, test) {
+        return Ok(false);
+    }
+    for _ in 0..RERUNS {
         let passes = matrix.observed.runner.behaviour_of(mutant, test)?.outcome.passed();
         if *expected.get_or_insert(passes) != passes {
             return Ok(true);

@@ -128,14 +128,16 @@ impl Constants {
 
     /// Whether a mutant has a sibling for any of these names.
     pub fn changes_any(&self, mutant: MutantId, words: &HashSet<String>) -> bool {
-        let mut renamed = self.affected.get(&mutant).into_iter().flat_map(|it| &it.renamed);
-        renamed.any(|word| words.contains(word))
+        self.renamed_by(mutant).any(|word| words.contains(word))
     }
 
     /// Whether a doctest may name what a mutant changes. It has no switch there.
     pub fn is_in_a_doctest(&self, mutant: MutantId) -> bool {
-        let mut renamed = self.affected.get(&mutant).into_iter().flat_map(|it| &it.renamed);
-        renamed.any(|word| self.names.all[word].is_in_a_doctest)
+        self.renamed_by(mutant).any(|word| self.names.all[word].is_in_a_doctest)
+    }
+
+    fn renamed_by(&self, mutant: MutantId) -> impl Iterator<Item = &String> {
+        self.affected.get(&mutant).into_iter().flat_map(|it| &it.renamed)
     }
 
     /// The probe that notes a use of a mutant's definition, or of one made from it.
