@@ -29,7 +29,7 @@ pub struct Settings {
     /// Stop each mutant at its first kill: sooner done, but the run cannot be analysed
     #[arg(long)]
     pub first_kill: bool,
-    /// How many builds or tests to run at once [default: one for each core]
+    /// How many builds or tests to run at once [default: one for each core, and more while tests wait]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
     /// Wall time for one test [default: 2 s and 10 times its time on the original]

@@ -54,6 +54,8 @@ pub(crate) fn observe<'a>(
             start,
             trial: baseline.trial,
             home: Home::Schema { entered },
+            load: baseline.load,
+            is_of_first_build: false,
         }
     };
     let mut columns = Vec::from_iter(tests.into_iter().zip(&baselines).map(column));

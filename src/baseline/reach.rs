@@ -136,6 +136,8 @@ mod tests {
             } else {
                 Home::Schema { entered: Vec::new() }
             },
+            load: Default::default(),
+            is_of_first_build: false,
         };
         let all = Vec::from_iter((0..letters.len() as u32).map(TestId));
         let marks = all.iter().filter_map(|&test| match letters[test.index()] {

@@ -7,7 +7,10 @@ use crate::Result;
 use crate::build::{Checkout, Start};
 use crate::error::IoContext;
 use crate::record::{Behaviour, Outcome, Purpose, Stability, Test};
-use crate::run::{Company, Observed, PathMapper, Stack, Switch, Trial, Worker, overflows_stack};
+use crate::run::{
+    Company, Isolation, Load, LoadMeter, Observed, PathMapper, Stack, Switch, Trial, Worker,
+    overflows_stack,
+};
 use crate::settings::{MEMORY_FLOOR, Options};
 
 /// Up to this many runs are made of a test that is quick, or that varies.
@@ -15,6 +18,9 @@ const MOST_RUNS: usize = 4;
 const MOST_RUNS_IF_VARYING: usize = 10;
 const TIME_FOR_RUNS: Duration = Duration::from_millis(6);
 const TIME_FOR_RUNS_IF_VARYING: Duration = Duration::from_millis(150);
+
+/// A test that takes longer may spend that time asleep.
+const MAY_WAIT: Duration = Duration::from_millis(10);
 
 /// `localize` expects tests that hang.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -29,6 +35,7 @@ pub(super) struct Baseline {
     pub test: Test,
     /// The conditions of its cells.
     pub trial: Trial,
+    pub load: Load,
     /// The probes that any run reached, ascending.
     pub seen: Vec<u32>,
     /// The marks that any run left, by mutant number.
@@ -56,6 +63,7 @@ pub(super) fn observe(
     let mut baseline = Baseline {
         test: Test { baseline: first.behaviour.clone(), ..test.clone() },
         trial,
+        load: Load::default(),
         seen: Vec::new(),
         infection: BTreeMap::new(),
     };
@@ -69,13 +77,22 @@ pub(super) fn observe(
     let is_enough = purpose == Purpose::Localize
         && first.behaviour.outcome.passed()
         && (is_a_draft || Duration::from_micros(spent) > SLOW);
+    let mut meter = LoadMeter::default();
+    meter.note(&first);
     while matches!(start, Start::Run { .. })
         && !is_enough
         && baseline.wants_another_run(runs, Duration::from_micros(spent))
     {
-        let Observed { behaviour: again, isolation, .. } =
-            worker.run(start, baseline.trial, checkout)?;
-        baseline.trial.isolation = baseline.trial.isolation.max(isolation);
+        // Only a process of its own shows how much of its time a test waits.
+        let is_metered =
+            meter.is_empty() && Duration::from_micros(first.behaviour.micros) > MAY_WAIT;
+        let isolation = if is_metered { Isolation::NewProcess } else { baseline.trial.isolation };
+        let observed = worker.run(start, Trial { isolation, ..baseline.trial }, checkout)?;
+        meter.note(&observed);
+        if !is_metered {
+            baseline.trial.isolation = isolation.max(observed.isolation);
+        }
+        let again = observed.behaviour;
         let took_another_path = baseline.add_probes(worker)?
             || again.steps != first.behaviour.steps && again.outcome.passed();
         (runs, spent, most_steps) =
@@ -100,6 +117,7 @@ pub(super) fn observe(
         output: options.output_for(if outcome == Outcome::Hang { 0 } else { first.bytes_printed }),
         ..baseline.trial
     };
+    baseline.load = meter.load(&baseline.test, baseline.trial.time);
     baseline.trial.company =
         worker.company_for(start, baseline.trial, &baseline.test.baseline, checkout)?;
     if let (Start::Run { program, argument, protocol }, Purpose::Localize, Outcome::Fail) =
@@ -196,8 +214,13 @@ mod tests {
     /// The stability after a first run that passes and these further ones, and how many were made.
     fn after(further: &[(Outcome, bool)]) -> (Stability, usize) {
         let trial = Trial::unlimited(Switch::Probing, 0);
-        let mut baseline =
-            Baseline { test: Test::default(), trial, seen: Vec::new(), infection: BTreeMap::new() };
+        let mut baseline = Baseline {
+            test: Test::default(),
+            trial,
+            load: Load::default(),
+            seen: Vec::new(),
+            infection: BTreeMap::new(),
+        };
         let mut runs = 1;
         while baseline.wants_another_run(runs, Duration::ZERO) {
             let (outcome, took_another_path) = further[(runs - 1).min(further.len() - 1)];

@@ -46,6 +46,7 @@ pub(crate) struct Built {
     pub executables: HashMap<PathBuf, Artifact>,
     /// Those of dependencies that are not optimised.
     pub libraries: Vec<PathBuf>,
+    pub has_dynamic_libraries: bool,
 }
 
 impl Built {
@@ -53,6 +54,7 @@ impl Built {
         match message {
             Message::BuildFinished(_) => self.began = true,
             Message::CompilerArtifact(artifact) => {
+                self.has_dynamic_libraries |= artifact.target.is_dylib();
                 if artifact.profile.opt_level == "0" && !artifact.manifest_path.starts_with(root) {
                     let files = artifact.filenames.iter();
                     let libraries = files.filter(|file| file.extension() == Some("rlib"));

@@ -30,6 +30,7 @@ pub(crate) struct Measures {
     pub limit: BuildLimit,
     /// The dependencies that could be optimised.
     pub libraries: Vec<PathBuf>,
+    pub has_dynamic_libraries: bool,
     /// The mutants of constants whose value is known.
     pub equalities: HashMap<MutantId, Equal>,
 }
@@ -83,7 +84,8 @@ pub(crate) fn compile<'a>(
         time: Duration::from_secs(30) + began.elapsed() * 5,
         bars_slow_constants: !built.has_slow_constant,
     };
-    let measures = Measures { last_round, limit, libraries: built.libraries, equalities };
+    let Built { libraries, has_dynamic_libraries, .. } = built;
+    let measures = Measures { last_round, limit, libraries, has_dynamic_libraries, equalities };
     Ok(Compiled { record, build, measures, tests })
 }
 

@@ -116,7 +116,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn crate_of(library: &Path) -> Option<&str> {
+pub(super) fn crate_of(library: &Path) -> Option<&str> {
     library.file_stem()?.to_str()?.strip_prefix("lib")?.strip_suffix(hash_of(library)?)
 }
 

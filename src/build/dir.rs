@@ -22,7 +22,7 @@ pub(crate) struct BuildDir {
     pub tree: Tree,
     pub folder: PathBuf,
     pub flavour: Flavour,
-    /// Test programs that are not needed again, and so are left as the last build made them.
+    /// Test programs that are left as the last build made them.
     pub kept_programs: HashSet<PathBuf>,
     optimised: HashSet<String>,
     manifest: PathBuf,

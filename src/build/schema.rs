@@ -10,7 +10,7 @@ use super::patience::Patience;
 use super::suite::{Inspection, Start, Suite};
 use super::{Bound, BuildDir, Built, Checkout, Flavour, PlainDir, PrunedDevDeps, Site};
 use crate::record::{Engine, MutantId, Purpose, Test};
-use crate::schema::{Schema, Strategy};
+use crate::schema::{Schema, Strategy, Woven};
 use crate::text::LineColumn;
 use crate::{Error, Result};
 
@@ -28,18 +28,22 @@ pub(crate) struct SchemaBuild<'a> {
     dir: Mutex<BuildDir>,
     root: PathBuf,
     folder: PathBuf,
-    /// Thousands of cells fail in the same few places.
-    located: Mutex<HashMap<(String, u32, u32), Located>>,
+    places: Places,
+    /// Once it has been built again, the first text of each file, and the places in those.
+    first: Option<(Vec<Woven>, Places)>,
 }
 
-/// The user's file and place, if a place is in a woven file.
-type Located = Option<(String, LineColumn)>;
+/// The same, for the test programs that a later build has left as they were.
+pub(crate) struct FirstBuild<'b>(pub &'b SchemaBuild<'b>);
+
+/// The user's file and place for those in woven files. Thousands of cells fail in the same few.
+type Places = Mutex<HashMap<(String, u32, u32), Option<(String, LineColumn)>>>;
 
 /// What a later build optimises.
 pub(crate) struct Optimisation {
     /// The dependencies to optimise, beside the workspace.
     pub libraries: Vec<PathBuf>,
-    /// Test programs that are not needed again, and so are left as they are.
+    /// Test programs that are left as they are.
     pub kept_programs: HashSet<PathBuf>,
 }
 
@@ -58,7 +62,8 @@ impl<'a> SchemaBuild<'a> {
             root: dir.tree.root().to_owned(),
             folder: dir.folder.clone(),
             dir: Mutex::new(dir),
-            located: Mutex::default(),
+            places: Places::default(),
+            first: None,
             site,
             schema,
         })
@@ -93,7 +98,9 @@ impl<'a> SchemaBuild<'a> {
         dir.flavour.is_optimised = optimisation.is_some();
         dir.optimise_only(optimisation.map_or(&[], |it| &it.libraries))?;
         dir.kept_programs.extend(optimisation.iter().flat_map(|it| it.kept_programs.clone()));
-        self.located = Mutex::default();
+        let (places, files) = (std::mem::take(&mut self.places), &self.schema.files);
+        self.first
+            .get_or_insert_with(|| (files.iter().map(|it| it.woven.clone()).collect(), places));
         let doctests = tests.iter().any(|test| test.is_doctest()).then_some(Way::Together);
         let (_, found, _) = self.build_until_it_compiles(doctests)?;
         Ok(Suite::starts_of(found, tests).into_iter().collect())
@@ -193,6 +200,24 @@ impl<'a> SchemaBuild<'a> {
         Err(built.failure(&dir.tree, self.site.workspace))
     }
 
+    /// A place in the given texts, or else in the current ones.
+    fn locate_in(
+        &self,
+        first: Option<&(Vec<Woven>, Places)>,
+        name: &str,
+        at: LineColumn,
+    ) -> Option<(String, LineColumn)> {
+        let places = first.map_or(&self.places, |(_, places)| places);
+        let mut places = places.lock().unwrap_or_else(PoisonError::into_inner);
+        let place = places.entry((name.to_owned(), at.line, at.column)).or_insert_with(|| {
+            let index = self.schema.file_named(name, &self.root)?;
+            let file = &self.schema.files[index];
+            let woven = first.map_or(&file.woven, |(texts, _)| &texts[index]);
+            Some((file.source.path.clone(), woven.locate(&file.source.text, at)))
+        });
+        place.clone()
+    }
+
     fn dir(&self) -> MutexGuard<'_, BuildDir> {
         self.dir.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -208,15 +233,28 @@ impl Checkout for SchemaBuild<'_> {
     }
 
     fn locate(&self, name: &str, at: LineColumn) -> Option<(String, LineColumn)> {
-        let mut located = self.located.lock().unwrap_or_else(PoisonError::into_inner);
-        let place = located.entry((name.to_owned(), at.line, at.column)).or_insert_with(|| {
-            let file = &self.schema.files[self.schema.file_named(name, &self.root)?];
-            Some((file.source.path.clone(), file.woven.locate(&file.source.text, at)))
-        });
-        place.clone()
+        self.locate_in(None, name, at)
     }
 
     fn restore(&self) -> Result<()> {
         self.dir().tree.restore()
+    }
+}
+
+impl Checkout for FirstBuild<'_> {
+    fn root(&self) -> &Path {
+        self.0.root()
+    }
+
+    fn folder(&self) -> &Path {
+        self.0.folder()
+    }
+
+    fn locate(&self, name: &str, at: LineColumn) -> Option<(String, LineColumn)> {
+        self.0.locate_in(self.0.first.as_ref(), name, at)
+    }
+
+    fn restore(&self) -> Result<()> {
+        self.0.restore()
     }
 }

@@ -268,11 +268,16 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
     }
 }
 
-/// Build scripts and proc macros run once, so that optimising them would not pay.
+/// Build scripts and proc macros run once and most examples never, so that optimising them would
+/// not pay.
 fn is_for_tests(arguments: &[OsString]) -> bool {
-    !arguments.iter().any(|argument| {
-        argument == "proc-macro" || argument.to_string_lossy().starts_with("build_script_")
-    })
+    let is_an_example =
+        |pair: &[OsString]| pair[0] == "--out-dir" && Path::new(&pair[1]).ends_with("examples");
+    let is_a_test = arguments.iter().any(|argument| argument == "--test");
+    (is_a_test || !arguments.windows(2).any(is_an_example))
+        && !arguments.iter().any(|argument| {
+            argument == "proc-macro" || argument.to_string_lossy().starts_with("build_script_")
+        })
 }
 
 /// Removes `FLAG VALUE` and `FLAG=VALUE`, where the value starts with `prefix`.

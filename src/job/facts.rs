@@ -1,6 +1,7 @@
 //! Tells the planner what the build and the baseline have shown.
 
 use crate::baseline::Observed;
+use crate::build::Linked;
 use crate::plan::{Facts, Means, Optimiser};
 use crate::record::TestId;
 use crate::run::Home;
@@ -15,6 +16,9 @@ pub(super) fn of(Observed { record, runner, candidates }: &Observed) -> Facts {
         _ => Means::Build,
     };
     let is_plain = |test: &TestId| runner.columns[test.index()].home == Home::PlainBuild;
+    let in_binaries = runner.columns.iter().map(|column| column.load.in_binaries);
+    let in_binaries = Vec::from_iter(in_binaries.map(|time| Some(time?.as_secs_f64())));
+    let starts_binaries = in_binaries.iter().any(Option::is_some);
     Facts {
         candidates: candidates.clone(),
         means: record.mutant_ids().map(means).collect(),
@@ -30,6 +34,12 @@ pub(super) fn of(Observed { record, runner, candidates }: &Observed) -> Facts {
             Optimise::Always => Optimiser::Always,
             Optimise::Never => Optimiser::Never,
         },
+        in_binaries,
+        seconds_for_dependencies: match starts_binaries {
+            true => Linked::into_binaries(&runner.measures.libraries, site.workspace).seconds,
+            false => 0.0,
+        },
+        has_dynamic_libraries: runner.measures.has_dynamic_libraries,
         has_unsafe_code: build.schema.has_unsafe_code(),
     }
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use crate::Result;
 use crate::baseline::Observed;
 use crate::event::{Event, Phase};
-use crate::plan::{self, Goal, Hangs, Killers, Planner, Standing, Step};
+use crate::plan::{self, Goal, Hangs, Killers, Planner, Standing, Step, is_missed};
 use crate::record::{Engine, Mutant, MutantId, Record, Row, State, Test, TestId, Timings};
 use crate::run::{Batch, Executor, Extent, Findings, Rebuilds, Role, Switches, Task, Until};
 
@@ -164,10 +164,6 @@ impl<'a> Matrix<'a> {
 
 fn order(killers: &RwLock<Killers>, task: &Task) -> Vec<TestId> {
     killers.read().unwrap_or_else(PoisonError::into_inner).order(task)
-}
-
-fn is_missed(row: &Row, tests: &[Test]) -> bool {
-    row.state == State::Complete && Standing::of(row, tests) == Standing::Unkilled
 }
 
 fn phase(record: &Record, by: By, tasks: &[Task], mutants: usize, work: u64) -> Phase {

@@ -9,6 +9,7 @@ mod facts;
 mod killers;
 pub(crate) mod localize;
 mod long;
+mod optimising;
 mod rows;
 mod sample;
 #[cfg(test)]
@@ -20,7 +21,7 @@ use std::time::Duration;
 
 pub(crate) use facts::{Facts, Means, Optimiser};
 pub(crate) use killers::Killers;
-pub(crate) use rows::{Standing, extend, stored_state};
+pub(crate) use rows::{Standing, extend, is_missed, stored_state};
 pub(crate) use sample::next_sample;
 
 use crate::record::{MutantId, Record, TestId};
@@ -151,7 +152,7 @@ impl Planner {
                 if let Some(step) = self.short_cells(record, goal, &rows) {
                     return Some(step);
                 }
-                self.take_cells_to_optimise(record, &mut long)
+                self.take_cells_to_optimise(record, goal, &mut long)
             }
         };
         if chosen.is_empty() || !long.is_empty() {
@@ -161,11 +162,15 @@ impl Planner {
             .or_else(|| Some(Step::Optimise(self.optimising(record, &chosen))))
     }
 
-    /// Those that have not been put off yet.
+    /// A test that starts a binary waits for all that are cheaper, as one that was put off does.
+    fn may_be_short(&self, mutant: MutantId, test: TestId) -> bool {
+        !self.put_off.contains_key(&(mutant, test)) && !self.facts.starts_a_binary(test)
+    }
+
     fn short_cells(&self, record: &Record, goal: Goal, rows: &[&Due]) -> Option<Step> {
         let task = |row: &&Due| {
             let mut tests = row.switched.clone();
-            tests.retain(|&test| !self.put_off.contains_key(&(row.mutant, test)));
+            tests.retain(|&test| self.may_be_short(row.mutant, test));
             (!tests.is_empty() || row.switched.is_empty())
                 .then(|| row.switch_task(record, tests, goal))
         };

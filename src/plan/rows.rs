@@ -30,6 +30,10 @@ pub(super) fn kills<'a>(row: &'a Row, tests: &'a [Test]) -> impl Iterator<Item =
     row.cells.iter().filter(move |cell| cell.behaviour.outcome.passed() != passes(cell))
 }
 
+pub(crate) fn is_missed(row: &Row, tests: &[Test]) -> bool {
+    row.state == State::Complete && Standing::of(row, tests) == Standing::Unkilled
+}
+
 /// A row without a verdict is stored as pending, so that no gate takes it for a result.
 pub(crate) fn stored_state(row: &Row, tests: &[Test]) -> State {
     match (row.state, Standing::of(row, tests)) {

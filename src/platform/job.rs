@@ -67,8 +67,14 @@ impl Job {
     pub fn usage(&self) -> Usage {
         // SAFETY: that class is this structure.
         let limits: Option<Limits> = unsafe { self.query(JobObjectExtendedLimitInformation) };
+        // They are counted in units of 100 ns.
+        let time = |units: i64| Duration::from_nanos(100 * units as u64);
         Usage {
             peak_kib: limits.map_or(0, |limits| (limits.PeakProcessMemoryUsed >> 10) as u32),
+            processor: self.accounts().map(|it| super::ProcessorTime {
+                in_program: time(it.TotalUserTime),
+                in_kernel: time(it.TotalKernelTime),
+            }),
             may_have_had_children: self.accounts().is_none_or(|it| it.TotalProcesses > 1),
         }
     }

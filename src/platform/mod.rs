@@ -25,12 +25,16 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(crate) use files::remove;
-pub(crate) use system::{become_program, link, make_writable};
+pub(crate) use system::{become_program, link, make_writable, most_open_files};
 
 /// Set to anything, it makes Linux take the way of macOS.
 const PLAIN_VARIABLE: &str = "CARGO_MBT_PLAIN";
+
+/// Of one launcher. A crate can have hundreds of doctests that are a program each.
+pub(crate) const MOST_SERVERS: usize = 48;
 
 pub(crate) use crate::runtime::memory::PLACEHOLDER;
 
@@ -97,11 +101,20 @@ pub(crate) struct Ended {
     /// Why, if the launcher did so unasked.
     pub cause: Option<Cause>,
     pub peak_kib: u32,
+    /// `None` if it is not known, as for a run that is rewound.
+    pub processor: Option<ProcessorTime>,
     pub touched: Touched,
     /// Whether it was given up before its end, as it needs a process of its own.
     pub is_given_up: bool,
     /// Whether it ran in a process that is rewound, and so could leave nothing half done.
     pub is_rewound: bool,
+}
+
+/// What a process, and the children that it has waited for, have spent on a processor.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct ProcessorTime {
+    pub in_program: Duration,
+    pub in_kernel: Duration,
 }
 
 /// Why a launcher has ended a run.

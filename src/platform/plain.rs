@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use super::watchdog::{self, Watchdog};
 use super::{
-    Ended, Lacks, Launch, Launcher, PLACEHOLDER, Program, Surroundings, Touched, command, system,
+    Ended, Lacks, Launch, Launcher, PLACEHOLDER, ProcessorTime, Program, Surroundings, Touched,
+    command, system,
 };
 
 /// Whether a binary that a test starts without an environment still finds the shared memory.
@@ -23,6 +24,7 @@ pub(super) struct Spawning {
 pub(super) struct Usage {
     /// 0 if it is not known.
     pub peak_kib: u32,
+    pub processor: Option<ProcessorTime>,
     pub may_have_had_children: bool,
 }
 
@@ -62,7 +64,7 @@ impl Launcher for Spawning {
         let mut watchdog = Watchdog::new(child.id(), launch.memory_limit);
         let mut pause = Duration::from_micros(200);
         let status = loop {
-            let status = child.try_wait()?;
+            let status = groups.try_wait(&mut child)?;
             if status.is_some() || !(watchdog.allows() && goes_on()) {
                 break status;
             }
@@ -70,13 +72,16 @@ impl Launcher for Spawning {
             pause = (pause * 5 / 4).min(Duration::from_millis(20));
         };
         let usage = groups.end(&mut child);
-        child.wait()?;
+        if status.is_none() {
+            child.wait()?;
+        }
         signpost.as_deref().map_or(Ok(()), super::remove)?;
         let shares_signpost = usage.may_have_had_children && !IS_MEMORY_INHERITED;
         Ok(Ended {
             status,
             cause: watchdog.cause(),
             peak_kib: usage.peak_kib,
+            processor: usage.processor,
             touched: if shares_signpost { Touched::SharedThings } else { Touched::PrivateFiles },
             is_given_up: false,
             is_rewound: false,

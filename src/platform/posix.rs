@@ -55,6 +55,7 @@ impl Launcher for Serving {
             status: answer.status,
             cause: watchdog.cause(),
             peak_kib: answer.peak_kib,
+            processor: answer.processor,
             touched: Touched::PrivateFiles,
             is_given_up,
             is_rewound: false,

@@ -11,7 +11,7 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
-use super::{Program, Surroundings, command, system};
+use super::{ProcessorTime, Program, Surroundings, command, system};
 use crate::runtime::server;
 
 pub(super) struct Server {
@@ -19,9 +19,11 @@ pub(super) struct Server {
     socket: UnixStream,
 }
 
+#[derive(Default)]
 pub(super) struct Answer {
     pub status: Option<ExitStatus>,
     pub peak_kib: u32,
+    pub processor: Option<ProcessorTime>,
     pub is_ready_again: bool,
 }
 
@@ -80,7 +82,7 @@ impl Server {
         let request =
             [&memory_limit.to_ne_bytes(), &(name.len() as u64).to_ne_bytes(), name.as_bytes()]
                 .concat();
-        let mut answer = [0; 8];
+        let mut answer = [0; size_of::<server::Answer>()];
         let mut received =
             self.socket.write_all(&request).and_then(|()| self.socket.read_exact(&mut answer));
         while received
@@ -88,7 +90,7 @@ impl Server {
             .is_err_and(|error| matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut))
         {
             if !goes_on() {
-                return Ok(Answer { status: None, peak_kib: 0, is_ready_again: false });
+                return Ok(Answer::default());
             }
             received = self.socket.read_exact(&mut answer);
         }
@@ -97,15 +99,17 @@ impl Server {
             let status = Some(self.process.wait()?).filter(|status| !status.success());
             return Ok(Answer {
                 status: status.or(Some(ExitStatus::from_raw(libc::SIGTERM))),
-                peak_kib: 0,
-                is_ready_again: false,
+                ..Answer::default()
             });
         }
-        let [status, peak] =
-            [0, 4].map(|at| i32::from_ne_bytes(std::array::from_fn(|byte| answer[at + byte])));
+        let [status, peak, times @ ..]: server::Answer = std::array::from_fn(|at| {
+            i32::from_ne_bytes(std::array::from_fn(|byte| answer[4 * at + byte]))
+        });
+        let [in_program, in_kernel] = times.map(|micros| Duration::from_micros(micros as u64));
         Ok(Answer {
             status: Some(ExitStatus::from_raw(status)),
             peak_kib: peak as u32,
+            processor: (times != [0; 2]).then_some(ProcessorTime { in_program, in_kernel }),
             is_ready_again: true,
         })
     }

@@ -8,10 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
 
 use super::server::Server;
-use super::{Launch, Process, Program};
-
-/// A crate can have hundreds of doctests that are a program each.
-const MOST_SERVERS: usize = 48;
+use super::{Launch, MOST_SERVERS, Process, Program};
 
 /// What one server is for.
 pub(super) struct Service {

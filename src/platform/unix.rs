@@ -5,12 +5,13 @@
 use std::io::{self, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::Duration;
 
-use super::Surroundings;
 use super::plain::Usage;
+use super::{ProcessorTime, Surroundings};
 use crate::runtime::{memory, server};
 
 pub(crate) fn link(target: &Path, path: &Path) -> io::Result<()> {
@@ -61,10 +62,19 @@ pub(super) fn allow_more_descriptors() {
     }
 }
 
+pub(crate) fn most_open_files() -> usize {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the call gets the structure that it asks for.
+    unsafe { libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) };
+    usize::try_from(limit.rlim_cur).unwrap_or(usize::MAX)
+}
+
 /// Runs one process group at a time.
 pub(super) struct Groups {
     /// A shell that is told of each, and kills the last if we die before it.
     guard: Option<Child>,
+    /// Of the leader that has just ended.
+    processor: Option<ProcessorTime>,
 }
 
 impl Groups {
@@ -74,7 +84,7 @@ impl Groups {
         let mut guard = Command::new("/bin/sh");
         guard.args(["-c", script]).process_group(0);
         guard.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-        Groups { guard: guard.spawn().ok() }
+        Groups { guard: guard.spawn().ok(), processor: None }
     }
 
     /// A `memory_limit` of 0 is none.
@@ -101,11 +111,28 @@ impl Groups {
         Ok(leader)
     }
 
+    /// Once it has given a status, the leader must not be waited for again.
+    pub fn try_wait(&mut self, leader: &mut Child) -> io::Result<Option<ExitStatus>> {
+        let mut status = 0;
+        // SAFETY: the child is ours, and zeros are a valid `rusage`.
+        let (ended, usage) = unsafe {
+            let mut usage: libc::rusage = std::mem::zeroed();
+            (libc::wait4(leader.id() as libc::pid_t, &mut status, libc::WNOHANG, &mut usage), usage)
+        };
+        if ended <= 0 {
+            return if ended == 0 { Ok(None) } else { Err(io::Error::last_os_error()) };
+        }
+        let [in_program, in_kernel] = [usage.ru_utime, usage.ru_stime]
+            .map(|time| Duration::new(time.tv_sec as u64, 1000 * time.tv_usec as u32));
+        self.processor = Some(ProcessorTime { in_program, in_kernel });
+        Ok(Some(ExitStatus::from_raw(status)))
+    }
+
     pub fn end(&mut self, leader: &mut Child) -> Usage {
         // SAFETY: it only sends a signal, to a group that we made.
         unsafe { libc::kill(-(leader.id() as libc::pid_t), libc::SIGKILL) };
         self.tell_guard("\n");
-        Usage { peak_kib: 0, may_have_had_children: true }
+        Usage { peak_kib: 0, processor: self.processor.take(), may_have_had_children: true }
     }
 
     fn tell_guard(&mut self, line: &str) {

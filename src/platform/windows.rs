@@ -29,6 +29,10 @@ pub(crate) fn become_program(command: &mut Command) -> io::Error {
     }
 }
 
+pub(crate) fn most_open_files() -> usize {
+    usize::MAX
+}
+
 /// Runs one process tree at a time.
 pub(super) struct Groups {
     job: Option<Job>,
@@ -51,9 +55,13 @@ impl Groups {
         self.job.insert(Job::new(memory_limit)?).spawn(command)
     }
 
+    pub fn try_wait(&mut self, leader: &mut Child) -> io::Result<Option<std::process::ExitStatus>> {
+        leader.try_wait()
+    }
+
     pub fn end(&mut self, leader: &mut Child) -> Usage {
         let Some(job) = self.job.take() else {
-            return Usage { peak_kib: 0, may_have_had_children: true };
+            return Usage { peak_kib: 0, processor: None, may_have_had_children: true };
         };
         let usage = job.usage();
         // A build that has ended leaves the linker's server, which other builds may be using.

@@ -20,6 +20,8 @@ pub(crate) struct Counted {
     pub hung_threads: u32,
     /// Whether it was ended sooner, as it was seen to repeat itself.
     pub repeats: bool,
+    /// While probing, how often it has started a binary of the workspace.
+    pub starts: u64,
 }
 
 const HEAD: usize = offset_of!(Shared, seen);
@@ -54,6 +56,7 @@ impl Memory {
             steps: u64::from_ne_bytes(bytes_at(&head, offset_of!(Shared, steps))),
             hung_threads: u32::from_ne_bytes(bytes_at(&head, offset_of!(Shared, hung))),
             repeats: bytes_at(&head, offset_of!(Shared, repeats)) != [0; 8],
+            starts: u64::from_ne_bytes(bytes_at(&head, offset_of!(Shared, starts))),
         })
     }
 

@@ -2,6 +2,8 @@
 //! know why a cell was asked for.
 
 mod company;
+mod cores;
+mod load;
 mod memory;
 mod optimise;
 mod pool;
@@ -20,6 +22,7 @@ mod worker;
 
 use std::collections::HashMap;
 
+pub(crate) use load::{Load, LoadMeter};
 pub(crate) use optimise::Optimising;
 pub(crate) use pool::in_parallel;
 pub(crate) use rebuilds::{Rebuilds, Role};
@@ -30,13 +33,15 @@ pub(crate) use trial::{Company, Isolation, Stack, Switch, Trial};
 pub(crate) use worker::{Observed, Worker};
 
 use crate::Result;
-use crate::build::{Measures, PlainDir, PlainKind, SchemaBuild, Start};
+use crate::build::{Checkout, FirstBuild, Measures, PlainDir, PlainKind, SchemaBuild, Start};
 use crate::record::{Behaviour, Cell, MutantId, Stop, Test, TestId};
 
 /// A build, its tests, and the workers that run them.
 pub(crate) struct Runner<'a> {
     // First, so that their processes end before the build's folders are unlocked.
     workers: Vec<Worker>,
+    /// For the time in which the cells of the others wait.
+    spares: Vec<Worker>,
     plain_dirs: HashMap<PlainKind, Vec<PlainDir>>,
     pub columns: Vec<Column>,
     pub measures: Measures,
@@ -50,6 +55,9 @@ pub(crate) struct Column {
     pub start: Start,
     pub trial: Trial,
     pub home: Home,
+    pub load: Load,
+    /// Whether its program was kept when others were built again.
+    pub is_of_first_build: bool,
 }
 
 /// The builds in which a test passes.
@@ -62,6 +70,13 @@ pub(crate) enum Home {
 }
 
 impl Column {
+    /// Runs one of its cells in the schema.
+    fn run(&self, worker: &mut Worker, trial: Trial, build: &SchemaBuild) -> Result<Behaviour> {
+        let first = FirstBuild(build);
+        let checkout: &dyn Checkout = if self.is_of_first_build { &first } else { build };
+        Ok(worker.run(&self.start, trial, checkout)?.behaviour)
+    }
+
     pub fn kills(&self, cell: &Cell) -> bool {
         cell.behaviour.outcome.passed() != self.test.baseline.outcome.passed()
     }
@@ -79,7 +94,7 @@ impl<'a> Runner<'a> {
         workers: Vec<Worker>,
         columns: Vec<Column>,
     ) -> Runner<'a> {
-        Runner { workers, plain_dirs: HashMap::new(), columns, measures, build }
+        Runner { workers, spares: Vec::new(), plain_dirs: HashMap::new(), columns, measures, build }
     }
 
     pub fn workers(&self) -> usize {
@@ -90,6 +105,6 @@ impl<'a> Runner<'a> {
     pub fn behaviour_of(&mut self, mutant: MutantId, test: TestId) -> Result<Behaviour> {
         let column = &self.columns[test.index()];
         let trial = Trial { switch: Switch::On(mutant), ..column.trial.against_the_clock() };
-        Ok(self.workers[0].run(&column.start, trial, &self.build)?.behaviour)
+        column.run(&mut self.workers[0], trial, &self.build)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::{Column, Home, Runner, Switch, Trial, Worker, in_parallel};
-use crate::build::{Optimisation, Start};
+use crate::build::{Linked, Optimisation, Start};
 use crate::event::Phase;
 use crate::record::{MutantId, TestId};
 use crate::{Error, Exit, Result};
@@ -13,9 +13,11 @@ use crate::{Error, Exit, Result};
 pub(crate) struct Optimising {
     /// The seconds that each test's long cells are expected to take without it.
     pub seconds: BTreeMap<TestId, f64>,
+    /// Whether it is for the binaries that tests start, with all that they depend on.
+    pub has_binaries: bool,
     /// The mutants that keep their switches.
     pub mutants: HashSet<MutantId>,
-    /// The tests that may still be run.
+    /// The tests that may still be run in it. Other programs stay as they are.
     pub tests: BTreeSet<TestId>,
 }
 
@@ -27,7 +29,13 @@ impl Runner<'_> {
     pub fn optimise(&mut self, order: &Optimising) -> Result<()> {
         let _span = tracing::info_span!("optimise").entered();
         self.build.site.events.begin(Phase::Optimising);
-        let libraries = self.dependencies_to_optimise(&order.seconds)?;
+        let mut libraries = self.dependencies_to_optimise(&order.seconds)?;
+        if order.has_binaries {
+            let linked = Linked::into_binaries(&self.measures.libraries, self.build.site.workspace);
+            libraries.extend(linked.libraries);
+            libraries.sort();
+            libraries.dedup();
+        }
         for name in libraries.iter().filter_map(|library| library.file_name()) {
             self.build.site.events.detail(format!("{} is optimised too", name.display()));
         }
@@ -40,7 +48,8 @@ impl Runner<'_> {
             Start::Run { program, .. } => Some(program.usual.path.clone()),
             Start::Decided { .. } => None,
         };
-        let kept_programs = kept.into_iter().filter_map(path).collect();
+        let kept_programs = kept.iter().copied().filter_map(path).collect();
+        kept.into_iter().for_each(|at| self.columns[at].is_of_first_build = true);
         let is_built =
             match self.build_again(Some(&Optimisation { libraries, kept_programs }), &rebuilt) {
                 Err(error) if error.exit == Exit::Interrupted => return Err(error),
@@ -78,9 +87,7 @@ impl Runner<'_> {
         );
         let (build, mut is_same) = (&self.build, true);
         let run = |worker: &mut Worker, column: &&Column| {
-            Ok(worker
-                .run(&column.start, Trial { switch: Switch::Off, ..column.trial }, build)?
-                .behaviour)
+            column.run(worker, Trial { switch: Switch::Off, ..column.trial }, build)
         };
         in_parallel(&mut self.workers, &columns, run, |Column { test, .. }, now| {
             let before = &test.baseline;

@@ -11,8 +11,11 @@ use crate::build::{Attempt, Edited, PlainDir, PlainKind, Way};
 use crate::platform::Deadlocks;
 use crate::record::Cell;
 
-/// Each folder for plain builds costs a first build of the workspace, and disk.
-const MUTANTS_PER_DIR: usize = 3;
+/// Each folder for plain builds costs disk, and a first build of the workspace that keeps several
+/// cores busy. It is worth fewer mutants where those cores are free.
+const MUTANTS_PER_DIR: usize = 8;
+const MUTANTS_PER_DIR_ON_FREE_CORES: usize = 3;
+const CORES_OF_A_BUILD: usize = 4;
 const MOST_DIRS: usize = 8;
 
 pub(crate) struct Rebuilds<'r, 'a> {
@@ -37,7 +40,7 @@ impl Executor for Rebuilds<'_, '_> {
         batch: Batch,
         done: &mut dyn FnMut(&Task, Findings) -> Result<()>,
     ) -> Result<()> {
-        let Runner { workers, plain_dirs, columns, measures, build } = &mut *self.runner;
+        let Runner { workers, plain_dirs, columns, measures, build, .. } = &mut *self.runner;
         let (columns, build, limit) = (&*columns, &*build, measures.limit);
         let kind = match self.role {
             _ if columns.iter().any(|column| column.home == Home::PlainBuild) => PlainKind::Lines,
@@ -48,7 +51,7 @@ impl Executor for Rebuilds<'_, '_> {
         let deadlocks =
             if self.role == Role::Reference { Deadlocks::Timed } else { Deadlocks::Proved };
         let dirs = plain_dirs.entry(kind).or_default();
-        let wanted = batch.tasks.len().div_ceil(MUTANTS_PER_DIR).min(workers.len()).min(MOST_DIRS);
+        let wanted = dirs_for(batch.tasks.len(), workers.len());
         for number in dirs.len()..wanted {
             dirs.push(PlainDir::new(build, kind, number)?);
         }
@@ -86,6 +89,11 @@ impl Executor for Rebuilds<'_, '_> {
     }
 }
 
+fn dirs_for(mutants: usize, cores: usize) -> usize {
+    let free = mutants.div_ceil(MUTANTS_PER_DIR_ON_FREE_CORES).min(cores / CORES_OF_A_BUILD);
+    mutants.div_ceil(MUTANTS_PER_DIR).max(free).min(cores).min(MOST_DIRS)
+}
+
 /// To compile the doctests can take longer than the build, so a verdict tries to do without them.
 fn doctests_last(
     task: &Task,
@@ -104,4 +112,15 @@ fn doctests_last(
         cells.extend(run(&Task { tests: doctests, kills, ..task.clone() })?);
     }
     Ok(cells)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::dirs_for;
+
+    #[test]
+    fn a_few_mutants_share_a_folder_unless_cores_are_free() {
+        assert_eq!([0, 1, 8, 9, 99].map(|mutants| dirs_for(mutants, 2)), [0, 1, 1, 2, 2]);
+        assert_eq!([1, 4, 12, 33, 99].map(|mutants| dirs_for(mutants, 16)), [1, 2, 4, 5, 8]);
+    }
 }

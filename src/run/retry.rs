@@ -73,11 +73,12 @@ mod tests {
                     status: None,
                     cause: None,
                     peak_kib: 0,
+                    processor: None,
                     touched,
                     is_given_up,
                     is_rewound,
                 },
-                counted: Counted { steps: 0, hung_threads, repeats: false },
+                counted: Counted { steps: 0, hung_threads, repeats: false, starts: 0 },
                 took: Duration::from_micros(10 * trial.fuel.steps().unwrap()),
             };
             Retry::after(&run, trial, Protocol::Libtest).inspect(|retry| trial = retry.of(trial))
@@ -106,11 +107,12 @@ mod tests {
                 status: None,
                 cause: None,
                 peak_kib: 0,
+                processor: None,
                 touched: Touched::Nothing,
                 is_given_up: false,
                 is_rewound: false,
             },
-            counted: Counted { steps: 0, hung_threads: 3, repeats: false },
+            counted: Counted { steps: 0, hung_threads: 3, repeats: false, starts: 0 },
             took: Duration::ZERO,
         };
         let retry =

@@ -1,10 +1,11 @@
 //! The executor that runs a mutant's cells in the schema, with its switch on.
 
+use super::cores::Cores;
 use super::row::{self, Turn};
 use super::task::SHORT_STEPS;
 use super::{
-    Batch, Build, Column, Executor, Extent, Findings, Isolation, PutOff, Runner, Stack, Switch,
-    Task, Trial, Worker, in_parallel, overflows_stack,
+    Batch, Build, Column, Executor, Extent, Findings, Isolation, Load, PutOff, Runner, Stack,
+    Switch, Task, Trial, Worker, in_parallel, is_presumed, overflows_stack,
 };
 use crate::Result;
 use crate::build::SchemaBuild;
@@ -29,13 +30,15 @@ impl Executor for Switches<'_, '_> {
         batch: Batch,
         done: &mut dyn FnMut(&Task, Findings) -> Result<()>,
     ) -> Result<()> {
-        let (Runner { workers, columns, build, .. }, functions) =
+        let wanted = self.runner.spares_for(batch.tasks, self.extent)?;
+        let (Runner { workers, spares, columns, build, .. }, functions) =
             (&mut *self.runner, self.functions);
+        let cores = (wanted > 0).then(|| Cores::new(workers.len()));
         let (columns, build, extent) = (&*columns, &*build, self.extent);
-        let work = |worker: &mut Worker, task: &Task| {
+        let work = |worker: &mut &mut Worker, task: &Task| {
             let _span = build.span_of(task.mutant).entered();
             worker.memory.clear_seen(functions).cannot("write to", "shared memory")?;
-            let mut switched = Switched::new(worker, build, task, extent);
+            let mut switched = Switched::new(worker, build, cores.as_ref(), task, extent);
             let cells = row::run(task, &(batch.order)(task), columns, &mut |test, trial, turn| {
                 switched.run(test, &columns[test.index()], trial, turn)
             })?;
@@ -43,7 +46,8 @@ impl Executor for Switches<'_, '_> {
             let entered = worker.memory.seen(functions).cannot("read", "shared memory")?;
             Ok(Findings { cells, build: Build::Shared { entered }, doubtful, put_off })
         };
-        in_parallel(workers, batch.tasks, work, done)
+        let mut all = Vec::from_iter(workers.iter_mut().chain(&mut spares[..wanted]));
+        in_parallel(&mut all, batch.tasks, work, done)
     }
 }
 
@@ -52,8 +56,11 @@ impl Executor for Switches<'_, '_> {
 struct Switched<'r> {
     worker: &'r mut Worker,
     build: &'r SchemaBuild<'r>,
+    /// Where there are more workers than cores.
+    cores: Option<&'r Cores>,
     mutant: MutantId,
     extent: Extent,
+    is_killed: bool,
     has_repeated: bool,
     has_run_on: bool,
     recurses_without_end: bool,
@@ -65,14 +72,17 @@ impl<'r> Switched<'r> {
     fn new(
         worker: &'r mut Worker,
         build: &'r SchemaBuild<'r>,
+        cores: Option<&'r Cores>,
         task: &Task,
         extent: Extent,
     ) -> Self {
         Switched {
             worker,
             build,
+            cores,
             mutant: task.mutant,
             extent,
+            is_killed: !task.kills.iter().all(is_presumed),
             has_repeated: task.kills.iter().any(|it| it.behaviour.stop() == Some(Stop::Proved)),
             has_run_on: false,
             recurses_without_end: false,
@@ -110,7 +120,17 @@ impl<'r> Switched<'r> {
             fuel: if is_cut { Fuel::Trial(SHORT_STEPS) } else { whole.fuel },
             ..whole
         };
-        let mut behaviour = self.worker.run(&column.start, trial, self.build)?.behaviour;
+        let mut behaviour = self.launch(column, trial)?;
+        let fails = |it: &Behaviour| baseline.outcome.passed() && !it.outcome.passed();
+        // A test that waits may be strict about time, and may have had to wait for a core too.
+        if self.cores.is_some()
+            && column.load.waits()
+            && !self.is_killed
+            && fails(&behaviour)
+            && behaviour.stop().is_none()
+        {
+            behaviour = self.launch(column, trial)?;
+        }
         match behaviour.stop() {
             Some(Stop::Proved) => (behaviour.steps, self.has_repeated) = (whole.fuel.steps(), true),
             Some(Stop::Presumed) if is_cut => {
@@ -129,7 +149,15 @@ impl<'r> Switched<'r> {
             self.doubtful.push(test);
             return Ok(None);
         }
+        self.is_killed |= fails(&behaviour) && behaviour.stop() != Some(Stop::Presumed);
         Ok(Some(behaviour))
+    }
+
+    fn launch(&mut self, column: &Column, trial: Trial) -> Result<Behaviour> {
+        // A hang that is given its time is likely to spin.
+        let share = if trial.fuel == column.trial.fuel { column.load.share } else { Load::WHOLE };
+        let _share = self.cores.map(|cores| cores.take(share));
+        column.run(self.worker, trial, self.build)
     }
 
     /// Woven functions have larger frames. If more stack helps, only a plain build can tell.
@@ -137,9 +165,8 @@ impl<'r> Switched<'r> {
         if self.recurses_without_end || trial.stack == Stack::Roomy {
             return Ok(false);
         }
-        let roomy =
-            self.worker.run(&column.start, Trial { stack: Stack::Roomy, ..trial }, self.build)?;
-        self.recurses_without_end = !roomy.behaviour.outcome.passed();
+        let roomy = self.launch(column, Trial { stack: Stack::Roomy, ..trial })?;
+        self.recurses_without_end = !roomy.outcome.passed();
         Ok(!self.recurses_without_end)
     }
 }

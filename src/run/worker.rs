@@ -17,7 +17,8 @@ use crate::build::{Checkout, Protocol, Site, Start};
 use crate::cancel::Cancel;
 use crate::error::IoContext;
 use crate::platform::{
-    self, Bounds, Cause, Lacks, Launch, Launcher, Process, Program, Surroundings, Touched,
+    self, Bounds, Cause, Lacks, Launch, Launcher, Process, ProcessorTime, Program, Surroundings,
+    Touched,
 };
 use crate::record::{Behaviour, Failure, Limit, Outcome, Stop};
 use crate::settings::Fuel;
@@ -49,6 +50,9 @@ pub(crate) struct Observed {
     pub isolation: Isolation,
     pub printed: String,
     pub bytes_printed: u64,
+    pub processor: Option<ProcessorTime>,
+    /// While probing, how often it has started a binary of the workspace.
+    pub starts: u64,
 }
 
 impl Observed {
@@ -60,6 +64,8 @@ impl Observed {
             isolation: Isolation::Rewinding,
             printed: String::new(),
             bytes_printed: 0,
+            processor: None,
+            starts: 0,
         }
     }
 }
@@ -69,35 +75,48 @@ impl Worker {
     pub fn all(site: &Site, probes: usize, mutants: usize) -> Result<Vec<Worker>> {
         let seats = site.options.jobs();
         let commons = Arc::new(Commons { workers: seats, ..Commons::default() });
-        let make = |seat| -> io::Result<Worker> {
-            let temporary = tempfile::Builder::new().prefix("mbt").tempdir()?;
-            let files = tempfile::Builder::new().prefix("mbt").tempdir()?;
-            let (output, _) = platform::scratch_file(&files.path().join("output"), true)?;
-            let (memory, path) = platform::scratch_file(&files.path().join("memory"), false)?;
-            let bounds = Bounds {
-                private: temporary.path().to_owned(),
-                protected: site.workspace.root().to_owned(),
-                target: site.workspace.target_folder().to_owned(),
-            };
-            let launcher = platform::launcher(Surroundings {
-                stdout: output.try_clone()?,
-                stderr: output.try_clone()?,
-                memory: Some((memory.try_clone()?, path)),
-                bounds: Some(bounds),
-                server: site.tools.server(),
-                seat: Some((seat, seats)),
-            });
-            Ok(Worker {
-                launcher,
-                memory: Memory::new(memory, probes, mutants)?,
-                commons: Arc::clone(&commons),
-                cancel: site.tools.cancel.clone(),
-                output,
-                temporary,
-                _files: files,
-            })
-        };
+        let make = |seat| Worker::new(site, &commons, Some((seat, seats)), (probes, mutants));
         (0..seats).map(make).collect::<io::Result<_>>().cannot("write to", std::env::temp_dir())
+    }
+
+    /// One more like it, which has no core of its own.
+    pub fn spare(&self, site: &Site) -> Result<Worker> {
+        Worker::new(site, &self.commons, None, (self.memory.probes, self.memory.mutants))
+            .cannot("write to", std::env::temp_dir())
+    }
+
+    fn new(
+        site: &Site,
+        commons: &Arc<Commons>,
+        seat: Option<(usize, usize)>,
+        (probes, mutants): (usize, usize),
+    ) -> io::Result<Worker> {
+        let temporary = tempfile::Builder::new().prefix("mbt").tempdir()?;
+        let files = tempfile::Builder::new().prefix("mbt").tempdir()?;
+        let (output, _) = platform::scratch_file(&files.path().join("output"), true)?;
+        let (memory, path) = platform::scratch_file(&files.path().join("memory"), false)?;
+        let bounds = Bounds {
+            private: temporary.path().to_owned(),
+            protected: site.workspace.root().to_owned(),
+            target: site.workspace.target_folder().to_owned(),
+        };
+        let launcher = platform::launcher(Surroundings {
+            stdout: output.try_clone()?,
+            stderr: output.try_clone()?,
+            memory: Some((memory.try_clone()?, path)),
+            bounds: Some(bounds),
+            server: site.tools.server(),
+            seat,
+        });
+        Ok(Worker {
+            launcher,
+            memory: Memory::new(memory, probes, mutants)?,
+            commons: Arc::clone(commons),
+            cancel: site.tools.cancel.clone(),
+            output,
+            temporary,
+            _files: files,
+        })
     }
 
     pub fn run(
@@ -282,6 +301,8 @@ impl Worker {
             isolation: if ended.is_rewound { Isolation::Rewinding } else { Isolation::NewProcess },
             printed,
             bytes_printed,
+            processor: ended.processor,
+            starts: counted.starts,
         })
     }
 

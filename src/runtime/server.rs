@@ -19,8 +19,11 @@ pub const REWINDS_LIBTEST: &str = "rewinds libtest";
 /// The socket on which it takes requests and answers them.
 pub const DESCRIPTOR: c_int = 198;
 /// A request is the memory limit in bytes (0 for none) as a `u64`, the length of the name as a
-/// `u64`, and the name. The answer is the wait status and the peak memory in KiB, as two `i32`.
+/// `u64`, and the name.
 pub const LONGEST_NAME: usize = 1 << 16;
+/// The wait status, the peak memory in KiB, and the microseconds on a processor in the program and
+/// in the kernel. Both times are 0 if they are not known.
+pub type Answer = [c_int; 4];
 /// In place of a wait status: the test needs a fork of its own.
 pub const GIVEN_UP: c_int = -1;
 
@@ -176,7 +179,7 @@ impl Server {
     }
 
     /// `None` in the fork. In the server, once the fork has ended, the answer for it.
-    pub fn fork_and_wait(&mut self) -> Option<[c_int; 2]> {
+    pub fn fork_and_wait(&mut self) -> Option<Answer> {
         let (mut status, mut usage) = (0, [0; 18]);
         // SAFETY: children are this server's to make and reap, and `usage` is a `struct rusage`.
         unsafe {
@@ -197,10 +200,14 @@ impl Server {
         }
         sweep();
         let peak_kib = if cfg!(target_os = "macos") { usage[4] >> 10 } else { usage[4] };
-        Some([status, peak_kib as c_int])
+        // On macOS the microseconds are an `int` with padding behind it.
+        let micros = |at: usize| {
+            (usage[at] as c_int).saturating_mul(1_000_000).saturating_add(usage[at + 1] as c_int)
+        };
+        Some([status, peak_kib as c_int, micros(0), micros(2)])
     }
 
-    pub fn answer(&mut self, answer: [c_int; 2]) {
+    pub fn answer(&mut self, answer: Answer) {
         // SAFETY: the descriptor is this server's, and the buffer has that length.
         unsafe { write(DESCRIPTOR, answer.as_ptr().cast(), size_of_val(&answer)) };
     }

@@ -11,7 +11,7 @@ use std::panic::{self, PanicHookInfo};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::memory::{PATH_VARIABLE, S, Shared};
+use super::memory::{PATH_VARIABLE, PROBING, S, Shared};
 
 #[cfg(mbt_runtime)]
 #[used]
@@ -70,9 +70,25 @@ unsafe extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
         if let Some(way) = super::server::wanted() {
             IS_TERSE.store(super::server::variable(c"RUST_BACKTRACE") == Some(c"0"), Relaxed);
             posix::serve(way, count, arguments);
+        } else {
+            count_start();
         }
         if super::server::variable(super::memory::SEAL_VARIABLE).is_some() {
             super::server::seal();
+        }
+    }
+    #[cfg(not(any(all(target_os = "linux", target_env = "gnu"), target_os = "macos")))]
+    count_start();
+}
+
+/// Cargo keeps test programs in `deps`, and binaries and examples outside it.
+fn count_start() {
+    let is_a_test =
+        || std::env::current_exe().is_ok_and(|it| it.with_file_name("").ends_with("deps"));
+    // SAFETY: single integers of `S`, by value.
+    unsafe {
+        if S.active == PROBING && !is_a_test() {
+            S.starts = S.starts.wrapping_add(1);
         }
     }
 }
@@ -135,7 +151,7 @@ unsafe fn read_head(mut file: &File) -> Option<()> {
             offset_of!(Shared, seen),
         ))
         .ok()?;
-        S.steps = 0;
+        (S.steps, S.starts) = (0, 0);
     }
     Some(())
 }

@@ -1,7 +1,7 @@
 //! Which of rustc's errors in a mutant's text its plain edit is sure to have too.
 //!
 //! Only codes and spans are read, as the words change between releases. An error that is not listed
-//! here, or has no code, moves the mutant on to the next strategy, and at last to a plain build.
+//! here moves the mutant on to the next strategy, and at last to a plain build.
 
 use cargo_mbt_mutators::{Returns, Switch};
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
@@ -56,7 +56,20 @@ pub(super) fn is_plain_error(
         Strategy::BodyCopy => returns == Some(Returns::Named) || !is_whole,
         _ => mutant.switch == Some(Switch::Return) && returns == Some(Returns::Named),
     };
-    OF_NAMES.contains(&code) || stands_alone && OF_CONTEXT.contains(&code)
+    let is_an_unknown_macro =
+        mutant.switch == Some(Switch::Return) && is_contained && names_only_a_macro(error);
+    OF_NAMES.contains(&code) || is_an_unknown_macro || stands_alone && OF_CONTEXT.contains(&code)
+}
+
+/// As for `vec!` in a crate without std. Such an error has no code, and marks the name alone.
+fn names_only_a_macro(error: &Diagnostic) -> bool {
+    let [span] = &error.spans[..] else { return false };
+    let [line] = &span.text[..] else { return false };
+    let after = line.text.chars().nth(line.highlight_end.saturating_sub(1));
+    error.code.is_none()
+        && span.expansion.is_none()
+        && after == Some('!')
+        && marked(span).eq(["vec"])
 }
 
 /// Whether the compiler ran into a switch, a probe or a step, or will not have one in a `const fn`.

@@ -37,6 +37,13 @@ pub(super) fn compile(
         fs::write(&main, dispatcher(rustdoc, &chosen)).cannot("write", &main)?;
         let mut rustc = rustdoc.as_rustc();
         rustc.arguments.extend([main.into(), "-o".into(), binary.clone().into_os_string()]);
+        if rustdoc.inspection.dir.flavour.is_incremental {
+            // Most of the time goes into generic code, which is the same for the next mutant.
+            let state = rustdoc.folder.with_extension("incremental");
+            rustc
+                .arguments
+                .push([OsString::from("-Cincremental="), state.into()].into_iter().collect());
+        }
         let finished = rustdoc.run(rustc)?;
         if finished.succeeded {
             break;

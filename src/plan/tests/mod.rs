@@ -42,6 +42,9 @@ fn world(table: &[&str], horizon: Goal<'static>) -> World {
         workers: 2,
         build_seconds: 1.0,
         optimiser: Optimiser::IfItPays,
+        in_binaries: vec![None; table[0].len()],
+        seconds_for_dependencies: 10.0,
+        has_dynamic_libraries: false,
         has_unsafe_code: false,
     };
     World { planner: Planner::new(facts, horizon), table, record }

@@ -105,6 +105,7 @@ impl Launcher for Forking {
             status: answer.status,
             cause,
             peak_kib: answer.peak_kib,
+            processor: answer.processor,
             touched,
             is_given_up,
             is_rewound,

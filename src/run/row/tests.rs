@@ -26,6 +26,8 @@ fn runs(tests: &str, until: Until, settles: bool) -> String {
             ..Trial::unlimited(Switch::Off, 0)
         },
         home: Home::PlainBuild,
+        load: Default::default(),
+        is_of_first_build: false,
     };
     let columns = Vec::from_iter(tests.iter().map(column));
     let order = Vec::from_iter((0..tests.len() as u32).map(TestId));

@@ -172,10 +172,10 @@ unsafe extern "C" fn keep() -> ! {
             };
             (*keeper).server.answer(match report.stage.load(SeqCst) {
                 STARTING => server::stop(0),
-                TESTING if waited[0] & 0x7f == SIGSYS => [GIVEN_UP, 0],
-                PROVING => [GIVEN_UP, 0],
-                TESTING => waited,
-                ENDED => [&report.status, &report.peak_kib].map(|n| n.load(SeqCst)),
+                TESTING if waited[0] & 0x7f == SIGSYS => [GIVEN_UP, 0, 0, 0],
+                PROVING => [GIVEN_UP, 0, 0, 0],
+                TESTING => [waited[0], waited[1], 0, 0],
+                ENDED => [report.status.load(SeqCst), report.peak_kib.load(SeqCst), 0, 0],
                 _ => continue,
             });
         }
@@ -229,7 +229,7 @@ unsafe fn run_tests(keeper: *mut Keeper) -> Option<()> {
                 return None;
             }
             report.stage.store(ANSWERED, SeqCst);
-            (*keeper).server.answer(answer);
+            (*keeper).server.answer([answer[0], answer[1], 0, 0]);
             for [first, last] in
                 [[first_free, super::memory::DESCRIPTOR - 1], [status::DESCRIPTOR + 1, c_int::MAX]]
             {
