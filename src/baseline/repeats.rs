@@ -6,6 +6,7 @@ use std::time::Duration;
 use crate::Result;
 use crate::build::{Checkout, Start};
 use crate::error::IoContext;
+use crate::platform::Deadlocks;
 use crate::record::{Behaviour, Outcome, Purpose, Stability, Test};
 use crate::run::{
     Company, Isolation, Load, LoadMeter, Observed, PathMapper, Stack, Switch, Trial, Worker,
@@ -21,6 +22,9 @@ const TIME_FOR_RUNS_IF_VARYING: Duration = Duration::from_millis(150);
 
 /// A test that takes longer may spend that time asleep.
 const MAY_WAIT: Duration = Duration::from_millis(10);
+
+/// To look for a deadlock costs as much as a short test, so it waits until a cell is late, up to this.
+const LATEST_LOOK: Duration = Duration::from_millis(200);
 
 /// `localize` expects tests that hang.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -109,6 +113,7 @@ pub(super) fn observe(
         fuel: options.fuel_for(steps),
         watched_from: options.watched_from(steps),
         time: options.time_for(time),
+        deadlocks: Deadlocks::Proved { after: (3 * time).min(LATEST_LOOK) },
         memory: settings.memory_limit.unwrap_or(trial.memory.max(if outcome.passed() {
             u64::from(peak_kib) << 12
         } else {

@@ -168,13 +168,19 @@ fn order(killers: &RwLock<Killers>, task: &Task) -> Vec<TestId> {
 
 fn phase(record: &Record, by: By, tasks: &[Task], mutants: usize, work: u64) -> Phase {
     let rows = || tasks.iter().map(|task| &record[task.mutant].row);
+    let is_for_verdicts = tasks.iter().all(|task| task.until == Until::FirstKill);
     match by {
         By::Rebuilds(_) => Phase::Rebuilding { mutants },
-        _ if rows().any(|row| row.state == State::Pending) => Phase::Testing { mutants, work },
-        _ if tasks.iter().all(|task| task.tests.is_empty()) => Phase::Confirming { mutants },
-        By::Switches(Extent::Whole) if tasks.iter().all(|task| task.until == Until::FirstKill) => {
+        By::Switches(Extent::Whole)
+            if is_for_verdicts
+                && rows().any(|row| !row.cells.is_empty())
+                && tasks.iter().any(|task| !task.tests.is_empty()) =>
+        {
             Phase::Finishing { mutants, work }
         }
+        _ if rows().any(|row| row.state == State::Pending) => Phase::Testing { mutants, work },
+        _ if tasks.iter().all(|task| task.tests.is_empty()) => Phase::Confirming { mutants },
+        By::Switches(Extent::Whole) if is_for_verdicts => Phase::Finishing { mutants, work },
         _ if rows().all(|row| Standing::of(row, &record.tests) == Standing::Killed) => {
             Phase::Filling { mutants, work }
         }

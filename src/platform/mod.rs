@@ -129,8 +129,10 @@ pub(crate) enum Cause {
 /// What ends a run whose threads all wait for each other.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Deadlocks {
-    /// A proof, where the platform has one.
-    Proved,
+    /// A proof, where the platform has one. It is not looked for before this time.
+    Proved {
+        after: Duration,
+    },
     Timed,
 }
 

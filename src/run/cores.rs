@@ -65,6 +65,13 @@ impl Runner<'_> {
         let files = FILES_OF_A_WORKER + (2 * self.programs()).min(MOST_SERVERS);
         let most = tasks.len().min(most_open_files() / files);
         let wanted = workers_for(cores, cells).min(most).saturating_sub(cores);
+        if wanted > self.spares.len() {
+            let cells = cores + wanted;
+            self.build
+                .site
+                .events
+                .detail(format!("up to {cells} cells run at once, as they leave their cores idle"));
+        }
         while self.spares.len() < wanted {
             self.spares.push(self.workers[0].spare(&self.build.site)?);
         }

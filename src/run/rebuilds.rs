@@ -48,8 +48,6 @@ impl Executor for Rebuilds<'_, '_> {
             Role::Confirmation | Role::Reference => PlainKind::Nothing,
         };
         let way = if self.role == Role::Reference { Way::Reference } else { Way::Together };
-        let deadlocks =
-            if self.role == Role::Reference { Deadlocks::Timed } else { Deadlocks::Proved };
         let dirs = plain_dirs.entry(kind).or_default();
         let wanted = dirs_for(batch.tasks.len(), workers.len());
         for number in dirs.len()..wanted {
@@ -64,6 +62,8 @@ impl Executor for Rebuilds<'_, '_> {
                 let plain = &edited.ready_for(&tests, way)?;
                 let starts: HashMap<_, _> = ids.zip(&plain.starts).collect();
                 row::run(task, &(batch.order)(task), columns, &mut |test, trial, _| {
+                    let deadlocks =
+                        if way == Way::Reference { Deadlocks::Timed } else { trial.deadlocks };
                     let trial = Trial { deadlocks, ..trial.plain() };
                     Ok(Some(match starts[&test] {
                         Some(start) => worker.run(start, trial, plain)?.behaviour,

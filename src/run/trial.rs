@@ -82,7 +82,7 @@ impl Trial {
             company: Company::AmongOthers,
             isolation: Isolation::Rewinding,
             stack: Stack::Usual,
-            deadlocks: Deadlocks::Proved,
+            deadlocks: Deadlocks::Proved { after: Duration::ZERO },
         }
     }
 

@@ -1,5 +1,6 @@
 //! How mutants get into the one build, and that it changes no verdict.
 
+mod binaries;
 mod doctests;
 mod exactness;
 mod long_cells;

@@ -3,6 +3,7 @@
 //! `-` cannot differ, `.` passes, `F` fails, `C` crashes, `h` hangs, `l` is presumed to hang but
 //! passes in the end, `s` overflows the stack behind a switch and passes in a plain build.
 
+mod binaries;
 mod localize;
 mod long;
 mod order;

@@ -11,6 +11,7 @@ use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::process::{Child, Command};
 use std::sync::{Arc, mpsc};
+use std::time::Instant;
 
 pub(super) use tuning::memory_file;
 use watch::Watch;
@@ -83,11 +84,13 @@ impl Launcher for Forking {
         let service = Service::new(launch, process);
         let mut server = self.server_for(launch.program, &service)?;
         let touched = || self.watch.as_ref().map_or(Touched::PrivateFiles, |watch| watch.touched());
-        let prover = self.watch.as_ref().filter(|_| launch.deadlocks == Deadlocks::Proved);
+        let began = Instant::now();
+        let is_due =
+            || matches!(launch.deadlocks, Deadlocks::Proved { after } if began.elapsed() >= after);
         let (id, mut cause, mut asked, mut next_look) = (server.id(), None, 0, 1);
         let mut may_go_on = || {
-            asked += 1;
-            if let Some(watch) = prover.filter(|_| asked == next_look) {
+            asked += u32::from(is_due());
+            if let Some(watch) = self.watch.as_ref().filter(|_| asked == next_look) {
                 // Ever more rarely, so that looking costs a long test nothing.
                 next_look += 1 + asked / 4;
                 cause = deadlock::is_proved(id, || watch.contact()).then_some(Cause::Deadlock);

@@ -99,3 +99,20 @@ fn comments_and_attributes_skip_mutants() {
         [None, None, Some("one operator"), Some("one operator")]
     );
 }
+
+#[test]
+fn a_mutant_that_needs_a_missing_vec_macro_is_unviable_without_a_build() {
+    let project = Project::copy("one_function");
+    project.write(
+        "src/lib.rs",
+        "#![no_std] extern crate alloc; use alloc::vec::Vec;
+        pub fn list(n: u8) -> Vec<u8> { Vec::from([n]) }
+        #[test] fn runs() { assert_eq!(list(7), [7]); }",
+    );
+    for engine in ["--engine=schema", "--engine=rebuild"] {
+        let arguments = ["mutate", "--operators=body", "--re=vec!.[01]", engine, "--format=json"];
+        let matrix = project.matrix_of(&mut project.command(&arguments));
+        assert_eq!(matrix.rows(), ["list vec![0]: unviable", "list vec![1]: unviable"]);
+        assert_eq!(matrix.mutants()[0]["rebuilt"], engine.ends_with("rebuild"));
+    }
+}

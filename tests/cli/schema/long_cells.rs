@@ -188,3 +188,55 @@ fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_only_for_their_cells
     run("never");
     assert!(optimised != rebuilt && busy_in("schema") == rebuilt);
 }
+
+#[test]
+fn a_program_that_is_kept_beside_an_optimised_one_still_fails_in_the_right_place() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"kept\"\nedition = \"2021\"");
+    let half = "pub fn half(n: u32) -> u32 { if n > 0 { let half = n / 2; assert!(half < n); } n }";
+    project.write(
+        "src/lib.rs",
+        format!(
+            "{half}\npub fn sum(n: u32) -> u32 {{ n{} }}
+            pub fn spin() {{ for _ in 0..30_000 {{}} }}
+            #[test] fn long() {{ assert_eq!(sum(9), 360); spin(); std::thread::sleep(std::time::Duration::from_secs(3)); }}",
+            " + n".repeat(39)
+        ),
+    );
+    project.write(
+        "tests/short.rs",
+        "#[test] fn a() { kept::half(4); } #[test] fn b() { kept::half(6); }",
+    );
+    let matrix = project.matrix(&["-j1", "--re=`\\*`|`-`"]).warns("Optimising");
+    assert!(matrix.rows().contains(&"half *: killed by a, b".to_owned()), "{:?}", matrix.rows());
+    let record = cargo_mbt::record::Record::open(&project.path("target/mbt/run")).unwrap();
+    let mutant = record.mutants.iter().find(|it| it.start.line == 1 && it.replacement == "*");
+    let places = mutant.unwrap().row.cells.iter().map(|cell| {
+        let place = cell.behaviour.failure.as_ref().unwrap().place.as_ref().unwrap();
+        (place.line, place.column as usize)
+    });
+    assert_eq!(Vec::from_iter(places), [(1, half.find("assert").unwrap() + 1); 2]);
+}
+
+#[test]
+#[cfg(unix)]
+fn cells_that_sleep_share_cores_unless_the_jobs_are_given() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"sleeps\"\nedition = \"2021\"");
+    let cores = std::thread::available_parallelism().unwrap().get();
+    project.write(
+        "src/lib.rs",
+        format!(
+            "pub fn product(mut n: u32) -> u32 {{ {} n }}
+            #[test] fn waits() {{ std::thread::sleep(std::time::Duration::from_millis(300)); assert_eq!(product(1), 1); }}",
+            "n = std::convert::identity(n) * n;".repeat(4 * cores)
+        ),
+    );
+    for (jobs, shares) in [(None, cores > 1), (Some(format!("-j{cores}")), false)] {
+        let arguments = Vec::from_iter(["-v", "--fresh"].into_iter().chain(jobs.as_deref()));
+        let matrix = project.matrix(&arguments);
+        let rows = ["product +: killed by waits", "product /: survived"];
+        assert_eq!(matrix.rows(), rows.map(|row| vec![row; 4 * cores]).concat());
+        assert_eq!(matrix.stderr.contains("cells run at once"), shares, "{}", matrix.stderr);
+    }
+}

@@ -1,0 +1,54 @@
+//! Tests that start a binary, and whether it is optimised for them.
+
+use super::*;
+
+/// The last test, in a program of its own, spends half of these seconds in the binary's code.
+fn with_binary(table: &[&str], seconds: u64, horizon: Goal<'static>) -> World {
+    let (mut world, last) = (world(table, horizon), table[0].len() - 1);
+    world.record.tests[last].baseline.micros = seconds * SECOND;
+    world.record.tests[last].target = "test:cli".to_owned();
+    world.planner.facts.in_binaries[last] = Some(seconds as f64 / 2.0);
+    world
+}
+
+#[test]
+fn no_binary_is_started_before_the_cheaper_tests_have_run() {
+    let mut world = with_binary(&["F.", "..", "-F"], 1, Goal::VERDICTS);
+    assert_eq!(world.steps(Goal::VERDICTS), ["Short a:0 b:0", "Whole b:1 c:1"]);
+    assert_eq!(world.verdicts(), "kSK");
+}
+
+#[test]
+fn a_binary_is_optimised_if_that_pays_for_its_dependencies_too() {
+    // The build costs 4 s and the dependencies 10. A cell saves 0.375 of its test's time.
+    let steps = |seconds| with_binary(&[".-", ".."], seconds, Goal::MATRIX).steps(Goal::MATRIX);
+    assert_eq!(steps(37), ["Short a:0 b:0", "Whole b:1"]);
+    assert_eq!(steps(38), ["Short a:0 b:0", "Optimise b:1", "Whole b:1"]);
+}
+
+#[test]
+fn without_a_survivor_to_show_a_few_verdicts_come_before_the_build() {
+    let mut world = with_binary(&["."; 8], 30, Goal::VERDICTS);
+    assert_eq!(
+        world.steps(Goal::VERDICTS),
+        ["Whole a:0 b:0", "Optimise cdefgh:0", "Whole c:0 d:0 e:0 f:0 g:0 h:0"]
+    );
+}
+
+#[test]
+fn other_test_programs_are_kept_for_the_matrix_unless_a_library_is_dynamic() {
+    let steps = |has_dynamic_libraries| {
+        let mut world = with_binary(&["F..", ".--", "--."], 200, Goal::MATRIX);
+        world.planner.facts.has_dynamic_libraries = has_dynamic_libraries;
+        world.steps(Goal::VERDICTS).split_off(1)
+    };
+    assert_eq!(steps(false), ["Optimise ac:2", "Whole c:2"]);
+    assert_eq!(steps(true), ["Short a:1", "Optimise ac:2", "Whole c:2"]);
+}
+
+#[test]
+fn a_mutant_that_may_be_undefined_gets_its_whole_row_from_the_first_binary() {
+    let mut world = with_binary(&["C.", ".-", "-."], 200, Goal::MATRIX);
+    world.planner.facts.has_unsafe_code = true;
+    assert_eq!(world.steps(Goal::VERDICTS)[1..], ["Whole a:1", "Optimise c:1", "Whole c:1"]);
+}

@@ -1,0 +1,43 @@
+//! Tests that start a binary of the workspace.
+
+use cargo_mbt::record::Record;
+
+use crate::project::Project;
+
+fn project() -> Project {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"tool\"\nedition = \"2021\"");
+    project.write(
+        "src/main.rs",
+        "fn double(n: u8) -> u8 { n * 2 }
+        fn main() { print!(\"{}\", double(std::env::args().count() as u8 + 1)); }
+        #[test] fn unit() { (0..20_000).for_each(|_| assert_eq!(double(2), 4)); }",
+    );
+    project.write(
+        "tests/starts.rs",
+        "#[test] fn starts() {
+            let output = std::process::Command::new(env!(\"CARGO_BIN_EXE_tool\")).output();
+            assert_eq!(output.unwrap().stdout, b\"4\");
+        }",
+    );
+    project
+}
+
+#[test]
+fn a_mutant_that_a_unit_test_kills_never_starts_the_binary_for_its_verdict() {
+    for variable in ["CARGO_MBT_UNSET", "CARGO_MBT_PLAIN"] {
+        let project = project();
+        let mut command = project.arithmetic(&["--first-kill", "--re=double"]);
+        project.matrix_of(command.env(variable, "1")).is(&[("double", "unit")]);
+        let record = Record::open(&project.path("target/mbt/run")).unwrap();
+        let killed = record.mutants.iter().find(|mutant| mutant.replacement == "/");
+        assert_eq!(killed.unwrap().row.cells.len(), 1);
+    }
+}
+
+#[test]
+fn an_optimised_binary_keeps_its_cells() {
+    let matrix = project().matrix(&["--optimise=always", "--re=double"]);
+    assert_eq!(matrix.json["timings"]["build_rounds"], 2);
+    matrix.is(&[("double", "unit, starts")]);
+}
