@@ -101,7 +101,7 @@ fn on_plain_build(
                 OnPlainBuild::Fails
             });
         };
-        let printed = match printed_together.entry(program.usual.path.clone()) {
+        let printed = match printed_together.entry(program.file.clone()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let all = with_all_tests(&program.usual, &build.site.tools.selection.test_args);

@@ -1,7 +1,7 @@
 //! The tests of a build, and how to start each of them alone.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use cargo_metadata::diagnostic::Diagnostic;
@@ -41,6 +41,8 @@ pub(crate) enum Protocol {
 }
 
 pub(crate) struct TestProgram {
+    /// What cargo built, which the user's runner may start.
+    pub file: PathBuf,
     pub usual: Arc<Program>,
     roomy: OnceLock<Arc<Program>>,
 }
@@ -51,6 +53,7 @@ impl TestProgram {
         static MARK: LazyLock<regex::bytes::Regex> = LazyLock::new(|| {
             regex::bytes::Regex::new(r"cargo-mbt\x00\x00forks\x00\x00itself").expect("it is valid")
         });
+        let file = program.path.clone();
         if let Some((runner, arguments)) = runner.split_first() {
             let test = std::mem::replace(&mut program.path, runner.into());
             program.arguments.splice(0..0, arguments.iter().cloned().chain([test.into()]));
@@ -59,7 +62,7 @@ impl TestProgram {
                 std::fs::read(&program.path).is_ok_and(|bytes| MARK.is_match(&bytes));
         }
         tracing::info!(is_server = program.forks_itself, "tests are started as {program}");
-        Arc::new(TestProgram { usual: Arc::new(program), roomy: OnceLock::new() })
+        Arc::new(TestProgram { file, usual: Arc::new(program), roomy: OnceLock::new() })
     }
 
     /// The same with 32 times the stack for its threads, as woven functions have larger frames.

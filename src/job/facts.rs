@@ -40,6 +40,6 @@ pub(super) fn of(Observed { record, runner, candidates }: &Observed) -> Facts {
             false => 0.0,
         },
         has_dynamic_libraries: runner.measures.has_dynamic_libraries,
-        has_unsafe_code: build.schema.has_unsafe_code(),
+        unsafe_files: build.schema.unsafe_files(),
     }
 }

@@ -1,5 +1,7 @@
 //! What the planner knows beside the record.
 
+use std::collections::HashSet;
+
 use crate::record::{MutantId, Record, TestId};
 
 pub(crate) struct Facts {
@@ -21,8 +23,8 @@ pub(crate) struct Facts {
     pub seconds_for_dependencies: f64,
     /// If so, no test program can be kept while another is built again.
     pub has_dynamic_libraries: bool,
-    /// Whether optimising may change undefined behaviour.
-    pub has_unsafe_code: bool,
+    /// If there is one, optimising may change undefined behaviour.
+    pub unsafe_files: HashSet<String>,
 }
 
 /// How a mutant gets into a program.

@@ -66,7 +66,7 @@ impl Planner {
         }
         savings.retain(|_, saved| *saved > cost * SHARE_OF_A_PROGRAM);
         // Short cells show which mutants are undefined. If many are still to come, it waits for them.
-        if facts.has_unsafe_code && !savings.is_empty() {
+        if !facts.unsafe_files.is_empty() && !savings.is_empty() {
             let later = self.later(record, goal);
             let short = self.short_among(record, &later);
             savings.retain(|&program, _| {
@@ -85,13 +85,20 @@ impl Planner {
         cells.extract_if(.., is_chosen).collect()
     }
 
-    /// Optimising can change undefined behaviour, of which a crash is the sign.
+    /// Optimising can change undefined behaviour, of which a crash is the sign. That of a binary
+    /// shows only as a failure of its test, so there the sign is `unsafe` in the mutant's own file.
     fn undefined(&self, record: &Record) -> HashSet<MutantId> {
-        let crashes = |&mutant: &MutantId| {
+        let facts = &self.facts;
+        let is_unseen = |mutant: MutantId| {
+            facts.unsafe_files.contains(&record[mutant].file)
+                && facts.candidates[mutant.index()].iter().any(|&it| facts.starts_a_binary(it))
+        };
+        let crashes = |mutant: MutantId| {
             let mut behaviours = record[mutant].row.cells.iter().map(|cell| &cell.behaviour);
             behaviours.any(|it| it.outcome == Outcome::Crash && !overflows_stack(it))
         };
-        record.mutant_ids().filter(|it| self.facts.has_unsafe_code && crashes(it)).collect()
+        let suspects = record.mutant_ids().filter(|_| !facts.unsafe_files.is_empty());
+        suspects.filter(|&it| crashes(it) || is_unseen(it)).collect()
     }
 
     /// What goals after this one will ask for, as far as that is known.

@@ -1,7 +1,7 @@
 //! Lends the cores of cells that wait to other cells.
 
 use std::collections::HashSet;
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, LockResult, Mutex, MutexGuard, PoisonError};
 
 use super::{Company, Extent, Load, Runner, Task};
 use crate::Result;
@@ -16,36 +16,83 @@ const FILES_OF_A_WORKER: usize = 12;
 
 /// Lets a cell start while those that run leave some of a core unused.
 pub(super) struct Cores {
-    /// In the unit of [`Load::share`], as is `taken`.
-    all: u32,
-    taken: Mutex<u32>,
+    count: u32,
+    state: Mutex<State>,
     freed: Condvar,
 }
 
+#[derive(Default)]
+struct State {
+    /// In the unit of [`Load::share`].
+    taken: u32,
+    running: u32,
+    /// The cells that run, or wait to, and want no more cells than cores meanwhile.
+    undisturbed: u32,
+    /// How often a start has made more cells than cores.
+    crowds: u64,
+}
+
 /// Is given back when it is dropped.
-pub(super) struct Share<'a>(&'a Cores, u32);
+pub(super) struct Share<'a> {
+    cores: &'a Cores,
+    size: u32,
+    is_undisturbed: bool,
+    crowds_before: u64,
+}
 
 impl Cores {
     pub fn new(count: usize) -> Cores {
-        Cores { all: count as u32 * Load::WHOLE, taken: Mutex::new(0), freed: Condvar::new() }
+        Cores { count: count as u32, state: Mutex::default(), freed: Condvar::new() }
     }
 
-    pub fn take(&self, share: u32) -> Share<'_> {
-        let taken = self.taken.lock().unwrap_or_else(PoisonError::into_inner);
-        let taken = self.freed.wait_while(taken, |taken| *taken >= self.all);
-        *taken.unwrap_or_else(PoisonError::into_inner) += share;
-        Share(self, share)
+    pub fn take(&self, size: u32) -> Share<'_> {
+        let is_full = |state: &mut State| {
+            state.taken >= self.count * Load::WHOLE
+                || state.undisturbed > 0 && state.running >= self.count
+        };
+        self.admit(self.freed.wait_while(self.state(), is_full), size, false)
+    }
+
+    /// While this is held, no more cells run than there are cores.
+    pub fn take_undisturbed(&self) -> Share<'_> {
+        let mut state = self.state();
+        state.undisturbed += 1;
+        self.admit(self.freed.wait_while(state, |it| it.running >= self.count), Load::WHOLE, true)
+    }
+
+    fn admit(
+        &self,
+        state: LockResult<MutexGuard<State>>,
+        size: u32,
+        is_undisturbed: bool,
+    ) -> Share<'_> {
+        let mut state = state.unwrap_or_else(PoisonError::into_inner);
+        let crowds_before = state.crowds;
+        state.taken += size;
+        state.running += 1;
+        state.crowds += u64::from(state.running > self.count);
+        Share { cores: self, size, is_undisturbed, crowds_before }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Share<'_> {
+    /// Whether more cells than cores have run at any time since it was taken.
+    pub fn was_crowded(&self) -> bool {
+        self.cores.state().crowds > self.crowds_before
     }
 }
 
 impl Drop for Share<'_> {
     fn drop(&mut self) {
-        let Share(cores, share) = self;
-        let mut taken = cores.taken.lock().unwrap_or_else(PoisonError::into_inner);
-        *taken -= *share;
-        if *taken < cores.all {
-            cores.freed.notify_all();
-        }
+        let mut state = self.cores.state();
+        state.taken -= self.size;
+        state.running -= 1;
+        state.undisturbed -= u32::from(self.is_undisturbed);
+        self.cores.freed.notify_all();
     }
 }
 
@@ -131,6 +178,35 @@ mod tests {
         });
         assert_eq!(most.load(SeqCst), 1);
         drop(held);
-        assert_eq!(*cores.taken.lock().unwrap(), 0);
+        let state = cores.state();
+        assert_eq!((state.taken, state.running), (0, 0));
+    }
+
+    #[test]
+    fn a_cell_is_crowded_if_there_were_ever_more_cells_than_cores() {
+        let cores = Cores::new(2);
+        let (first, second) = (cores.take(25), cores.take(25));
+        assert!(!first.was_crowded() && !second.was_crowded());
+        assert!(cores.take(25).was_crowded());
+        drop(second);
+        assert!(first.was_crowded() && !cores.take(25).was_crowded());
+    }
+
+    #[test]
+    fn an_undisturbed_cell_is_never_crowded() {
+        let cores = Cores::new(2);
+        let work = |is_undisturbed: bool| {
+            for _ in 0..20 {
+                let share = if is_undisturbed { cores.take_undisturbed() } else { cores.take(25) };
+                std::thread::sleep(std::time::Duration::from_micros(200));
+                assert!(!(is_undisturbed && share.was_crowded()));
+            }
+        };
+        std::thread::scope(|scope| {
+            for thread in 0..8 {
+                scope.spawn(move || work(thread < 2));
+            }
+        });
+        assert_eq!(cores.state().undisturbed, 0);
     }
 }

@@ -25,8 +25,8 @@ impl Load {
     /// This bounds the number of cells at a time.
     pub const LEAST: u32 = Load::WHOLE / 4;
 
-    pub fn waits(self) -> bool {
-        self.share < Load::WHOLE
+    pub fn mostly_waits(self) -> bool {
+        self.share <= Load::WHOLE / 2
     }
 }
 
@@ -99,7 +99,7 @@ mod tests {
 
     #[test]
     fn a_test_that_is_near_its_time_limit_keeps_its_core() {
-        assert!(load(0, 0, 500).waits() && !load(0, 0, 499).waits());
+        assert!(load(0, 0, 500).mostly_waits() && !load(0, 0, 499).mostly_waits());
     }
 
     #[test]

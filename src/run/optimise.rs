@@ -45,7 +45,7 @@ impl Runner<'_> {
         let (rebuilt, kept): (Vec<_>, Vec<_>) = (0..self.columns.len())
             .partition(|&at| programs.contains(&program_of(&self.columns[at])));
         let path = |at: usize| match &self.columns[at].start {
-            Start::Run { program, .. } => Some(program.usual.path.clone()),
+            Start::Run { program, .. } => Some(program.file.clone()),
             Start::Decided { .. } => None,
         };
         let kept_programs = kept.iter().copied().filter_map(path).collect();

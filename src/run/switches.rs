@@ -4,13 +4,13 @@ use super::cores::Cores;
 use super::row::{self, Turn};
 use super::task::SHORT_STEPS;
 use super::{
-    Batch, Build, Column, Executor, Extent, Findings, Isolation, Load, PutOff, Runner, Stack,
-    Switch, Task, Trial, Worker, in_parallel, is_presumed, overflows_stack,
+    Batch, Build, Column, Executor, Extent, Findings, Isolation, PutOff, Runner, Stack, Switch,
+    Task, Trial, Worker, in_parallel, is_presumed, overflows_stack,
 };
 use crate::Result;
 use crate::build::SchemaBuild;
 use crate::error::IoContext;
-use crate::record::{Behaviour, MutantId, Stop, TestId};
+use crate::record::{Behaviour, Limit, MutantId, Stop, TestId};
 use crate::settings::Fuel;
 
 /// What the first run of a new process takes beyond its steps, and the least that a step takes.
@@ -120,17 +120,10 @@ impl<'r> Switched<'r> {
             fuel: if is_cut { Fuel::Trial(SHORT_STEPS) } else { whole.fuel },
             ..whole
         };
-        let mut behaviour = self.launch(column, trial)?;
-        let fails = |it: &Behaviour| baseline.outcome.passed() && !it.outcome.passed();
-        // A test that waits may be strict about time, and may have had to wait for a core too.
-        if self.cores.is_some()
-            && column.load.waits()
-            && !self.is_killed
-            && fails(&behaviour)
-            && behaviour.stop().is_none()
-        {
-            behaviour = self.launch(column, trial)?;
-        }
+        let mut behaviour = match turn {
+            Turn::First => self.launch_in_a_crowd(column, trial)?,
+            Turn::Again => self.launch(column, trial)?,
+        };
         match behaviour.stop() {
             Some(Stop::Proved) => (behaviour.steps, self.has_repeated) = (whole.fuel.steps(), true),
             Some(Stop::Presumed) if is_cut => {
@@ -149,14 +142,24 @@ impl<'r> Switched<'r> {
             self.doubtful.push(test);
             return Ok(None);
         }
-        self.is_killed |= fails(&behaviour) && behaviour.stop() != Some(Stop::Presumed);
+        self.is_killed |= fails(column, &behaviour) && behaviour.stop() != Some(Stop::Presumed);
         Ok(Some(behaviour))
     }
 
+    /// A failure that may come of having waited for a core is run again, and that run counts. Once
+    /// the mutant is killed, that is done only for tests that mostly wait, and so may watch the clock.
+    fn launch_in_a_crowd(&mut self, column: &Column, trial: Trial) -> Result<Behaviour> {
+        let share = self.cores.map(|cores| cores.take(column.load.share));
+        let behaviour = column.run(self.worker, trial, self.build)?;
+        let is_in_doubt = share.is_some_and(|share| share.was_crowded())
+            && fails(column, &behaviour)
+            && matches!(behaviour.stop(), None | Some(Stop::Limit(Limit::Time)))
+            && (!self.is_killed || column.load.mostly_waits());
+        if is_in_doubt { self.launch(column, trial) } else { Ok(behaviour) }
+    }
+
     fn launch(&mut self, column: &Column, trial: Trial) -> Result<Behaviour> {
-        // A hang that is given its time is likely to spin.
-        let share = if trial.fuel == column.trial.fuel { column.load.share } else { Load::WHOLE };
-        let _share = self.cores.map(|cores| cores.take(share));
+        let _share = self.cores.map(Cores::take_undisturbed);
         column.run(self.worker, trial, self.build)
     }
 
@@ -169,6 +172,10 @@ impl<'r> Switched<'r> {
         self.recurses_without_end = !roomy.outcome.passed();
         Ok(!self.recurses_without_end)
     }
+}
+
+fn fails(column: &Column, behaviour: &Behaviour) -> bool {
+    column.test.baseline.outcome.passed() && !behaviour.outcome.passed()
 }
 
 /// How long a run that goes on at this pace takes to use up a trial's fuel or time.

@@ -268,12 +268,14 @@ impl Schema {
         self.find(mutant).map(|(file, candidate)| (self.places[&mutant].0, file.mutant(candidate)))
     }
 
-    /// Whether any woven file has some.
-    pub fn has_unsafe_code(&self) -> bool {
-        self.files.iter().map(|file| &file.source.text).any(|text| {
+    /// The paths of the woven files that have the word `unsafe` in their code.
+    pub fn unsafe_files(&self) -> HashSet<String> {
+        let is_unsafe = |text: &str| {
             text.contains("unsafe")
                 && leaves(text).unwrap_or_default().into_iter().any(|word| &text[word] == "unsafe")
-        })
+        };
+        let sources = self.files.iter().map(|file| &file.source);
+        sources.filter(|it| is_unsafe(&it.text)).map(|it| it.path.clone()).collect()
     }
 
     /// Whether the compiler saw the mutant's code, given the markers that it reported.

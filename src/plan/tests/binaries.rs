@@ -49,6 +49,14 @@ fn other_test_programs_are_kept_for_the_matrix_unless_a_library_is_dynamic() {
 #[test]
 fn a_mutant_that_may_be_undefined_gets_its_whole_row_from_the_first_binary() {
     let mut world = with_binary(&["C.", ".-", "-."], 200, Goal::MATRIX);
-    world.planner.facts.has_unsafe_code = true;
+    world.planner.facts.unsafe_files.insert("raw.rs".to_owned());
+    assert_eq!(world.steps(Goal::VERDICTS)[1..], ["Whole a:1", "Optimise c:1", "Whole c:1"]);
+}
+
+#[test]
+fn a_mutant_beside_unsafe_code_never_runs_in_an_optimised_binary() {
+    let mut world = with_binary(&["..", ".-", "-."], 200, Goal::VERDICTS);
+    world.planner.facts.unsafe_files.insert("raw.rs".to_owned());
+    world.record.mutants[0].file = "raw.rs".to_owned();
     assert_eq!(world.steps(Goal::VERDICTS)[1..], ["Whole a:1", "Optimise c:1", "Whole c:1"]);
 }

@@ -36,10 +36,10 @@ fn the_user_can_force_or_forbid_optimising() {
 
 #[test]
 fn short_cells_of_the_matrix_go_before_an_optimised_build_unless_they_are_many() {
-    let steps = |micros, has_unsafe_code| {
+    let steps = |micros, has_unsafe_code: bool| {
         let mut world = world(&["F.-", "--."], Goal::MATRIX).with_long_test(2, 99 * SECOND);
-        (world.record.tests[1].baseline.micros, world.planner.facts.has_unsafe_code) =
-            (micros, has_unsafe_code);
+        world.record.tests[1].baseline.micros = micros;
+        world.planner.facts.unsafe_files.extend(has_unsafe_code.then(|| "raw.rs".to_owned()));
         world.steps(Goal::VERDICTS).split_off(1)
     };
     assert_eq!(steps(SECOND, true), ["Short a:1", "Optimise b:2", "Whole b:2"]);
@@ -50,7 +50,7 @@ fn short_cells_of_the_matrix_go_before_an_optimised_build_unless_they_are_many()
 #[test]
 fn a_mutant_that_crashes_in_unsafe_code_is_not_optimised() {
     let mut world = world(&["C.", ".."], Goal::MATRIX).with_long_test(1, 99 * SECOND);
-    world.planner.facts.has_unsafe_code = true;
+    world.planner.facts.unsafe_files.insert("raw.rs".to_owned());
     assert_eq!(
         world.steps(Goal::MATRIX),
         ["Short a:01 b:01", "Whole a:1", "Optimise b:1", "Whole b:1"]
@@ -114,7 +114,7 @@ fn savings_add_up_over_test_programs_but_a_small_one_is_left_as_it_is() {
 #[test]
 fn cells_of_a_mutant_that_may_be_undefined_pay_for_no_build() {
     let mut world = world(&["C.", "C.", ".."], Goal::MATRIX).with_long_test(1, 10 * SECOND);
-    world.planner.facts.has_unsafe_code = true;
+    world.planner.facts.unsafe_files.insert("raw.rs".to_owned());
     assert_eq!(world.steps(Goal::MATRIX)[1..], ["Whole a:1 b:1 c:1"]);
 }
 

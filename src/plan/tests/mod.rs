@@ -46,7 +46,7 @@ fn world(table: &[&str], horizon: Goal<'static>) -> World {
         in_binaries: vec![None; table[0].len()],
         seconds_for_dependencies: 10.0,
         has_dynamic_libraries: false,
-        has_unsafe_code: false,
+        unsafe_files: HashSet::new(),
     };
     World { planner: Planner::new(facts, horizon), table, record }
 }

@@ -77,7 +77,7 @@ fn any_table_gets_its_true_verdicts_and_then_every_cell() {
         let facts = &mut world.planner.facts;
         facts.means[random.usize(..5)] = Means::Build;
         facts.plain_tests.extend(random.bool().then_some(TestId(0)));
-        facts.has_unsafe_code = random.bool();
+        facts.unsafe_files.extend(random.bool().then(|| "raw.rs".to_owned()));
         facts.optimiser =
             random.choice([Optimiser::Never, Optimiser::IfItPays, Optimiser::Always]).unwrap();
         let truth = String::from_iter(
