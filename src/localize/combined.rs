@@ -29,7 +29,7 @@ pub struct Weights {
     pub panic: f64,
     /// The share of that which goes to a line that sets a variable of the panic's line.
     pub feeding: f64,
-    /// The power of 2 by which a branch counts for more, and a mere value for less.
+    /// The power of 2 by which a branch that is taken counts for more, and a mere value for less.
     pub kind: f64,
 }
 
@@ -44,9 +44,10 @@ impl Default for Weights {
 const NEIGHBOUR: f64 = 0.75;
 /// A line with more ways to be wrong is a little likelier to be. This mostly breaks ties.
 const SIZE_EXPONENT: f64 = 0.1;
-/// Taking code away silences a failure by accident more often than a precise change does.
-const BLUNT: f64 = 0.75;
-const BLUNT_OPERATORS: [&str; 6] = ["body", "condition", "guard", "statement", "arm", "return"];
+/// A precise change wins a tie with one that takes code away. To weigh that more does not pay.
+const BLUNT: f64 = 0.99;
+const BLUNT_OPERATORS: [&str; 7] =
+    ["body", "condition", "guard", "pattern", "statement", "arm", "return"];
 
 /// What becomes of a failure, where a pass is 1. Half way for progress; a little less for another
 /// value, which shows only that the failing check depends on the line; little for another failure,
@@ -98,6 +99,7 @@ pub(super) struct Weighed {
     pub score: f64,
     /// Its own best mutant or, if it has none at all, the best of the lines next to it.
     pub nearest: Option<usize>,
+    pub has_mutants: bool,
     pub best_in_function: Option<usize>,
     /// The line, by its index, on the way to a panic that uses a variable which this one sets.
     pub feeds: Option<usize>,
@@ -112,8 +114,8 @@ pub(super) fn weigh(
     let Localization { lines, readings, effects, failing, .. } = localization;
     let uses = |signal| f64::from(without != Some(signal));
     let promises: Vec<_> = effects.iter().map(|it| promise(localization, it, without)).collect();
-    let best_on = |lines: &[Line]| {
-        let telling = lines.iter().flat_map(|line| &line.effects).filter(|&&it| promises[it] > 0.0);
+    let best_on = |lines: &[Vec<usize>]| {
+        let telling = lines.iter().flatten().filter(|&&it| promises[it] > 0.0);
         telling.copied().min_by(|&a, &b| promises[b].total_cmp(&promises[a]))
     };
     let value = |best: Option<usize>| best.map_or(0.0, |index| promises[index]);
@@ -130,7 +132,8 @@ pub(super) fn weigh(
 
     let mut weighed = Vec::new();
     for function in lines.chunk_by(|a, b| a.function.is_some() && a.function == b.function) {
-        let (best_in_function, first) = (best_on(function), weighed.len());
+        let mutants = mutants_by_line(localization, function);
+        let (best_in_function, first) = (best_on(&mutants), weighed.len());
         let panicking =
             Vec::from_iter((first..first + function.len()).filter(|&at| panic(at) > 0.0));
         for (index, line) in function.iter().enumerate() {
@@ -138,10 +141,11 @@ pub(super) fn weigh(
             let is_fed = |&at: &usize| at > own && fed_variable(reading, &readings[at]).is_some();
             let fed = panicking.iter().copied().filter(is_fed);
             let feeds = fed.max_by(|&a, &b| panic(a).total_cmp(&panic(b)));
-            let around = &function[index.saturating_sub(1)..function.len().min(index + 2)];
-            let (nearest, share) = match line.effects.is_empty() {
-                true => (best_on(around), NEIGHBOUR * uses(Signal::Neighbours)),
-                false => (best_on(&function[index..=index]), 1.0),
+            let around = &mutants[index.saturating_sub(1)..function.len().min(index + 2)];
+            let has_mutants = !mutants[index].is_empty();
+            let (nearest, share) = match has_mutants {
+                true => (best_on(&mutants[index..=index]), 1.0),
+                false => (best_on(around), NEIGHBOUR * uses(Signal::Neighbours)),
             };
             let reach = weights.spectrum * spectrum(line) + weights.entry * spectrum(&function[0]);
             let panic = panic(own).max(weights.feeding * feeds.map_or(0.0, panic));
@@ -149,17 +153,30 @@ pub(super) fn weigh(
                 + weights.function * uses(Signal::Neighbours) * value(best_in_function)
                 + uses(Signal::Spectrum) * reach
                 + weights.panic * uses(Signal::Panic) * panic;
+            let is_taken = |first| localization.index_of((line.file, first)).is_some();
             let kind = match reading.kind {
-                Kind::Branch => weights.kind,
-                Kind::Computation => 0.0,
+                Kind::Branch if reading.first_of_block.is_none_or(is_taken) => weights.kind,
+                Kind::Branch | Kind::Computation => 0.0,
                 Kind::Value => -weights.kind,
             };
-            let odds = (1.0 + line.effects.len() as f64).powf(SIZE_EXPONENT) * kind.exp2();
+            let odds = (1.0 + mutants[index].len() as f64).powf(SIZE_EXPONENT) * kind.exp2();
             let score = sum * odds.powf(uses(Signal::Size)) + f64::from(line.is_changed);
-            weighed.push(Weighed { score, nearest, best_in_function, feeds });
+            weighed.push(Weighed { score, nearest, has_mutants, best_in_function, feeds });
         }
     }
     weighed
+}
+
+/// For the lines of one function. A new body changes its result, and so counts for the last of them.
+fn mutants_by_line(localization: &Localization, function: &[Line]) -> Vec<Vec<usize>> {
+    let is_body =
+        |&it: &usize| localization.record[localization.effects[it].mutant].operator == "body";
+    let (bodies, mut others): (Vec<Vec<_>>, Vec<Vec<_>>) =
+        function.iter().map(|line| line.effects.iter().copied().partition(is_body)).unzip();
+    if let Some(last) = others.last_mut() {
+        last.extend(bodies.concat());
+    }
+    others
 }
 
 /// A variable that one line sets and a later one names.

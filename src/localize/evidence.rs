@@ -28,7 +28,7 @@ impl Localization<'_> {
         let nearest = weighed.and_then(|weighed| weighed.nearest).map(|index| &self.effects[index]);
         let fix = self.effects_on(line).filter(|effect| effect.is_fix && method.uses_mutants());
         let own = (fix.min_by_key(|effect| self.boldness(effect)))
-            .or(nearest.filter(|_| !line.effects.is_empty()))
+            .or(nearest.filter(|_| weighed.is_some_and(|it| it.has_mutants)))
             .or(self.best_effect(line, method));
         evidence.extend(own.map(|effect| self.of_mutant(effect, "here")));
         if let Some(weighed) = weighed {

@@ -4,20 +4,24 @@ use crate::record::Record;
 use crate::text::words;
 
 /// How much a line decides.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Kind {
     /// It has an `if` or a `while`.
     Branch,
+    #[default]
     Computation,
     /// It only names a value, or wraps one.
     Value,
 }
 
+#[derive(Default)]
 pub(super) struct Reading<'a> {
     pub kind: Kind,
     pub words: Vec<&'a str>,
     /// The variables that its statement declares or assigns to.
     pub sets: Vec<&'a str>,
+    /// If it opens a block, the number of the next line that has code.
+    pub first_of_block: Option<u32>,
 }
 
 /// For each of these lines, which are in the order of their files.
@@ -31,9 +35,7 @@ pub(super) fn of<'a>(record: &'a Record, lines: &[super::Line]) -> Vec<Reading<'
 }
 
 fn read<'a>(code: &[&'a str], at: usize) -> Reading<'a> {
-    let Some(&line) = code.get(at) else {
-        return Reading { kind: Kind::Computation, words: Vec::new(), sets: Vec::new() };
-    };
+    let Some(&line) = code.get(at) else { return Reading::default() };
     let continues = |&at: &usize| {
         let above = code[at - 1];
         let ends_an_arm = above.ends_with(',') && code[at].contains("=>");
@@ -54,7 +56,9 @@ fn read<'a>(code: &[&'a str], at: usize) -> Reading<'a> {
         _ if outside_strings(line).any(computes) => Kind::Computation,
         _ => Kind::Value,
     };
-    Reading { kind, words, sets: set_by(code[first]) }
+    let next = (at + 1..code.len()).find(|&it| !code[it].is_empty());
+    let first_of_block = next.filter(|_| line.ends_with('{')).map(|it| it as u32 + 1);
+    Reading { kind, words, sets: set_by(code[first]), first_of_block }
 }
 
 fn set_by(statement: &str) -> Vec<&str> {

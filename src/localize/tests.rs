@@ -412,6 +412,29 @@ fn a_branch_is_likelier_than_a_computation_and_that_than_a_value() {
 }
 
 #[test]
+fn a_branch_is_likelier_only_if_a_failing_test_takes_it() {
+    let mut record = function_of("if a {\n// b\nb;\nif c {\nd;");
+    record.probes[1].reached_by.clear();
+    assert_eq!(read(&record).ranking(Method::Combined)[0].tied, 2);
+    record.probes[2].reached_by = vec![TestId(1)];
+    assert_eq!(order(&read(&record)), [4, 1, 5]);
+}
+
+#[test]
+fn a_new_body_counts_for_the_last_line_that_is_reached() {
+    let mut record = record("a.", &[("11", &["b."]), ("11", &[]), ("11", &[]), ("01", &[])]);
+    record.functions.truncate(1);
+    record.functions[0].last_line = 4;
+    assert_eq!(order(&read(&record)), [1, 2, 3]);
+    record.mutants[0].operator = "body".to_owned();
+    let localization = read(&record);
+    assert_eq!(order(&localization), [3, 2, 1]);
+    let evidence = localization.evidence(&localization.lines[2], Method::Combined);
+    assert_eq!(evidence[0].mutant, Some(MutantId(0)));
+    assert_eq!(localization.ranking(Method::Metallaxis)[0].line.number, 1);
+}
+
+#[test]
 fn a_panic_casts_suspicion_on_the_earlier_lines_that_set_its_variables() {
     let mut record = function_of("let a = f();\nlet b = g();\nh(b);\nlet b = i();");
     record.tests[0].frames = vec![Place { file: "a.rs".to_owned(), line: 3, column: 1 }];

@@ -70,6 +70,17 @@ impl Declarations {
         Some((own, others.collect()))
     }
 
+    /// The name and type of each field of `self` at an offset that is a number, a `bool` or a `char`.
+    pub(super) fn plain_fields(&self, at: usize) -> impl Iterator<Item = (&str, &str)> {
+        let body = self.bodies.iter().find(|body| body.span.contains(&at));
+        let is_own = move |it: &&Declaration| {
+            body.is_some_and(|body| {
+                (it.kind, it.module, &it.owner) == (Kind::Field, body.module, &body.self_type)
+            })
+        };
+        self.all.iter().filter(is_own).map(|it| (&*it.name, &*it.of_type))
+    }
+
     fn add_module(&mut self, source: Source, items: &[Item], module: usize) {
         for item in items {
             let mut declare = |kind, owner: &str, name: &syn::Ident, span, of_type| {

@@ -3,10 +3,13 @@
 //! Each is made only where syntax shows that it is likely to compile, since every mutant that does
 //! not costs build time.
 
+mod absence;
 mod clause;
 mod declarations;
 mod off_by_one;
+mod pattern;
 mod relation;
+mod reset;
 mod scopes;
 mod sibling;
 mod variable;
@@ -26,6 +29,9 @@ pub(super) const FAMILIES: &[Family] = &[
     ("variable", variable::changes),
     ("variant", variant::changes),
     ("sibling", sibling::changes),
+    ("pattern", pattern::changes),
+    ("absence", absence::changes),
+    ("reset", reset::changes),
 ];
 
 /// Whether the expression is assigned to, or names a field as in `Point { x }`: no other can stand
