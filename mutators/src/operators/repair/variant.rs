@@ -1,4 +1,4 @@
-//! Uses another variant without fields, of those that the file names nearby.
+//! Uses another variant without fields, of those that the file names nearby or alike.
 //!
 //! ```text
 //! Ordering::Less
@@ -13,7 +13,7 @@ use syn::Expr;
 use crate::operators::{Change, Site};
 use crate::source::span;
 
-const MOST_ALTERNATIVES: usize = 2;
+const NEAREST: usize = 2;
 
 pub(super) fn changes(site: &Site) -> Vec<Change> {
     let Some(Expr::Path(path)) = site.expression() else { return Vec::new() };
@@ -28,8 +28,17 @@ pub(super) fn changes(site: &Site) -> Vec<Change> {
     let mut others: Vec<_> = named.into_iter().filter(|(_, name)| *name != own).collect();
     others.sort_by_key(|(at, _)| at.abs_diff(span(last).start));
     let mut seen = std::collections::HashSet::new();
-    let nearest = others.into_iter().filter(|(_, name)| seen.insert(*name));
-    nearest.take(MOST_ALTERNATIVES).map(|(_, name)| site.replace(span(last), name)).collect()
+    let mut names = others.into_iter().map(|(_, name)| name).filter(|name| seen.insert(*name));
+    let nearest = Vec::from_iter(names.by_ref().take(NEAREST));
+    // An arm that was copied and not changed leaves the right name missing nearby.
+    let forgotten = names.filter(|name| are_alike(name, &own)).last();
+    nearest.into_iter().chain(forgotten).map(|name| site.replace(span(last), name)).collect()
+}
+
+/// As `Less` and `LessEq` are.
+fn are_alike(a: &str, b: &str) -> bool {
+    let (a, b) = (a.to_lowercase(), b.to_lowercase());
+    a.contains(&b) || b.contains(&a)
 }
 
 /// Each `Owner::Name` of the text with its offset, unless the name is anywhere given fields.
@@ -63,6 +72,12 @@ mod tests {
     fn the_two_nearest_other_variants_stand_in() {
         let arms = "St::Far | St::Mid | St::Near | St::Near => St::«Own»";
         check("variant", &format!("fn f() {{ match a {{ {arms} }} }}"), &["Near", "Mid"]);
+    }
+
+    #[test]
+    fn so_does_the_farthest_of_those_with_a_like_name() {
+        let arms = "St::Odd | St::Add | St::AddAll | St::A1a | St::B1b => St::«AddOne»";
+        check("variant", &format!("fn f() {{ match a {{ {arms} }} }}"), &["B1b", "A1a", "Add"]);
     }
 
     #[test]
