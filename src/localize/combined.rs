@@ -44,8 +44,9 @@ impl Default for Weights {
 const NEIGHBOUR: f64 = 0.75;
 /// A line with more ways to be wrong is a little likelier to be. This mostly breaks ties.
 const SIZE_EXPONENT: f64 = 0.1;
-/// A precise change wins a tie with one that takes code away. To weigh that more does not pay.
-const BLUNT: f64 = 0.99;
+/// Of two changes that mend a test and break none, one that takes code away is likelier an accident.
+/// It must stay above what one broken test leaves.
+const BLUNT: f64 = 0.75;
 const BLUNT_OPERATORS: [&str; 7] =
     ["body", "condition", "guard", "pattern", "statement", "arm", "return"];
 
@@ -202,8 +203,9 @@ fn promise(localization: &Localization, effect: &Effect, without: Option<Signal>
     // Faults often come in twins, of which a mutant can mend only one. So one test counts for much.
     let squares = effect.shifts.iter().map(|shift| gain(shift).powi(2));
     let gain = (squares.sum::<f64>() / effect.shifts.len() as f64).sqrt();
-    let is_blunt = uses(Signal::Bluntness) && localization.is_blunt(effect);
     let broken = if uses(Signal::Breaks) { effect.now_fail } else { 0 };
+    let is_harmless_gain = broken == 0 && !effect.now_pass.is_empty();
+    let is_blunt = uses(Signal::Bluntness) && is_harmless_gain && localization.is_blunt(effect);
     gain * if is_blunt { BLUNT } else { 1.0 } / (1.0 + broken as f64).sqrt()
 }
 

@@ -91,6 +91,10 @@ fn everywhere(error: &Diagnostic) -> impl Iterator<Item = String> {
     error.spans.iter().chain(calls).flat_map(marked)
 }
 
+pub(super) fn is_about_a_move(error: &Diagnostic) -> bool {
+    code(error) == "E0382"
+}
+
 fn code(error: &Diagnostic) -> &str {
     error.code.as_ref().map_or("", |code| &code.code)
 }

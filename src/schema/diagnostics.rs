@@ -3,12 +3,13 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use cargo_mbt_mutators::Span;
+use cargo_mbt_mutators::{Span, Switch};
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 
 use super::woven::Maker;
 use super::{Schema, SchemaFile, Strategy, Treatment, certainty};
 use crate::record::MutantId;
+use crate::text::words;
 use crate::workspace::{normalise, with_slashes};
 
 /// A span of a woven file.
@@ -157,10 +158,16 @@ impl Schema {
     fn blame(&self, complaint: &Complaint) -> Vec<(MutantId, Strategy)> {
         let variant = |spot: &Spot| self.files[spot.file].woven.variant_at(&spot.span);
         // A macro's error is the fault of the mutant whose text calls it.
-        if let Some((mutant, is_whole)) = complaint.primary.iter().rev().find_map(variant) {
+        let aimed = complaint.primary.iter().rev().find_map(variant).map(|(mutant, is_whole)| {
             let is_own = |spot| variant(spot).is_some_and(|(owner, _)| owner == mutant);
             let is_contained = complaint.primary.iter().chain(&complaint.others).all(is_own);
-            let aim = certainty::Aim { is_whole, is_contained };
+            (mutant, certainty::Aim { is_whole, is_contained })
+        });
+        let refills = self.deleted_refills(complaint);
+        if !refills.is_empty() && aimed.as_ref().is_none_or(|(_, aim)| !aim.is_contained) {
+            return refills.into_iter().map(|it| (it, self.next_strategy(it))).collect();
+        }
+        if let Some((mutant, aim)) = aimed {
             return vec![(mutant, self.judge(mutant, aim, complaint.error))];
         }
         let switch = |Spot { file, span }: &Spot| {
@@ -182,6 +189,25 @@ impl Schema {
             .or_else(|| complaint.others.iter().find_map(variant).map(|(mutant, _)| vec![mutant]))
             .or_else(|| complaint.others.iter().find_map(switch));
         mutants.into_iter().flatten().map(|mutant| (mutant, self.next_strategy(mutant))).collect()
+    }
+
+    /// The switches that may skip an assignment to a variable which is used after a move. Rustc
+    /// points at the first such use, which can be in any other mutant.
+    fn deleted_refills(&self, complaint: &Complaint) -> Vec<MutantId> {
+        let spot =
+            complaint.primary.first().filter(|_| certainty::is_about_a_move(complaint.error));
+        let Some(Spot { file, span }) = spot else { return Vec::new() };
+        let file = &self.files[*file];
+        let used = Vec::from_iter(words(file.woven.text.get(span.clone()).unwrap_or("")));
+        let function = file.function_at(file.woven.origin(span.start));
+        let refills = file.candidates.iter().filter(|candidate| {
+            let mutant = file.mutant(candidate);
+            let place = file.source.text[mutant.span.clone()].split_once(" = ");
+            (&candidate.strategy, mutant.function) == (&Strategy::InPlace, function)
+                && matches!(mutant.switch, Some(Switch::Statement))
+                && place.is_some_and(|(place, _)| used.contains(&place))
+        });
+        refills.map(|candidate| candidate.id).collect()
     }
 
     fn judge(&self, id: MutantId, aim: certainty::Aim, error: &Diagnostic) -> Strategy {

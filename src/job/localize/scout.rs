@@ -15,7 +15,7 @@ use crate::schema::Plan;
 use crate::workspace::{Catalog, Selection};
 
 /// With fewer mutants, a second build and baseline cost more than they save.
-const MANY_MUTANTS: usize = 1000;
+const MANY_MUTANTS: usize = 500;
 
 impl Localize {
     pub(super) fn is_worth_scouting(&self, record: &Record) -> bool {

@@ -53,3 +53,27 @@ fn a_statement_that_no_test_runs_may_give_a_type_or_a_capture() {
         ["killed"; 5]
     );
 }
+
+#[test]
+fn a_moved_variable_that_is_filled_again_costs_other_mutants_no_round() {
+    let project = Project::copy("one_function");
+    project.write(
+        "src/lib.rs",
+        "pub fn words(n: usize) -> Vec<String> {
+            let mut all: Vec<String> = Vec::new();
+            let mut word: String = \"a\".into();
+            for at in 0..n {
+                if word.len() < 2 && word.len() + at != 7 { word.push('b'); }
+                all.push(word);
+                word = String::new();
+            }
+            all
+        }
+        #[test] fn runs() { assert_eq!(words(2), [\"ab\", \"b\"]); }",
+    );
+    let matrix = project.matrix_of(&mut project.command(&["mutate", "--format=json"]));
+    let mutants = matrix.mutants();
+    let deleted = mutants.iter().find(|it| it["original"] == "word = String::new();").unwrap();
+    assert_eq!(deleted["status"], "unviable");
+    assert_eq!(matrix.json["timings"]["build_rounds"], 3);
+}
