@@ -44,9 +44,7 @@ impl Default for Weights {
 const NEIGHBOUR: f64 = 0.75;
 /// A line with more ways to be wrong is a little likelier to be. This mostly breaks ties.
 const SIZE_EXPONENT: f64 = 0.1;
-/// Of two changes that mend a test and break none, one that takes code away is likelier an accident.
-/// It must stay above what one broken test leaves.
-const BLUNT: f64 = 0.75;
+/// To mend a test by taking code away is often an accident, and counts as breaking at least one.
 const BLUNT_OPERATORS: [&str; 7] =
     ["body", "condition", "guard", "pattern", "statement", "arm", "return"];
 
@@ -204,9 +202,9 @@ fn promise(localization: &Localization, effect: &Effect, without: Option<Signal>
     let squares = effect.shifts.iter().map(|shift| gain(shift).powi(2));
     let gain = (squares.sum::<f64>() / effect.shifts.len() as f64).sqrt();
     let broken = if uses(Signal::Breaks) { effect.now_fail } else { 0 };
-    let is_harmless_gain = broken == 0 && !effect.now_pass.is_empty();
-    let is_blunt = uses(Signal::Bluntness) && is_harmless_gain && localization.is_blunt(effect);
-    gain * if is_blunt { BLUNT } else { 1.0 } / (1.0 + broken as f64).sqrt()
+    let is_blunt = uses(Signal::Bluntness) && localization.is_blunt(effect);
+    let least = usize::from(is_blunt && !effect.now_pass.is_empty());
+    gain / (1.0 + broken.max(least) as f64).sqrt()
 }
 
 impl<'a> Localization<'a> {
