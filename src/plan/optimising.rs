@@ -56,6 +56,10 @@ impl Planner {
         cells: &mut Vec<LongCell>,
     ) -> Vec<LongCell> {
         let (cost, facts) = (self.cost_of_optimising(), &self.facts);
+        // Any such mutant may yet be asked for, and the first binary would be gone.
+        if self.is_open_ended() && record.mutant_ids().any(|it| self.may_crash_unseen(record, it)) {
+            return Vec::new();
+        }
         let undefined = self.undefined(record);
         let defined = || cells.iter().filter(|cell| !undefined.contains(&cell.mutant));
         let binaries_pay = self.binaries_pay(record, defined());
@@ -85,20 +89,21 @@ impl Planner {
         cells.extract_if(.., is_chosen).collect()
     }
 
-    /// Optimising can change undefined behaviour, of which a crash is the sign. That of a binary
-    /// shows only as a failure of its test, so there the sign is `unsafe` in the mutant's own file.
+    /// Optimising can change undefined behaviour, of which a crash is the sign.
     fn undefined(&self, record: &Record) -> HashSet<MutantId> {
-        let facts = &self.facts;
-        let is_unseen = |mutant: MutantId| {
-            facts.unsafe_files.contains(&record[mutant].file)
-                && facts.candidates[mutant.index()].iter().any(|&it| facts.starts_a_binary(it))
-        };
         let crashes = |mutant: MutantId| {
             let mut behaviours = record[mutant].row.cells.iter().map(|cell| &cell.behaviour);
             behaviours.any(|it| it.outcome == Outcome::Crash && !overflows_stack(it))
         };
-        let suspects = record.mutant_ids().filter(|_| !facts.unsafe_files.is_empty());
-        suspects.filter(|&it| crashes(it) || is_unseen(it)).collect()
+        let suspects = record.mutant_ids().filter(|_| !self.facts.unsafe_files.is_empty());
+        suspects.filter(|&it| crashes(it) || self.may_crash_unseen(record, it)).collect()
+    }
+
+    /// A binary's crash shows only as a failed test, so there the sign is `unsafe` in the same file.
+    fn may_crash_unseen(&self, record: &Record, mutant: MutantId) -> bool {
+        let facts = &self.facts;
+        facts.unsafe_files.contains(&record[mutant].file)
+            && facts.candidates[mutant.index()].iter().any(|&it| facts.starts_a_binary(it))
     }
 
     /// What goals after this one will ask for, as far as that is known.

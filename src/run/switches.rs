@@ -60,7 +60,7 @@ struct Switched<'r> {
     cores: Option<&'r Cores>,
     mutant: MutantId,
     extent: Extent,
-    is_killed: bool,
+    has_failed: bool,
     has_repeated: bool,
     has_run_on: bool,
     recurses_without_end: bool,
@@ -82,7 +82,10 @@ impl<'r> Switched<'r> {
             cores,
             mutant: task.mutant,
             extent,
-            is_killed: !task.kills.iter().all(is_presumed),
+            has_failed: task
+                .kills
+                .iter()
+                .any(|it| !is_presumed(it) && !it.behaviour.outcome.passed()),
             has_repeated: task.kills.iter().any(|it| it.behaviour.stop() == Some(Stop::Proved)),
             has_run_on: false,
             recurses_without_end: false,
@@ -142,19 +145,22 @@ impl<'r> Switched<'r> {
             self.doubtful.push(test);
             return Ok(None);
         }
-        self.is_killed |= fails(column, &behaviour) && behaviour.stop() != Some(Stop::Presumed);
+        self.has_failed |= fails(column, &behaviour) && behaviour.stop() != Some(Stop::Presumed);
         Ok(Some(behaviour))
     }
 
-    /// A failure that may come of having waited for a core is run again, and that run counts. Once
-    /// the mutant is killed, that is done only for tests that mostly wait, and so may watch the clock.
+    /// A failure that may come of having waited for a core is run again, and that run counts. After
+    /// the mutant's first, that is done only for tests that mostly wait, and so may watch the clock.
     fn launch_in_a_crowd(&mut self, column: &Column, trial: Trial) -> Result<Behaviour> {
         let share = self.cores.map(|cores| cores.take(column.load.share));
         let behaviour = column.run(self.worker, trial, self.build)?;
         let is_in_doubt = share.is_some_and(|share| share.was_crowded())
-            && fails(column, &behaviour)
-            && matches!(behaviour.stop(), None | Some(Stop::Limit(Limit::Time)))
-            && (!self.is_killed || column.load.mostly_waits());
+            && match behaviour.stop() {
+                None => fails(column, &behaviour),
+                Some(Stop::Limit(Limit::Time)) => column.test.baseline.stop().is_none(),
+                Some(_) => false,
+            }
+            && (!self.has_failed || column.load.mostly_waits());
         if is_in_doubt { self.launch(column, trial) } else { Ok(behaviour) }
     }
 

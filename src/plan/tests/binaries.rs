@@ -60,3 +60,14 @@ fn a_mutant_beside_unsafe_code_never_runs_in_an_optimised_binary() {
     world.record.mutants[0].file = "raw.rs".to_owned();
     assert_eq!(world.steps(Goal::VERDICTS)[1..], ["Whole a:1", "Optimise c:1", "Whole c:1"]);
 }
+
+#[test]
+fn nothing_is_optimised_while_a_mutant_beside_unsafe_code_may_yet_be_asked_for() {
+    let is_optimised = |file: &str| {
+        let mut world = with_binary(&["..", ".-", "-."], 200, Goal::ANY);
+        world.planner.facts.unsafe_files.insert("raw.rs".to_owned());
+        world.record.mutants[0].file = file.to_owned();
+        world.steps(Goal::VERDICTS).iter().any(|step| step.starts_with("Optimise"))
+    };
+    assert_eq!(["raw.rs", "safe.rs"].map(is_optimised), [false, true]);
+}

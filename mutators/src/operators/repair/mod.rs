@@ -3,7 +3,6 @@
 //! Each is made only where syntax shows that it is likely to compile, since every mutant that does
 //! not costs build time.
 
-mod absence;
 mod clause;
 mod declarations;
 mod off_by_one;
@@ -30,7 +29,6 @@ pub(super) const FAMILIES: &[Family] = &[
     ("variant", variant::changes),
     ("sibling", sibling::changes),
     ("pattern", pattern::changes),
-    ("absence", absence::changes),
     ("reset", reset::changes),
 ];
 

@@ -20,12 +20,15 @@ pub(super) fn changes(site: &Site) -> Vec<Change> {
     if !has_let(&branch.cond) || only_returns && branch.else_branch.is_none() {
         return Vec::new();
     }
-    let otherwise = branch.else_branch.as_ref().map_or("{}", |(_, code)| site.source.of(code));
-    let taken_away = site.source.at(span(whole).start..span(&branch.then_branch).end);
-    let change = site.replace(span(&branch.if_token).start..span(whole).end, otherwise);
+    let start = span(&branch.if_token).start;
+    // What is left stays in its place, so that a panic in it does too.
+    let change = match &branch.else_branch {
+        Some((word, _)) => site.replace(start..span(word).end, ""),
+        None => site.replace(start..span(whole).end, "{}"),
+    };
     let description = format!("skip the branch for {}", quoted(site.source.of(&branch.cond)));
-    let reaches_further = site.in_closure || site.locals.may_settle(taken_away);
-    vec![change.described(description).reaching_further(reaches_further)]
+    // The branch may be what gives the other one its type.
+    vec![change.described(description).reaching_further(true)]
 }
 
 #[cfg(test)]
@@ -34,9 +37,9 @@ mod tests {
 
     #[test]
     fn only_the_other_branch_is_left() {
-        check("pattern", "fn f() { «if let A(a) = b { g(a) } else { h() }» }", &["{ h() }"]);
+        check("pattern", "fn f() { «if let A(a) = b { g(a) } else» { h() } }", &[""]);
         check("pattern", "fn f() { «if let A = b { g(); }» h() }", &["{}"]);
-        check("pattern", "fn f() { if a {} else «if let A = b {} else if c {}» }", &["if c {}"]);
+        check("pattern", "fn f() { if a {} else «if let A = b {} else» if c {} }", &[""]);
         let description = &mutants_in("pattern", "if let A = b {}")[0].description;
         assert_eq!(description, "skip the branch for `let A = b`");
     }

@@ -32,7 +32,11 @@ pub(super) fn changes(site: &Site) -> Vec<Change> {
     let nearest = Vec::from_iter(names.by_ref().take(NEAREST));
     // An arm that was copied and not changed leaves the right name missing nearby.
     let forgotten = names.filter(|name| are_alike(name, &own)).last();
-    nearest.into_iter().chain(forgotten).map(|name| site.replace(span(last), name)).collect()
+    let forgotten = forgotten.map(|name| site.replace(span(last), name));
+    // Counted apart, so that it takes no id from an equal change to a nearby name.
+    let forgotten =
+        forgotten.map(|it| Change { identity: format!("{}\0alike", it.identity), ..it });
+    nearest.into_iter().map(|name| site.replace(span(last), name)).chain(forgotten).collect()
 }
 
 /// As `Less` and `LessEq` are.
