@@ -36,7 +36,7 @@ pub struct Weights {
 impl Default for Weights {
     /// Each is within a quarter of what `examples/localization_study` finds best on real faults.
     fn default() -> Weights {
-        Weights { function: 0.75, spectrum: 0.5, entry: 0.5, panic: 1.0, feeding: 0.75, kind: 0.25 }
+        Weights { function: 0.5, spectrum: 0.5, entry: 0.5, panic: 1.0, feeding: 0.75, kind: 0.25 }
     }
 }
 
