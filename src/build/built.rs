@@ -7,7 +7,7 @@ use std::time::Duration;
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 use cargo_metadata::{Artifact, Message};
 
-use super::Call;
+use super::{Call, times};
 use crate::Error;
 use crate::schema::MARKER;
 use crate::workspace::{Tree, Workspace};
@@ -47,6 +47,8 @@ pub(crate) struct Built {
     /// Those of dependencies that are not optimised.
     pub libraries: Vec<PathBuf>,
     pub has_dynamic_libraries: bool,
+    /// The crates of the workspace, as their times are noted.
+    pub units: HashSet<String>,
 }
 
 impl Built {
@@ -55,7 +57,9 @@ impl Built {
             Message::BuildFinished(_) => self.began = true,
             Message::CompilerArtifact(artifact) => {
                 self.has_dynamic_libraries |= artifact.target.is_dylib();
-                if artifact.profile.opt_level == "0" && !artifact.manifest_path.starts_with(root) {
+                if artifact.manifest_path.starts_with(root) {
+                    self.units.insert(times::unit(&artifact.target.name, artifact.profile.test));
+                } else if artifact.profile.opt_level == "0" {
                     let files = artifact.filenames.iter();
                     let libraries = files.filter(|file| file.extension() == Some("rlib"));
                     self.libraries.extend(libraries.map(PathBuf::from));

@@ -25,8 +25,8 @@ pub(crate) struct Compiled<'a> {
 
 /// What the build has shown beside its tests.
 pub(crate) struct Measures {
-    /// How long its last round took. Earlier rounds have usually built the dependencies.
-    pub last_round: Duration,
+    /// About how long the workspace takes to build, without its dependencies.
+    pub build_time: Duration,
     pub limit: BuildLimit,
     /// The dependencies that could be optimised.
     pub libraries: Vec<PathBuf>,
@@ -68,7 +68,7 @@ pub(crate) fn compile<'a>(
     let began = Instant::now();
     let mutants = record.mutants.iter().filter(|it| it.row.state == State::Pending).count();
     build.site.events.begin(Phase::Building { mutants });
-    let (built, mut tests, last_round) = build.build_first()?;
+    let (built, mut tests, build_time) = build.build_first()?;
     tests.retain(|(test, _)| build.site.options.tests.keeps(test));
     record.run.timings.builds += began.elapsed().as_secs_f64();
     record.run.timings.build_rounds = build.rounds;
@@ -85,7 +85,7 @@ pub(crate) fn compile<'a>(
         bars_slow_constants: !built.has_slow_constant,
     };
     let Built { libraries, has_dynamic_libraries, .. } = built;
-    let measures = Measures { last_round, limit, libraries, has_dynamic_libraries, equalities };
+    let measures = Measures { build_time, limit, libraries, has_dynamic_libraries, equalities };
     Ok(Compiled { record, build, measures, tests })
 }
 

@@ -1,6 +1,6 @@
 //! A copy of the workspace and a target folder, in which `cargo test` is run with our shims.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -8,14 +8,16 @@ use std::{env, fs};
 
 use super::dependencies::hash_of;
 use super::shim::{self, Call, Flavour, Orders};
-use super::{BuildLimit, Built, Site, Tools, seed};
+use super::{BuildLimit, Built, Site, Tools, seed, times};
 use crate::error::IoContext;
 use crate::platform::{Program, remove};
+use crate::settings::Optimise;
 use crate::workspace::{Tree, of_target};
 use crate::{Error, Result};
 
 /// In a target folder, lists the libraries that are optimised without cargo's knowledge.
 const OPTIMISED: &str = "cargo-mbt-optimised";
+const TIMES: &str = "times";
 const SLOW_CONSTANT: &str = "\"code\":\"long_running_const_eval\"";
 
 pub(crate) struct BuildDir {
@@ -24,7 +26,8 @@ pub(crate) struct BuildDir {
     pub flavour: Flavour,
     /// Test programs that are left as the last build made them.
     pub kept_programs: HashSet<PathBuf>,
-    optimised: HashSet<String>,
+    /// The paths of those libraries, from the target folder.
+    optimised: BTreeSet<String>,
     manifest: PathBuf,
     jobs: usize,
 }
@@ -46,7 +49,6 @@ impl BuildDir {
             Tree::new(workspace, &folder.join("tree"), &folder.join("target"), &tools.cancel)?;
         let profile = Path::new(tools.selection.profile_folder());
         if !folder.join("target").join(profile).exists() {
-            // What it has optimised is then built again below.
             let note = folder.join("target").join(OPTIMISED);
             if let Ok(text) = fs::read(donor.join(OPTIMISED)) {
                 let written = fs::create_dir_all(folder.join("target"));
@@ -70,29 +72,44 @@ impl BuildDir {
             folder,
             flavour,
             kept_programs: HashSet::new(),
-            optimised: HashSet::new(),
+            optimised: BTreeSet::new(),
             manifest,
             jobs: site.options.jobs(),
         };
-        dir.optimise_only(&[])?;
+        let note = fs::read_to_string(dir.target().join(OPTIMISED)).unwrap_or_default();
+        dir.optimised = note.lines().filter(|it| it.ends_with(".rlib")).map(Into::into).collect();
+        // They took long to optimise, and will be wanted again.
+        if !flavour.is_woven || site.options.settings.optimise == Optimise::Never {
+            dir.restore_libraries()?;
+        }
         Ok(dir)
     }
 
-    /// Has an optimised build compile these libraries so too, and the next build restore any others
-    /// that an earlier one did. Cargo does not know the difference, but builds what is missing.
-    pub fn optimise_only(&mut self, libraries: &[PathBuf]) -> Result<()> {
+    /// Has builds optimise these libraries too. Cargo does not know the difference, but builds what
+    /// is missing.
+    pub fn optimise_libraries(&mut self, libraries: &[PathBuf]) -> Result<()> {
         let (note, target) = (self.target().join(OPTIMISED), self.target());
-        let earlier = fs::read_to_string(&note).unwrap_or_default();
-        let now = libraries.iter().filter_map(|path| path.strip_prefix(&target).ok()?.to_str());
-        let changed = earlier.lines().chain(now.clone()).filter(|path| path.ends_with(".rlib"));
-        for path in changed.map(|path| target.join(path)) {
-            remove(&path).cannot("remove", &path)?;
+        for library in libraries {
+            let path = library.strip_prefix(&target).ok().and_then(Path::to_str);
+            if path.is_some_and(|path| self.optimised.insert(path.to_owned())) {
+                remove(library).cannot("remove", library)?;
+            }
         }
-        self.optimised = libraries.iter().filter_map(|it| hash_of(it)).map(Into::into).collect();
-        match libraries {
-            [] => remove(&note).cannot("remove", &note),
-            _ => fs::write(&note, Vec::from_iter(now).join("\n")).cannot("write", &note),
-        }
+        let text = String::from_iter(self.optimised.iter().map(|path| format!("{path}\n")));
+        fs::write(&note, text).cannot("write", &note)
+    }
+
+    /// Has the next build compile all libraries as the profile says.
+    pub fn restore_libraries(&mut self) -> Result<()> {
+        let paths = std::mem::take(&mut self.optimised).into_iter().chain([OPTIMISED.to_owned()]);
+        paths
+            .map(|path| self.target().join(path))
+            .try_for_each(|it| remove(&it).cannot("remove", &it))
+    }
+
+    /// About how long it takes to build the workspace's own crates, if that is known.
+    pub fn time_of(&self, built: &Built) -> Option<Duration> {
+        times::of_all(&self.folder.join(TIMES), &built.units, self.jobs)
     }
 
     pub fn target(&self) -> PathBuf {
@@ -140,6 +157,9 @@ impl BuildDir {
             .lines()
             .filter_map(|line| serde_json::from_str(line).ok())
             .for_each(|message| built.note(message, self.tree.root()));
+        let optimised: HashSet<_> =
+            self.optimised.iter().map(|it| self.target().join(it)).collect();
+        built.libraries.retain(|library| !optimised.contains(library));
         Ok(built)
     }
 
@@ -166,11 +186,14 @@ impl BuildDir {
             root: self.tree.root().to_owned(),
             calls: calls.to_owned(),
             running: running.map(Path::to_owned),
+            times: (!self.flavour.is_optimised).then(|| self.folder.join(TIMES)),
             flavour: self.flavour,
             runtime: tools.runtime_folders(),
             user_wrapper: tools.configuration.tool("rustc-wrapper"),
             kept_programs: self.kept_programs.clone(),
-            optimised: self.optimised.clone(),
+            optimised: (self.optimised.iter())
+                .filter_map(|path| Some(hash_of(path.as_ref())?.to_owned()))
+                .collect(),
         };
         let unusable = |error: String| {
             Error::usage(format!(

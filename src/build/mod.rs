@@ -16,6 +16,7 @@ mod seed;
 mod shim;
 mod site;
 mod suite;
+mod times;
 mod toolchain;
 mod tools;
 mod unused;

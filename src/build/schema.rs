@@ -47,7 +47,7 @@ pub(crate) struct Optimisation {
     pub kept_programs: HashSet<PathBuf>,
 }
 
-/// A build that rustc took, its tests, and the time of its last round.
+/// A build that rustc took, its tests, and what the whole workspace takes to build.
 type Accepted = (Built, Vec<(Test, Start)>, Duration);
 
 impl<'a> SchemaBuild<'a> {
@@ -96,7 +96,10 @@ impl<'a> SchemaBuild<'a> {
     ) -> Result<Option<Vec<Start>>> {
         let dir = self.dir.get_mut().unwrap_or_else(PoisonError::into_inner);
         dir.flavour.is_optimised = optimisation.is_some();
-        dir.optimise_only(optimisation.map_or(&[], |it| &it.libraries))?;
+        match optimisation {
+            Some(optimisation) => dir.optimise_libraries(&optimisation.libraries)?,
+            None => dir.restore_libraries()?,
+        }
         dir.kept_programs.extend(optimisation.iter().flat_map(|it| it.kept_programs.clone()));
         let (places, files) = (std::mem::take(&mut self.places), &self.schema.files);
         self.first
@@ -138,6 +141,7 @@ impl<'a> SchemaBuild<'a> {
                 || !(self.schema.repair(&suite.errors, &self.root) || self.schema.give_up())
             {
                 dir.tree.freeze();
+                let took = dir.time_of(&built).unwrap_or(took);
                 return Ok((built, suite.tests, took));
             }
         }

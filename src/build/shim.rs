@@ -9,11 +9,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{env, fs};
 
 use serde::{Deserialize, Serialize};
 
+use super::times;
 use crate::platform::{self, PLACEHOLDER};
 
 pub(super) const RUSTC: &str = "mbt-rustc";
@@ -35,12 +36,14 @@ pub(super) struct Orders {
     pub calls: PathBuf,
     /// A folder with a file for each crate of the workspace that is being compiled.
     pub running: Option<PathBuf>,
+    /// A folder in which to note how long each of those took, once it has compiled.
+    pub times: Option<PathBuf>,
     pub flavour: Flavour,
     /// The folders of the runtime, for the host and for `--target`.
     pub runtime: [PathBuf; 2],
     pub user_wrapper: Option<PathBuf>,
     pub kept_programs: HashSet<PathBuf>,
-    /// The hashes of the dependencies that are optimised if the workspace is.
+    /// The hashes of the dependencies that are optimised.
     pub optimised: HashSet<String>,
 }
 
@@ -190,21 +193,27 @@ fn compile(mut arguments: Vec<OsString>) -> io::Result<()> {
     if is_compiling {
         adjust(&mut arguments, &orders, is_ours);
     }
+    let is_a_test = arguments.iter().any(|argument| argument == "--test");
+    let unit = times::unit(&env::var("CARGO_CRATE_NAME").unwrap_or_default(), is_a_test);
+    let time = orders.times.map(|folder| folder.join(unit));
     let command = Vec::from_iter(orders.user_wrapper.into_iter().map(Into::into).chain(arguments));
     match orders.running.filter(|_| is_compiling && is_ours) {
-        Some(folder) => run_noted(&command, &folder),
+        Some(folder) => run_noted(&command, &folder, time.as_deref()),
         None => run(&command, BTreeMap::new()),
     }
 }
 
-/// Keeps a file in `folder` for as long as the command runs.
-fn run_noted(command: &[OsString], folder: &Path) -> io::Result<()> {
+/// Keeps a file in `folder` for as long as the command runs, and then notes its `time`.
+fn run_noted(command: &[OsString], folder: &Path, time: Option<&Path>) -> io::Result<()> {
     let (program, arguments) = command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
     let note = folder.join(std::process::id().to_string());
     let _ = fs::write(&note, "");
-    let status = Command::new(program).args(arguments).status();
+    let (began, status) = (Instant::now(), Command::new(program).args(arguments).status());
     let _ = fs::remove_file(&note);
     let status = status.map_err(|error| cannot_start(program, &error))?;
+    if let Some(time) = time.filter(|_| status.success()) {
+        times::note(time, began.elapsed());
+    }
     let code = status.code();
     std::process::exit(code.ok_or_else(|| io::Error::other(format!("rustc ended with {status}")))?)
 }
@@ -244,8 +253,8 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
         // The schema changes as a whole, and keeping rustc's state costs more than it saves.
         remove(arguments, "-C", "incremental=");
     }
-    if flavour.is_optimised
-        && (is_ours || hash_in(arguments).is_some_and(|hash| orders.optimised.contains(hash)))
+    if (flavour.is_optimised && is_ours
+        || hash_in(arguments).is_some_and(|hash| orders.optimised.contains(hash)))
         && !["opt-level=", "-Copt-level=", "-O"].iter().any(|flag| has(arguments, flag))
         && is_for_tests(arguments)
     {

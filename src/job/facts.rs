@@ -27,7 +27,7 @@ pub(super) fn of(Observed { record, runner, candidates }: &Observed) -> Facts {
             .filter(|&it| build.schema.is_unswitched_in_doctests(it))
             .collect(),
         workers: runner.workers(),
-        build_seconds: runner.measures.last_round.as_secs_f64(),
+        build_seconds: runner.measures.build_time.as_secs_f64(),
         optimiser: match site.options.settings.optimise {
             _ if site.tools.selection.is_release() => Optimiser::Never,
             Optimise::Auto => Optimiser::IfItPays,

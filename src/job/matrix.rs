@@ -132,6 +132,9 @@ impl<'a> Matrix<'a> {
         let batch = Batch { tasks, order: &|task| order(killers, task) };
         execute(runner, by, batch, (&mut run.timings, functions.len()), &mut |task, found| {
             planner.note(task.mutant, &found);
+            if let By::Switches(Extent::Whole) = by {
+                planner.note_time(task, &found, tests);
+            }
             if task.until == Until::FirstKill {
                 killers
                     .write()

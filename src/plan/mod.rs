@@ -10,6 +10,7 @@ mod killers;
 pub(crate) mod localize;
 mod long;
 mod optimising;
+mod payoff;
 mod rows;
 mod sample;
 #[cfg(test)]
@@ -24,9 +25,11 @@ pub(crate) use killers::Killers;
 pub(crate) use rows::{Standing, extend, is_missed, stored_state};
 pub(crate) use sample::next_sample;
 
-use crate::record::{MutantId, Record, TestId};
+use crate::record::{MutantId, Record, Test, TestId};
 use crate::run::{Extent, Findings, Optimising, PutOff, Task, Until};
 use due::Due;
+use long::{Verdicts, seconds_of};
+use payoff::Payoff;
 
 /// Cells to run of one mutant.
 #[derive(Clone, Debug)]
@@ -91,11 +94,13 @@ pub(crate) struct Planner {
     put_off: HashMap<(MutantId, TestId), PutOff>,
     /// The cells that a switch has failed to decide.
     doubtful: HashSet<(MutantId, TestId)>,
+    verdicts: Verdicts,
 }
 
 impl Planner {
     pub fn new(facts: Facts, horizon: Goal<'static>) -> Planner {
-        Planner { facts, horizon, put_off: HashMap::new(), doubtful: HashSet::new() }
+        let (put_off, doubtful, verdicts) = Default::default();
+        Planner { facts, horizon, put_off, doubtful, verdicts }
     }
 
     /// `None` once the goal is reached.
@@ -108,6 +113,13 @@ impl Planner {
     pub fn note(&mut self, mutant: MutantId, findings: &Findings) {
         self.put_off.extend(findings.put_off.iter().map(|&(test, why)| ((mutant, test), why)));
         self.doubtful.extend(findings.doubtful.iter().map(|&test| (mutant, test)));
+    }
+
+    /// Notes what a task took whose cells were run whole.
+    pub fn note_time(&mut self, task: &Task, findings: &Findings, tests: &[Test]) {
+        if task.until == Until::FirstKill {
+            self.verdicts.note(task, findings, tests);
+        }
     }
 
     /// Notes that the build has been optimised, or that this has failed.
@@ -129,13 +141,19 @@ impl Planner {
     /// About how long a goal will take; `None` if it is reached.
     pub fn time_for(&self, record: &Record, goal: Goal) -> Option<Duration> {
         let rows = self.due(record, goal);
-        let cells = |row: &Due| {
-            let tests = row.switched.iter().chain(&row.rebuilt);
-            tests.map(|&test| self.seconds(record, row.mutant, test, goal.until)).sum::<f64>()
+        let mut cells = self.long_cells(record, goal, &Vec::from_iter(&rows));
+        let rebuilt = |row: &Due| {
+            let cells =
+                row.rebuilt.iter().map(|&it| self.seconds(record, row.mutant, it, goal.until));
+            self.facts.build_seconds + cells.sum::<f64>()
         };
-        let builds =
-            rows.iter().filter(|row| row.needs_build).count() as f64 * self.facts.build_seconds;
-        let seconds = (builds + rows.iter().map(cells).sum::<f64>()) / self.facts.workers as f64;
+        let mut seconds = seconds_of(&cells)
+            + rows.iter().filter(|row| row.needs_build).map(rebuilt).sum::<f64>();
+        if self.facts.optimiser != Optimiser::Never {
+            cells.retain(|cell| !self.is_short(record, cell));
+            seconds -= self.gain(record, goal, &cells);
+        }
+        seconds /= self.facts.workers as f64;
         (!rows.is_empty()).then(|| Duration::from_secs_f64(seconds))
     }
 
@@ -144,17 +162,25 @@ impl Planner {
         if rows.is_empty() {
             return None;
         }
+        if self.facts.optimiser == Optimiser::IfItPays
+            && let Some(step) = self.short_cells(record, goal, &rows)
+        {
+            return Some(step);
+        }
         let mut long = self.long_cells(record, goal, &rows);
         let chosen = match self.facts.optimiser {
-            Optimiser::Always if !long.is_empty() => std::mem::take(&mut long),
-            Optimiser::Never | Optimiser::Always => Vec::new(),
-            Optimiser::IfItPays => {
-                if let Some(step) = self.short_cells(record, goal, &rows) {
-                    return Some(step);
+            Optimiser::Always => long.clone(),
+            Optimiser::Never => Vec::new(),
+            Optimiser::IfItPays => match self.payoff(record, goal, &long) {
+                Payoff::No => Vec::new(),
+                Payoff::Unknown { seconds } => {
+                    return Some(self.first_rows(record, goal, &rows, seconds));
                 }
-                self.take_cells_to_optimise(record, goal, &mut long)
-            }
+                Payoff::Yes(chosen) => chosen,
+            },
         };
+        let waiting: HashSet<_> = chosen.iter().map(|cell| (cell.mutant, cell.test)).collect();
+        long.retain(|cell| !waiting.contains(&(cell.mutant, cell.test)));
         if chosen.is_empty() || !long.is_empty() {
             return Some(self.whole_cells(record, goal, &rows, &long));
         }

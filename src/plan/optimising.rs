@@ -1,123 +1,34 @@
-//! Whether an optimised build pays, what goes into it, and what must be run before it.
+//! What goes into an optimised build, and what must be run before it.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use super::due::Due;
 use super::long::{LongCell, seconds_of};
+use super::payoff::program_of;
 use super::rows::kills;
 use super::{Goal, Optimiser, Planner, Step, Wanted};
-use crate::record::{MutantId, Outcome, Record, Stability, TestId};
-use crate::run::{Extent, Optimising, is_presumed, overflows_stack};
+use crate::record::{Record, Stability, TestId};
+use crate::run::{Extent, Optimising, is_presumed};
 
-/// An optimised build takes about this many times as long as the plain one.
-const BUILD_FACTOR: f64 = 1.5;
-/// Optimising saves about this much of the time in compiled code.
-const SHARE_SAVED: f64 = 0.75;
-/// A test program is optimised if it saves this share of the whole build's cost.
-const SHARE_OF_A_PROGRAM: f64 = 0.2;
 /// What each worker spends on first verdicts before the binaries are optimised.
 const SECONDS_FOR_FIRST_VERDICTS: f64 = 8.0;
 
-/// A test program's package and target.
-type Program<'a> = (&'a str, &'a str);
-
-/// All doctests are compiled in one go.
-fn program_of(record: &Record, test: TestId) -> Program<'_> {
-    let test = &record[test];
-    (if test.is_doctest() { "" } else { &test.package }, &test.target)
-}
-
 impl Planner {
-    /// In seconds of one worker.
-    fn cost_of_optimising(&self) -> f64 {
-        (0.5 + self.facts.build_seconds * BUILD_FACTOR) * self.facts.workers as f64
-    }
-
-    /// Most of a binary's time can be in its dependencies, so they are optimised with it.
-    fn binaries_pay<'c>(
-        &self,
-        record: &Record,
-        cells: impl IntoIterator<Item = &'c LongCell>,
-    ) -> bool {
-        let saved = |cell: &LongCell| {
-            let usual = record[cell.test].baseline.micros.max(1) as f64 / 1e6;
-            let in_code = self.facts.in_binaries[cell.test.index()]?;
-            Some(in_code * (cell.seconds / usual).min(1.0) * SHARE_SAVED)
-        };
-        let cost = self.cost_of_optimising() + self.facts.seconds_for_dependencies;
-        cells.into_iter().filter_map(saved).sum::<f64>() > cost
-    }
-
-    /// Takes out the cells for which an optimised build pays; none if it does not.
-    pub(super) fn take_cells_to_optimise(
-        &self,
-        record: &Record,
-        goal: Goal,
-        cells: &mut Vec<LongCell>,
-    ) -> Vec<LongCell> {
-        let (cost, facts) = (self.cost_of_optimising(), &self.facts);
-        // Any such mutant may yet be asked for, and the first binary would be gone.
-        if self.is_open_ended() && record.mutant_ids().any(|it| self.may_crash_unseen(record, it)) {
-            return Vec::new();
-        }
-        let undefined = self.undefined(record);
-        let defined = || cells.iter().filter(|cell| !undefined.contains(&cell.mutant));
-        let binaries_pay = self.binaries_pay(record, defined());
-        let mut savings: HashMap<_, f64> = HashMap::new();
-        for cell in defined().filter(|cell| !facts.starts_a_binary(cell.test)) {
-            *savings.entry(program_of(record, cell.test)).or_default() +=
-                cell.seconds * SHARE_SAVED;
-        }
-        savings.retain(|_, saved| *saved > cost * SHARE_OF_A_PROGRAM);
-        // Short cells show which mutants are undefined. If many are still to come, it waits for them.
-        if !facts.unsafe_files.is_empty() && !savings.is_empty() {
-            let later = self.later(record, goal);
-            let short = self.short_among(record, &later);
-            savings.retain(|&program, _| {
-                let own = short.iter().filter(|it| program_of(record, it.test) == program);
-                own.map(|cell| cell.seconds).sum::<f64>() <= cost
-            });
-        }
-        let pays = binaries_pay || savings.values().sum::<f64>() > cost;
-        let is_chosen = |cell: &mut LongCell| {
-            !undefined.contains(&cell.mutant)
-                && match facts.starts_a_binary(cell.test) {
-                    true => binaries_pay,
-                    false => pays && savings.contains_key(&program_of(record, cell.test)),
-                }
-        };
-        cells.extract_if(.., is_chosen).collect()
-    }
-
-    /// Optimising can change undefined behaviour, of which a crash is the sign.
-    fn undefined(&self, record: &Record) -> HashSet<MutantId> {
-        let crashes = |mutant: MutantId| {
-            let mut behaviours = record[mutant].row.cells.iter().map(|cell| &cell.behaviour);
-            behaviours.any(|it| it.outcome == Outcome::Crash && !overflows_stack(it))
-        };
-        let suspects = record.mutant_ids().filter(|_| !self.facts.unsafe_files.is_empty());
-        suspects.filter(|&it| crashes(it) || self.may_crash_unseen(record, it)).collect()
-    }
-
-    /// A binary's crash shows only as a failed test, so there the sign is `unsafe` in the same file.
-    fn may_crash_unseen(&self, record: &Record, mutant: MutantId) -> bool {
-        let facts = &self.facts;
-        facts.unsafe_files.contains(&record[mutant].file)
-            && facts.candidates[mutant.index()].iter().any(|&it| facts.starts_a_binary(it))
-    }
-
     /// What goals after this one will ask for, as far as that is known.
-    fn later(&self, record: &Record, goal: Goal) -> Vec<Due> {
+    pub(super) fn later(&self, record: &Record, goal: Goal) -> Vec<Due> {
         let is_last = matches!(goal.cells, Wanted::All) && goal.until == self.horizon.until;
         if is_last || self.is_open_ended() { Vec::new() } else { self.due(record, self.horizon) }
     }
 
-    fn short_among(&self, record: &Record, rows: &[Due]) -> Vec<LongCell> {
+    pub(super) fn short_among(&self, record: &Record, rows: &[Due]) -> Vec<LongCell> {
         let mut cells = self.long_cells(record, self.horizon, &Vec::from_iter(rows));
-        cells.retain(|it| {
-            self.may_be_short(it.mutant, it.test) && Extent::Short.holds(&record[it.test].baseline)
-        });
+        cells.retain(|cell| self.is_short(record, cell));
         cells
+    }
+
+    pub(super) fn is_short(&self, record: &Record, cell: &LongCell) -> bool {
+        self.may_be_short(cell.mutant, cell.test)
+            && Extent::Short.holds(&record[cell.test].baseline)
     }
 
     /// The optimised build replaces programs of the first one, and grows with each switch that it
@@ -169,15 +80,8 @@ impl Planner {
         {
             return None;
         }
-        let mut rows = Vec::from_iter(rows.iter().copied().filter(|it| !it.switched.is_empty()));
-        rows.sort_by_key(|row| &record[row.mutant].key);
-        let mut left = SECONDS_FOR_FIRST_VERDICTS * self.facts.workers as f64;
-        rows.retain(|&row| {
-            let fits = left > 0.0;
-            left -= seconds_of(&self.long_cells(record, goal, &[row]));
-            fits
-        });
-        Some(self.whole_cells(record, goal, &rows, &self.long_cells(record, goal, &rows)))
+        let seconds = SECONDS_FOR_FIRST_VERDICTS * self.facts.workers as f64;
+        Some(self.first_rows(record, goal, rows, seconds))
     }
 
     /// Tells the tests whose programs are built again for these cells. The binaries always are.
@@ -193,7 +97,7 @@ impl Planner {
         move |test| is_all || programs.contains(&program_of(record, test))
     }
 
-    fn is_open_ended(&self) -> bool {
+    pub(super) fn is_open_ended(&self) -> bool {
         !matches!(self.horizon.cells, Wanted::All)
     }
 

@@ -20,10 +20,10 @@ fn no_binary_is_started_before_the_cheaper_tests_have_run() {
 
 #[test]
 fn a_binary_is_optimised_if_that_pays_for_its_dependencies_too() {
-    // The build costs 4 s and the dependencies 10. A cell saves 0.375 of its test's time.
+    // The build costs 5 s and the dependencies 10. A cell saves 0.375 of its test's time.
     let steps = |seconds| with_binary(&[".-", ".."], seconds, Goal::MATRIX).steps(Goal::MATRIX);
-    assert_eq!(steps(37), ["Short a:0 b:0", "Whole b:1"]);
-    assert_eq!(steps(38), ["Short a:0 b:0", "Optimise b:1", "Whole b:1"]);
+    assert_eq!(steps(40), ["Short a:0 b:0", "Whole b:1"]);
+    assert_eq!(steps(41), ["Short a:0 b:0", "Optimise b:1", "Whole b:1"]);
 }
 
 #[test]
@@ -70,4 +70,30 @@ fn nothing_is_optimised_while_a_mutant_beside_unsafe_code_may_yet_be_asked_for()
         world.steps(Goal::VERDICTS).iter().any(|step| step.starts_with("Optimise"))
     };
     assert_eq!(["raw.rs", "safe.rs"].map(is_optimised), [false, true]);
+}
+
+#[test]
+fn where_the_gain_is_in_doubt_the_first_verdicts_decide() {
+    // Each row has four tests of 1 s, and the build costs 15 s.
+    let steps = |row: &str| {
+        let mut world = world(&[row; 26], Goal::VERDICTS);
+        world.record.tests.iter_mut().for_each(|test| test.baseline.micros = SECOND);
+        world.planner.facts.in_binaries.fill(Some(0.5));
+        let steps = world.steps(Goal::VERDICTS);
+        let rows = |step: &String| (step[..5].to_owned(), step.matches(":0").count());
+        format!("{:?}", Vec::from_iter(steps.iter().map(rows)))
+    };
+    assert_eq!(steps("...."), r#"[("Whole", 4), ("Optim", 1), ("Whole", 22)]"#);
+    assert_eq!(steps("F..."), r#"[("Whole", 4), ("Whole", 22)]"#);
+}
+
+#[test]
+fn verdicts_do_not_use_up_the_optimised_build_that_the_matrix_needs_for_the_binary() {
+    let steps = |horizon| {
+        let mut world = with_binary(&["F-.", "-.-", ".--"], 200, horizon);
+        world = world.with_long_test(1, 99 * SECOND);
+        [Goal::VERDICTS, horizon].map(|goal| world.steps(goal)).concat().split_off(1)
+    };
+    assert_eq!(steps(Goal::VERDICTS), ["Optimise b:1", "Whole b:1"]);
+    assert_eq!(steps(Goal::MATRIX), ["Optimise ab:12", "Whole b:1", "Whole a:2"]);
 }

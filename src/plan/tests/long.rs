@@ -19,8 +19,8 @@ fn a_build_is_optimised_only_if_that_pays_and_keeps_only_what_is_due() {
     let steps = |micros| {
         world(&["F.", "..", ".-"], Goal::VERDICTS).with_long_test(1, micros).steps(Goal::VERDICTS)
     };
-    assert_eq!(steps(53 * SECOND), ["Short a:01 b:01 c:0", "Whole b:1"]);
-    assert_eq!(steps(54 * SECOND), ["Short a:01 b:01 c:0", "Optimise b:1", "Whole b:1"]);
+    assert_eq!(steps(22 * SECOND), ["Short a:01 b:01 c:0", "Whole b:1"]);
+    assert_eq!(steps(23 * SECOND), ["Short a:01 b:01 c:0", "Optimise b:1", "Whole b:1"]);
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn a_cell_that_was_put_off_is_expected_to_take_a_share_of_its_test_up_to_a_limit
     let seconds = |until| {
         [0, 1, 2].map(|test| world.planner.seconds(&world.record, MutantId(0), TestId(test), until))
     };
-    assert_eq!([Until::End, Until::FirstKill].map(seconds), [[4.0, 2.0, 7.0], [1.0, 1.0, 7.0]]);
+    assert_eq!([Until::End, Until::FirstKill].map(seconds), [[4.0, 2.0, 7.0], [3.0, 2.0, 7.0]]);
 }
 
 #[test]
@@ -106,9 +106,9 @@ fn savings_add_up_over_test_programs_but_a_small_one_is_left_as_it_is() {
         (world.planner.facts.workers, world.planner.facts.build_seconds) = (1, 1.0);
         world.steps(Goal::MATRIX).split_off(1)
     };
-    // The build costs 2 s, and a cell saves 0.3 of its test's time.
-    assert_eq!(steps([4, 4, 1]), ["Whole a:2", "Optimise a:01", "Whole a:01"]);
-    assert_eq!(steps([3, 3, 1]), ["Whole a:012"]);
+    // The build costs 2.5 s, and a cell saves 0.3 of its test's time.
+    assert_eq!(steps([5, 4, 1]), ["Whole a:2", "Optimise a:01", "Whole a:01"]);
+    assert_eq!(steps([4, 4, 1]), ["Whole a:012"]);
 }
 
 #[test]
@@ -164,4 +164,39 @@ fn a_mutant_that_loses_its_switch_in_it_gets_a_build_of_its_own() {
         world.steps(Goal { cells: Wanted::Rows(&[MutantId(2)]), ..Goal::MATRIX }),
         ["Whole c:"]
     );
+}
+
+#[test]
+fn cells_that_run_on_take_a_second_of_a_verdict_however_many_they_are() {
+    let seconds = |goal| {
+        let mut world = world(&["hhh"], Goal::MATRIX);
+        let put_off = world.record.test_ids().map(|it| (it, PutOff::RunsOn { seconds: 2.0 }));
+        let found = Findings { put_off: put_off.collect(), ..Findings::default() };
+        world.planner.note(MutantId(0), &found);
+        world.planner.facts.optimiser = Optimiser::Never;
+        world.planner.time_for(&world.record, goal).unwrap().as_millis()
+    };
+    assert_eq!([Goal::VERDICTS, Goal::MATRIX].map(seconds), [500, 3000]);
+}
+
+#[test]
+fn a_build_that_the_matrix_needs_comes_before_the_verdicts_if_it_delays_them_little() {
+    // The build costs 5 s. The verdicts take 0.3 of the test's time, and would save 0.225 of it.
+    let steps = |seconds, horizon| {
+        let mut world = world(&["F.", "F.", "-."], horizon).with_long_test(1, seconds * SECOND);
+        world.steps(Goal::VERDICTS).split_off(1)
+    };
+    assert_eq!(steps(19, Goal::MATRIX)[1..], ["Optimise abc:1", "Whole c:1"]);
+    assert_eq!(steps(18, Goal::MATRIX), ["Whole c:1"]);
+    assert_eq!(steps(19, Goal::VERDICTS), ["Whole c:1"]);
+}
+
+#[test]
+fn the_time_for_a_goal_allows_for_an_optimised_build() {
+    let seconds = |optimiser| {
+        let mut world = world(&["."], Goal::MATRIX).with_long_test(0, 100 * SECOND);
+        world.planner.facts.optimiser = optimiser;
+        world.planner.time_for(&world.record, Goal::MATRIX).unwrap().as_secs_f64()
+    };
+    assert_eq!([Optimiser::Never, Optimiser::IfItPays].map(seconds), [20.0, 7.5]);
 }

@@ -119,7 +119,8 @@ impl World {
                 'C' => Outcome::Crash,
                 _ => Outcome::Pass,
             };
-            found.cells.push(cell(test, Behaviour { outcome, ..Behaviour::default() }));
+            let micros = self.record[test].baseline.micros;
+            found.cells.push(cell(test, Behaviour { outcome, micros, ..Behaviour::default() }));
             if !outcome.passed() && task.until == Until::FirstKill {
                 break;
             }
@@ -141,6 +142,9 @@ impl World {
             extend(&mut self.record.mutants[mutant.index()].row, &found, candidates);
         }
         self.planner.note(task.mutant, &found);
+        if extent == Some(Extent::Whole) {
+            self.planner.note_time(task, &found, &self.record.tests);
+        }
         let tests = String::from_iter(task.tests.iter().map(|test| test.0.to_string()));
         format!("{}:{tests}{}", self.record[task.mutant].key, if confirms { "!" } else { "" })
     }

@@ -9,6 +9,9 @@ use crate::record::{Behaviour, Cell, Stability, TestId};
 /// How often a kill by nothing but a varying test is tried again.
 const RERUNS: usize = 2;
 
+/// A failure is looked for until presumed hangs have taken this part of the time that confirms one.
+const PART_FOR_LOOKING: u32 = 4;
+
 /// Whether a cell is run for the first time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Turn {
@@ -77,11 +80,13 @@ impl Row<'_> {
         !self.kills.values().all(is_presumed)
     }
 
-    /// Whether looking for a real failure has cost as much as to confirm a hang would.
+    /// After a few hangs in a row, a real failure is unlikely to come.
     fn has_presumed_for_long(&self) -> bool {
         let spent: u64 = self.kills.values().map(|cell| cell.behaviour.micros).sum();
         let limits = self.kills.keys().map(|test| self.columns[test.index()].trial.time);
-        limits.min().is_some_and(|limit| u128::from(spent) >= limit.as_micros())
+        limits
+            .min()
+            .is_some_and(|limit| u128::from(spent) >= (limit / PART_FOR_LOOKING).as_micros())
     }
 
     /// Gives presumed hangs their time, the quickest first, until one of them kills.

@@ -40,7 +40,7 @@ fn runs(tests: &str, until: Until, settles: bool) -> String {
         let hang = |stop: Stop| Behaviour {
             outcome: Outcome::Hang,
             failure: Some(Failure { message: stop.message().to_owned(), place: None }.into()),
-            micros: if letter == 'H' { 1_500_000 } else { 1000 },
+            micros: if letter == 'H' { 300_000 } else { 1000 },
             ..Behaviour::default()
         };
         Ok(match letter {

@@ -145,7 +145,7 @@ fn an_optimised_build_keeps_its_checks_and_its_cells() {
 
 #[test]
 #[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
-fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_only_for_their_cells() {
+fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_stays_so_until_that_is_forbidden() {
     use crate::project::Finished;
     let (project, others, home) = (Project::empty(), Project::empty(), Project::empty());
     let mut manifest =
@@ -184,9 +184,10 @@ fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_only_for_their_cells
     };
     let said = run("always");
     assert!(said.contains("libbusy") && !said.contains("libidle"), "{said}");
-    let (optimised, rebuilt) = (busy_in("schema"), busy_in("counted-0"));
+    let optimised = busy_in("schema");
+    assert!(!run("auto").contains("libbusy") && busy_in("schema") == optimised);
     run("never");
-    assert!(optimised != rebuilt && busy_in("schema") == rebuilt);
+    assert!(busy_in("schema") != optimised && busy_in("counted-0") == busy_in("schema"));
 }
 
 #[test]
