@@ -4,10 +4,13 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use cargo_metadata::{Package, Target};
+
 use super::Tools;
+use super::suite::has_harness;
 use crate::error::IoContext;
 use crate::runtime::recipe::{FLAGS, LIBRARY, WITHOUT_CONST};
-use crate::workspace::Workspace;
+use crate::workspace::{Workspace, normalise, with_slashes};
 use crate::{Error, Result};
 
 const SOURCES: [(&str, &str); 15] = [
@@ -43,6 +46,24 @@ const DYNAMIC_SUFFIX: &str = "dynamic";
 pub(super) fn is_dynamic(workspace: &Workspace, triple: &str) -> bool {
     let targets = workspace.members().iter().flat_map(|package| &package.targets);
     targets.filter(|target| target.is_dylib()).count() > 1 && !triple.contains("windows")
+}
+
+/// The path and a new text for the root of each integration test of a package with a binary. Such a
+/// test may use no mutated library, and would then lack the runtime's fork server.
+pub(super) fn integration_tests_with_it(workspace: &Workspace) -> Vec<(String, Vec<u8>)> {
+    let has_a_binary = |package: &&Package| package.targets.iter().any(|target| target.is_bin());
+    let of_package = |package: &Package| {
+        let tests = package.targets.iter().filter(|target| target.is_test());
+        let with_it = |test: &Target| {
+            let path = test.src_path.as_std_path();
+            let text = [&fs::read(path).ok()?[..], b"\nextern crate mbt_rt as _;\n"].concat();
+            Some((with_slashes(normalise(path).strip_prefix(workspace.root()).ok()?), text))
+        };
+        Vec::from_iter(
+            tests.filter(|it| has_harness(package, "test", &it.name)).filter_map(with_it),
+        )
+    };
+    workspace.members().iter().filter(has_a_binary).flat_map(of_package).collect()
 }
 
 /// The flags that let a crate name `mbt_rt`, and use crates that do.

@@ -158,7 +158,9 @@ impl<'a> SchemaBuild<'a> {
         if self.rounds > 0 {
             return files.try_for_each(|(path, text)| dir.tree.write(path, text));
         }
-        dir.tree.fill(files)?;
+        let mut serving = super::runtime::integration_tests_with_it(self.site.workspace);
+        serving.retain(|(path, _)| self.schema.file_named(path, &self.root).is_none());
+        dir.tree.fill(files.chain(serving.iter().map(|(path, text)| (&**path, &**text))))?;
         self.pruned = PrunedDevDeps::apply(self.site.workspace, tools, dir)?;
         Ok(())
     }

@@ -263,6 +263,9 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
         added.extend((!is_said).then(|| "-Cdebug-assertions=on".to_owned()));
         added.extend(["-Copt-level=2", "-Clto=off"].map(str::to_owned));
     }
+    if is_ours && flavour.is_woven && may_have_fixed_addresses(arguments) {
+        added.push("-Crelocation-model=static".to_owned());
+    }
     if is_ours {
         remove(arguments, "--cap-lints", "");
         added.extend(
@@ -275,6 +278,20 @@ fn adjust(arguments: &mut Vec<OsString>, orders: &Orders, is_ours: bool) {
     if flavour.is_woven {
         arguments.extend(super::runtime::link_flags(&orders.runtime[usize::from(for_target)]));
     }
+}
+
+/// Tests start a binary many times, and the loader then has no pointer in it to adjust.
+fn may_have_fixed_addresses(arguments: &[OsString]) -> bool {
+    const OWN_WAYS: [&str; 7] =
+        ["--target", "-Z", "@", "relocation-model", "prefer-dynamic", "link", "target-feature"];
+    let chooses = |argument: &OsString| {
+        let flag = argument.to_string_lossy();
+        OWN_WAYS.iter().any(|way| flag.trim_start_matches("-C").starts_with(way))
+    };
+    cfg!(all(target_os = "linux", target_env = "gnu"))
+        && arguments.windows(2).any(|pair| pair[0] == "--crate-type" && pair[1] == "bin")
+        && is_for_tests(arguments)
+        && !arguments.iter().any(chooses)
 }
 
 /// Build scripts and proc macros run once and most examples never, so that optimising them would

@@ -276,7 +276,7 @@ fn kind_of(artifact: &Artifact) -> &'static str {
 }
 
 /// `cargo metadata` does not tell.
-fn has_harness(package: &Package, kind: &str, name: &str) -> bool {
+pub(super) fn has_harness(package: &Package, kind: &str, name: &str) -> bool {
     let manifest = std::fs::read_to_string(&package.manifest_path).unwrap_or_default();
     let manifest: toml::Table = manifest.trim_start_matches('\u{feff}').parse().unwrap_or_default();
     let target = match manifest.get(kind) {

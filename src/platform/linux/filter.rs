@@ -120,7 +120,11 @@ pub(super) struct Listener(OwnedFd);
 impl Listener {
     /// Answers each call with `decide`'s error number, or lets it go on, until no process is left.
     pub fn answer(&self, mut decide: impl FnMut(u32, c_long, &[u64; 6]) -> Option<i32>) {
+        const SYNC_WAKE_UP: libc::c_ulong = 1;
         let descriptor = self.0.as_raw_fd();
+        // From Linux 6.6 on, a call is then answered on the processor that has made it.
+        // SAFETY: the request takes a number.
+        unsafe { libc::ioctl(descriptor, libc::SECCOMP_IOCTL_NOTIF_SET_FLAGS, SYNC_WAKE_UP) };
         loop {
             let mut waiting = libc::pollfd { fd: descriptor, events: libc::POLLIN, revents: 0 };
             // SAFETY: each call gets the structure that it asks for, and zeros are a valid one.

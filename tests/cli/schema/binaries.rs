@@ -41,3 +41,11 @@ fn an_optimised_binary_keeps_its_cells() {
     assert_eq!(matrix.json["timings"]["build_rounds"], 2);
     matrix.is(&[("double", "unit, starts")]);
 }
+
+#[test]
+#[cfg(any(all(target_os = "linux", target_env = "gnu"), target_os = "macos"))]
+fn a_test_that_links_no_mutated_code_is_still_forked() {
+    let matrix = project().matrix(&["--timings", "--re=double"]);
+    assert!(!matrix.stderr.contains("starts the program anew"), "{}", matrix.stderr);
+    matrix.warns("a process of its own for 1 test").is(&[("double", "unit, starts")]);
+}
