@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::{BuildLimit, Built, SchemaBuild, Site, Start};
 use crate::event::Phase;
 use crate::job_error::JobError;
-use crate::record::{Engine, MutantId, Record, Row, State, Test};
+use crate::record::{Engine, Mutant, MutantId, Record, Row, State, Test};
 use crate::runtime::memory::CAPACITY;
 use crate::schema::{Equal, Plan, Schema, Strategy};
 use crate::text::count;
@@ -80,6 +80,7 @@ pub(crate) fn compile<'a>(
     }
     let equalities = build.schema.equalities(&built.markers);
     mark_settled(&mut record, &build.schema, &built, &equalities);
+    log_unswitched(&record, &build);
     let limit = BuildLimit {
         time: Duration::from_secs(30) + began.elapsed() * 5,
         bars_slow_constants: !built.has_slow_constant,
@@ -128,6 +129,17 @@ fn mark_settled(
             }
             _ => continue,
         };
+    }
+}
+
+fn log_unswitched(record: &Record, build: &SchemaBuild) {
+    for id in record.mutant_ids().filter(|&id| record[id].row.state == State::Pending) {
+        let Mutant { file, start, description, .. } = &record[id];
+        if !build.is_switched(id) {
+            tracing::debug!("no switch: {file}:{}: {description}", start.line);
+        } else if build.schema.is_unswitched_in_doctests(id) {
+            tracing::debug!("no switch in doctests: {file}:{}: {description}", start.line);
+        }
     }
 }
 

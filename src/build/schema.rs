@@ -127,7 +127,10 @@ impl<'a> SchemaBuild<'a> {
             }
             let mut suite = {
                 let dir = &self.dir();
-                let inspection = Inspection::new(&self.site, dir, &built);
+                let inspection = Inspection {
+                    schema: Some(&self.schema),
+                    ..Inspection::new(&self.site, dir, &built)
+                };
                 Suite::discover(inspection, doctests.map(|way| (&self.doctests, way)))?
             };
             let dir = self.dir.get_mut().unwrap_or_else(PoisonError::into_inner);
@@ -138,9 +141,11 @@ impl<'a> SchemaBuild<'a> {
             // Any other error in a doctest is its own, or it is meant.
             suite.errors.retain(Schema::is_about_the_runtime);
             if suite.errors.is_empty()
-                || !(self.schema.repair(&suite.errors, &self.root) || self.schema.give_up())
+                || !(self.schema.repair_doctests(&suite.errors, &self.root)
+                    || self.schema.give_up())
             {
                 dir.tree.freeze();
+                self.schema.missed_by_doctests.extend(suite.missed);
                 let took = dir.time_of(&built).unwrap_or(took);
                 return Ok((built, suite.tests, took));
             }

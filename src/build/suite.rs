@@ -11,7 +11,8 @@ use rayon::prelude::*;
 use super::doctests::{self, Doctests};
 use super::{BuildDir, Built, Call, Site, Tools};
 use crate::platform::{PLACEHOLDER, Program};
-use crate::record::Test;
+use crate::record::{MutantId, Test};
+use crate::schema::Schema;
 use crate::workspace::Workspace;
 use crate::{Error, Result};
 
@@ -21,6 +22,8 @@ pub(crate) struct Suite {
     pub tests: Vec<(Test, Start)>,
     /// Errors from compiling doctests.
     pub errors: Vec<Diagnostic>,
+    /// The mutants that a doctest may name without their switches.
+    pub missed: Vec<MutantId>,
 }
 
 #[derive(Clone)]
@@ -89,11 +92,13 @@ pub(crate) struct Inspection<'a> {
     pub tools: &'a Tools,
     pub dir: &'a BuildDir,
     pub built: &'a Built,
+    /// If the build is of that.
+    pub schema: Option<&'a Schema>,
 }
 
 impl<'a> Inspection<'a> {
     pub fn new(site: &'a Site, dir: &'a BuildDir, built: &'a Built) -> Inspection<'a> {
-        Inspection { workspace: site.workspace, tools: &site.tools, dir, built }
+        Inspection { workspace: site.workspace, tools: &site.tools, dir, built, schema: None }
     }
 }
 
@@ -150,9 +155,13 @@ impl Suite {
         };
         let parts: Vec<Suite> =
             inspection.built.calls.par_iter().enumerate().map(of_call).collect::<Result<_>>()?;
-        let (tests, errors): (Vec<_>, Vec<_>) =
-            parts.into_iter().map(|part| (part.tests, part.errors)).unzip();
-        Ok(Suite { tests: tests.concat(), errors: errors.concat() })
+        let mut all = Suite::default();
+        for Suite { tests, errors, missed } in parts {
+            all.tests.extend(tests);
+            all.errors.extend(errors);
+            all.missed.extend(missed);
+        }
+        Ok(all)
     }
 }
 
@@ -187,7 +196,7 @@ fn of_binary(
             argument: String::new(),
             protocol: Protocol::ExitCode,
         };
-        return Ok(Suite { tests: vec![(test(own_name), start)], errors: Vec::new() });
+        return Ok(Suite { tests: vec![(test(own_name), start)], ..Suite::default() });
     }
     let list = |arguments: &[&str]| {
         let mut program = with(arguments);
@@ -233,7 +242,7 @@ fn of_binary(
     };
     Ok(Suite {
         tests: names.iter().map(|name| (test(name), start(name))).collect(),
-        errors: Vec::new(),
+        ..Suite::default()
     })
 }
 

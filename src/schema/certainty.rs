@@ -95,6 +95,14 @@ pub(super) fn is_about_a_move(error: &Diagnostic) -> bool {
     code(error) == "E0382"
 }
 
+pub(super) fn is_of_an_evaluation(error: &Diagnostic) -> bool {
+    code(error) == EVALUATION
+}
+
+pub(super) fn is_of_a_missing_member(error: &Diagnostic) -> bool {
+    code(error) == "E0599"
+}
+
 fn code(error: &Diagnostic) -> &str {
     error.code.as_ref().map_or("", |code| &code.code)
 }

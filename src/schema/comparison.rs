@@ -5,8 +5,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use cargo_mbt_mutators::tokens::one_line;
-
+use super::copy::Copier;
 use super::weave::{Layer, MARKER, Splices};
 use super::woven::{Maker, Woven};
 use super::{Candidate, SchemaFile, Strategy};
@@ -62,7 +61,7 @@ pub(super) fn answers(file: &SchemaFile, markers: &HashSet<usize>) -> Vec<(Mutan
     answers
 }
 
-pub(super) fn splice(file: &SchemaFile, splices: &mut Splices) {
+pub(super) fn splice(file: &SchemaFile, copier: &Copier, splices: &mut Splices) {
     let (source, outline) = (&file.source.text, &file.source.outline);
     for (constant, group) in groups(file) {
         let (constant, mut text) = (&outline.constants[constant], Woven::default());
@@ -74,13 +73,9 @@ pub(super) fn splice(file: &SchemaFile, splices: &mut Splices) {
         scaffold(&mut text, &format!("#[cfg({predicate})]const _:()={{"));
         for candidate in &group {
             let (mutant, name) = (file.mutant(candidate), format!("MBT_MUTATED_{}", names.len()));
-            let rest = [
-                &source[constant.name.end..mutant.span.start],
-                &mutant.replacement,
-                &source[mutant.span.end..end],
-            ];
             text.add_variant(candidate.id, |text| {
-                text.add(&format!("const {name}{}", one_line(&rest.concat())), end, Maker::Other)
+                text.add(&format!("const {name}"), end, Maker::Other);
+                copier.write(text, &(constant.name.end..end), mutant);
             });
             scaffold(&mut text, &question(candidate.id, &name, &names));
             names.push(name);

@@ -103,10 +103,33 @@ pub(super) fn included_docs(
 
 fn examples_of(source: &SourceFile, root: &Path) -> Vec<String> {
     let examples = |text: &str| {
-        Vec::from_iter(EXAMPLE.captures_iter(text).map(|example| example[1].to_owned()))
+        Vec::from_iter(EXAMPLE.captures_iter(text).map(|example| without_comments(&example[1])))
     };
     included_docs(source, root)
         .flat_map(|(_, text)| examples(&text))
         .chain(examples(&source.text))
         .collect()
+}
+
+/// The words of prose could be taken for names. Where a string may hold the slashes, all is kept.
+fn without_comments(example: &str) -> String {
+    if example.contains("/*") || example.lines().any(|it| it.matches('"').count() % 2 == 1) {
+        return example.to_owned();
+    }
+    let lines = example.lines().map(|line| {
+        let line = line.trim_start();
+        let line = line.strip_prefix("///").or(line.strip_prefix("//!")).unwrap_or(line);
+        line.split_once("//").map(|it| it.0).filter(|code| !code.contains('"')).unwrap_or(line)
+    });
+    Vec::from_iter(lines).join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_sure_comment_is_left_out_of_an_example() {
+        let code = super::without_comments("/// a(); // b\n  //! // c\nd(\"//\", e)");
+        assert_eq!(code, " a(); \n \nd(\"//\", e)");
+        assert_eq!(super::without_comments("a(\"\n// \", b)"), "a(\"\n// \", b)");
+    }
 }

@@ -3,9 +3,12 @@
 //! Only one mutant is ever on, so a copy needs no switches of its own, and nested mutants do not
 //! multiply the code. It goes on one line, and still counts steps.
 
+use std::collections::HashSet;
+
 use cargo_mbt_mutators::tokens::{leaves, one_line, without_line_breaks};
 use cargo_mbt_mutators::{Mutant, Span};
 
+use super::constants::PLAIN;
 use super::woven::{Maker, Woven};
 
 pub(super) struct Copier<'a> {
@@ -13,6 +16,8 @@ pub(super) struct Copier<'a> {
     pub leaves: Vec<Span>,
     /// What counting steps inserts, by offset.
     counters: Vec<Counter>,
+    /// The offsets of the names by which constants call a doubled function.
+    calls: Option<&'a HashSet<usize>>,
 }
 
 pub(super) struct Counter {
@@ -28,18 +33,31 @@ pub(super) struct Change<'a> {
     pub replacement: &'a str,
     /// What to write after a token.
     pub after: &'a dyn Fn(&Span) -> &'a str,
+    pub counts_steps: bool,
 }
 
 impl<'a> Copier<'a> {
-    pub fn new(source: &'a str, mut counters: Vec<Counter>) -> Copier<'a> {
+    pub fn new(
+        source: &'a str,
+        mut counters: Vec<Counter>,
+        calls: Option<&'a HashSet<usize>>,
+    ) -> Copier<'a> {
         counters.sort_by_key(|counter| (counter.at, counter.counted.start == counter.at));
-        Copier { source, leaves: leaves(source).unwrap_or_default(), counters }
+        Copier { source, leaves: leaves(source).unwrap_or_default(), counters, calls }
+    }
+
+    pub fn calls_a_copy(&self, token: &Span) -> bool {
+        self.calls.is_some_and(|calls| calls.contains(&token.start))
     }
 
     /// Writes `host` with the change of `mutant`, which lies inside it.
     pub fn write(&self, into: &mut Woven, host: &Span, mutant: &Mutant) {
         let (edit, replacement) = (mutant.span.clone(), &mutant.replacement);
-        self.write_changed(into, host, &Change { edit, replacement, after: &|_| "" });
+        self.write_changed(
+            into,
+            host,
+            &Change { edit, replacement, after: &|_| "", counts_steps: true },
+        );
     }
 
     pub fn write_changed(&self, into: &mut Woven, host: &Span, change: &Change) {
@@ -51,7 +69,8 @@ impl<'a> Copier<'a> {
             let is_apart = counted.end <= edit.start
                 || edit.end <= counted.start && (counted.is_empty() || edit.start < counted.start);
             let is_edited = edit.start < counted.start && counted.end <= edit.end;
-            host.start < counted.start
+            change.counts_steps
+                && host.start < counted.start
                 && counted.end <= host.end
                 && (is_around || is_apart)
                 && !is_edited
@@ -89,7 +108,11 @@ impl<'a> Copier<'a> {
                 _ => into.copy(self.source, token.clone()),
             }
             if !token.is_empty() {
-                into.add((change.after)(&token), token.start, Maker::Other);
+                let after = match (change.after)(&token) {
+                    "" if self.calls_a_copy(&token) => PLAIN,
+                    after => after,
+                };
+                into.add(after, token.start, Maker::Other);
             }
         }
     }

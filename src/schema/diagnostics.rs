@@ -6,50 +6,61 @@ use std::path::Path;
 use cargo_mbt_mutators::{Span, Switch};
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 
+use super::evaluated::Remedy;
 use super::woven::Maker;
-use super::{Schema, SchemaFile, Strategy, Treatment, certainty};
+use super::{Schema, SchemaFile, Strategy, certainty};
 use crate::record::MutantId;
 use crate::text::words;
 use crate::workspace::{normalise, with_slashes};
 
 /// A span of a woven file.
-struct Spot {
-    file: usize,
-    span: Span,
+pub(super) struct Spot {
+    pub file: usize,
+    pub span: Span,
 }
 
 /// One error, and where it points.
-struct Complaint<'a> {
-    error: &'a Diagnostic,
+pub(super) struct Complaint<'a> {
+    pub error: &'a Diagnostic,
     /// The primary span, then the macro calls that it was expanded from.
-    primary: Vec<Spot>,
-    others: Vec<Spot>,
+    pub primary: Vec<Spot>,
+    pub others: Vec<Spot>,
+    pub is_in_a_doctest: bool,
 }
 
 impl Schema {
     /// Changes the plan so that these errors go away. Returns whether anything was left to change.
     /// `root` is the folder that the woven files were compiled in.
     pub fn repair(&mut self, errors: &[Diagnostic], root: &Path) -> bool {
-        let complaints: Vec<_> = errors.iter().map(|error| self.complaint(error, root)).collect();
+        self.mend(Vec::from_iter(errors.iter().map(|error| self.complaint(error, root))))
+    }
+
+    /// The same for errors that came of compiling doctests.
+    pub fn repair_doctests(&mut self, errors: &[Diagnostic], root: &Path) -> bool {
+        let complaint = |error| Complaint { is_in_a_doctest: true, ..self.complaint(error, root) };
+        self.mend(errors.iter().map(complaint).collect())
+    }
+
+    fn mend(&mut self, complaints: Vec<Complaint>) -> bool {
         let spots = complaints.iter().flat_map(|complaint| &complaint.primary);
         if spots.filter(|spot| self.files[spot.file].silence_marker(spot.span.start)).count() > 0 {
             return true;
         }
-        let mut verdicts = Vec::new();
-        let mut unexplained = Vec::new();
+        let (mut verdicts, mut unexplained, mut remedies) = (Vec::new(), Vec::new(), Vec::new());
         let mut mended: HashSet<(usize, Option<usize>)> = HashSet::new();
         for complaint in &complaints {
-            let evaluated = self.evaluated_by_the_compiler(complaint);
-            let blamed = self.blame(complaint);
-            if evaluated.is_empty() && blamed.is_empty() {
-                unexplained.push(complaint);
+            match self.remedy(complaint, &complaints) {
+                Some(remedy) => remedies.push(remedy),
+                None => match self.blame(complaint) {
+                    blamed if blamed.is_empty() => unexplained.push(complaint),
+                    blamed => verdicts.extend(blamed),
+                },
             }
-            mended.extend(evaluated.iter().map(|&(file, function)| (file, Some(function))));
-            verdicts.push((evaluated, blamed));
         }
+        let evaluated = remedies.iter().flat_map(Remedy::functions);
+        mended.extend(evaluated.map(|&(file, function)| (file, Some(function))));
         let mut next: HashMap<MutantId, &Strategy> = HashMap::new();
-        let blamed = verdicts.iter().filter(|(evaluated, _)| evaluated.is_empty());
-        for (mutant, strategy) in blamed.flat_map(|(_, blamed)| blamed) {
+        for (mutant, strategy) in &verdicts {
             let chosen = next.entry(*mutant).or_insert(strategy);
             // An error that is sure in itself may follow from one that is not.
             if matches!(chosen, Strategy::Unviable(_)) && !matches!(strategy, Strategy::Unviable(_))
@@ -67,9 +78,7 @@ impl Schema {
                 (*current, changed) = (strategy.clone(), true);
             }
         }
-        for &(file, function) in verdicts.iter().flat_map(|(evaluated, _)| evaluated) {
-            changed |= self.files[file].leave_untouched(function);
-        }
+        changed |= self.apply(&remedies);
         // An error beside one that is mended may only follow from it.
         for complaint in &unexplained {
             for Spot { file, span } in complaint.primary.iter().chain(&complaint.others) {
@@ -125,6 +134,7 @@ impl Schema {
             error,
             primary: error.spans.iter().filter(|span| span.is_primary).flat_map(spots).collect(),
             others: others.flat_map(spots).collect(),
+            is_in_a_doctest: false,
         }
     }
 
@@ -139,27 +149,18 @@ impl Schema {
             .or_else(|| find(&path.canonicalize().ok()?, &root.canonicalize().ok()?))
     }
 
-    /// The functions that the compiler was running when it met the runtime's memory.
-    fn evaluated_by_the_compiler(&self, complaint: &Complaint) -> Vec<(usize, usize)> {
-        if !Schema::is_about_the_runtime(complaint.error) {
-            return Vec::new();
-        }
-        let function = |Spot { file, span }: &Spot| {
-            let schema_file = &self.files[*file];
-            let function = schema_file.function_at(schema_file.woven.origin(span.start))?;
-            let is_woven = schema_file.treatments[function] != Treatment::Untouched;
-            (is_woven && schema_file.source.outline.functions[function].may_be_const)
-                .then_some((*file, function))
-        };
-        complaint.primary.iter().chain(&complaint.others).filter_map(function).collect()
-    }
-
     /// The mutants that an error is about, and the strategy that each goes to.
     fn blame(&self, complaint: &Complaint) -> Vec<(MutantId, Strategy)> {
         let variant = |spot: &Spot| self.files[spot.file].woven.variant_at(&spot.span);
         // A macro's error is the fault of the mutant whose text calls it.
         let aimed = complaint.primary.iter().rev().find_map(variant).map(|(mutant, is_whole)| {
-            let is_own = |spot| variant(spot).is_some_and(|(owner, _)| owner == mutant);
+            let is_own = |spot| match variant(spot) {
+                Some((owner, _)) => owner == mutant,
+                None => {
+                    certainty::is_of_an_evaluation(complaint.error)
+                        && self.is_in_a_doubled_function(spot)
+                }
+            };
             let is_contained = complaint.primary.iter().chain(&complaint.others).all(is_own);
             (mutant, certainty::Aim { is_whole, is_contained })
         });

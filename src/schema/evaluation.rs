@@ -1,10 +1,11 @@
 //! What syntax tells of the code that the compiler may evaluate.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use cargo_mbt_mutators::{Mutant, Span, Switch};
 
-use super::words::{calls_any, may_call_any};
+use super::words::{calls_any, with_offsets};
+use crate::text::ends_a_word;
 use crate::workspace::SourceFile;
 
 /// Whether a mutant has a `const fn` return what no such function can.
@@ -24,16 +25,16 @@ pub(super) fn has_nothing_to_switch(source: &SourceFile, index: usize) -> bool {
     function.may_be_const
         && function.entry.is_some()
         && own.all(|mutant| calls_what_is_not_const(source, mutant))
-        && !Looping::among(Vec::new()).is_named_in(&source.text[function.body.clone()])
+        && !Looping::default().is_named_in(&source.text[function.body.clone()], "")
 }
 
 /// A mutated constant that the compiler never finishes would stall the whole schema, so those that
-/// could loop get a build of their own, which has a limit.
-///
-/// It holds the words by which a constant could loop: the keywords, and those of the workspace's `const fn`s
-/// and macros that loop or recurse.
+/// could loop get fuel or a build of their own, which has a limit. A wrong guess costs only time.
+#[derive(Default)]
 pub(super) struct Looping {
-    words: HashSet<String>,
+    /// The workspace's `const fn`s and macros that loop or recurse. For each name, the types that
+    /// have one of it; a free function or a macro has the empty one.
+    owners: HashMap<String, HashSet<String>>,
     /// The macros that may come to call themselves, and those that call one.
     recursive_macros: HashSet<String>,
 }
@@ -43,20 +44,34 @@ impl Looping {
         let functions = sources.flat_map(|source| {
             let evaluable =
                 source.outline.functions.iter().filter(|function| function.may_be_const);
-            evaluable.filter_map(|function| {
-                Some((function.name.rsplit(':').next()?, &source.text[function.body.clone()]))
-            })
+            evaluable.map(|function| (&*function.name, &source.text[function.body.clone()]))
         });
         Looping::among(functions.collect())
     }
 
-    /// Each function or macro is given by its name, which for a macro ends in `!`, and its body.
+    /// Each is `name`, `Type::name` or `name!`, and its body.
     fn among(functions: Vec<(&str, &str)>) -> Looping {
-        let macros = functions.iter().filter_map(|&(name, it)| Some((name.strip_suffix('!')?, it)));
-        let all = functions.iter().map(|&(name, body)| (name.trim_end_matches('!'), body));
-        Looping {
-            words: endless(all.collect(), &["loop", "while"], may_call_any),
-            recursive_macros: endless(macros.collect(), &[], calls_any),
+        let mut macros =
+            Vec::from_iter(functions.iter().filter_map(|&(name, body)| {
+                Some((name.rsplit(':').next()?.strip_suffix('!')?, body))
+            }));
+        let mut doubted = Vec::from_iter(functions.iter().map(|&(path, body)| {
+            let (owner, name) = path.rsplit_once("::").unwrap_or(("", path));
+            (name.strip_suffix('!').map_or((owner, name), |name| ("", name)), body)
+        }));
+        // Clears those that use no keyword and none that is doubted, until none is left to clear.
+        loop {
+            let mut looping = Looping::default();
+            looping.recursive_macros.extend(macros.iter().map(|(name, _)| name.to_string()));
+            for &((owner, name), _) in &doubted {
+                looping.owners.entry(name.to_owned()).or_default().insert(owner.to_owned());
+            }
+            let before = (macros.len(), doubted.len());
+            macros.retain(|(_, body)| looping.may_recurse_in(body));
+            doubted.retain(|((owner, _), body)| looping.is_named_in(body, owner));
+            if (macros.len(), doubted.len()) == before {
+                return looping;
+            }
         }
     }
 
@@ -70,33 +85,33 @@ impl Looping {
     pub fn is_possible_in(&self, source: &SourceFile, span: &Span) -> bool {
         let mut evaluated =
             source.outline.evaluated.iter().filter(|value| span.contains(&value.start));
-        evaluated.any(|value| self.is_named_in(&source.text[value.clone()]))
+        evaluated.any(|value| self.is_named_in(&source.text[value.clone()], ""))
     }
 
-    /// Whether the compiler may come to loop by way of this word.
-    pub fn is_a_way(&self, word: &str) -> bool {
-        self.words.contains(word)
+    /// The words of `code` by which the compiler may come to loop, with their offsets. `own` is the
+    /// type that `Self` means there, or empty if that is not known.
+    pub fn ways_in<'a>(&self, code: &'a str, own: &str) -> impl Iterator<Item = (usize, &'a str)> {
+        with_offsets(code).filter(move |&(at, word)| {
+            let Some(owners) = self.owners.get(word) else {
+                return ["loop", "while"].contains(&word);
+            };
+            let (before, after) = (code[..at].trim_end(), code[at + word.len()..].trim_start());
+            let path = before.strip_suffix("::").map(|it| it.rsplit(ends_a_word).next());
+            let is_of_a_type = || owners.iter().any(|owner| !owner.is_empty());
+            after.starts_with(['(', '!', ':', '$', '/'])
+                && match path.flatten() {
+                    Some("Self") if !own.is_empty() => owners.contains(own),
+                    Some("Self") => is_of_a_type(),
+                    Some(owner) if owner.starts_with(char::is_uppercase) => owners.contains(owner),
+                    Some(_) => true,
+                    None if before.ends_with('.') && !before.ends_with("..") => is_of_a_type(),
+                    None => owners.contains(""),
+                }
+        })
     }
 
-    fn is_named_in(&self, code: &str) -> bool {
-        may_call_any(code, &self.words)
-    }
-}
-
-/// Clears the functions that use no keyword and no doubted function, until none is left to clear.
-/// Returns the keywords, and the names of the rest.
-fn endless(
-    mut doubted: Vec<(&str, &str)>,
-    keywords: &[&str],
-    uses: fn(&str, &HashSet<String>) -> bool,
-) -> HashSet<String> {
-    loop {
-        let words = doubted.iter().map(|(name, _)| name).chain(keywords);
-        let (words, before) = (words.map(|word| word.to_string()).collect(), doubted.len());
-        doubted.retain(|(_, body)| uses(body, &words));
-        if doubted.len() == before {
-            return words;
-        }
+    fn is_named_in(&self, code: &str, own: &str) -> bool {
+        self.ways_in(code, own).next().is_some()
     }
 }
 
@@ -114,13 +129,21 @@ mod tests {
             ("wrapper", "{ plain() }"),
             ("plain", "{ looped + 1 }"),
             ("bits", "{ let bits = self; bits.0 }"),
-            ("name", "{ self.name }"),
-            ("depth", "{ self.parent.depth ::<T>() }"),
-            ("new", "{ 1 }"),
-            ("new", "{ loop {} }"),
+            ("A::name", "{ self.name }"),
+            ("A::depth", "{ self.parent.depth ::<T>() }"),
+            ("A::new", "{ Vec::new() }"),
+            ("B::new", "{ loop {} }"),
+            ("A::empty", "{ Self::new() }"),
+            ("B::empty", "{ Self::new() }"),
+            ("A::plain", "{ plain() }"),
+            ("each!", "{ m::inner() }"),
         ]);
-        let mut words = Vec::from_iter(looping.words);
-        words.sort();
-        assert_eq!(words, ["depth", "even", "inner", "loop", "new", "odd", "outer", "while"]);
+        let paths = looping
+            .owners
+            .iter()
+            .flat_map(|(name, owners)| owners.iter().map(move |it| format!("{it}{name}")));
+        let mut paths = Vec::from_iter(paths);
+        paths.sort();
+        assert_eq!(paths, ["Adepth", "Bempty", "Bnew", "each", "even", "inner", "odd", "outer"]);
     }
 }

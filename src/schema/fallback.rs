@@ -95,7 +95,18 @@ impl Schema {
 
     pub(super) fn unswitch_constants(&mut self) -> bool {
         let files = self.files.iter_mut();
-        files.fold(false, |changed, file| file.unswitch_constants(|_| true) | changed)
+        let changed =
+            files.fold(false, |changed, file| file.unswitch_constants(|_| true) | changed);
+        self.undouble(|_| true) | changed
+    }
+
+    /// Takes the copies from the functions with these names. Returns whether there were any.
+    pub(super) fn undouble(&mut self, is_chosen: impl Fn(&str) -> bool) -> bool {
+        let changed = self.constants.undouble(&mut self.files, is_chosen);
+        if changed {
+            self.constants.plan(&mut self.files);
+        }
+        changed
     }
 
     /// Leaves alone the files with these markers, which a build script was compiled from.

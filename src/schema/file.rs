@@ -11,6 +11,16 @@ impl SchemaFile {
         &self.source.outline.mutants[candidate.index]
     }
 
+    /// The numbers of its functions in the whole program.
+    pub(super) fn functions(&self) -> std::ops::Range<usize> {
+        self.first_function..self.first_function + self.treatments.len()
+    }
+
+    /// Whether every call of a function runs its woven text.
+    pub(super) fn is_always_woven(&self, function: usize) -> bool {
+        self.treatments[function] != Treatment::Untouched && !self.doubled.contains(&function)
+    }
+
     pub(super) fn first_strategy(
         &self,
         mutant: &Mutant,
@@ -35,9 +45,7 @@ impl SchemaFile {
         {
             return Strategy::Compared;
         }
-        let Some(index) =
-            mutant.function.filter(|&index| self.treatments[index] != Treatment::Untouched)
-        else {
+        let Some(index) = mutant.function.filter(|&index| self.is_always_woven(index)) else {
             return Strategy::Rebuild;
         };
         let (function, next) =
@@ -84,7 +92,7 @@ impl SchemaFile {
     fn can_copy_body(&self, mutant: &Mutant) -> bool {
         mutant.function.is_some_and(|index| {
             let function = &self.source.outline.functions[index];
-            self.treatments[index] != Treatment::Untouched
+            self.is_always_woven(index)
                 && function.can_be_copied
                 && function.returns != Returns::Opaque
                 && function.entry.is_some()

@@ -10,6 +10,7 @@ mod compile_fail;
 mod constants;
 mod copy;
 mod diagnostics;
+mod evaluated;
 mod evaluation;
 mod fallback;
 mod file;
@@ -26,12 +27,13 @@ mod weave;
 mod words;
 mod woven;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use cargo_mbt_mutators::tokens::leaves;
 use cargo_mbt_mutators::{Mutant, Outline};
 
 pub(crate) use comparison::Equal;
+pub(crate) use constants::Versions;
 pub(crate) use plan::Plan;
 pub(crate) use weave::MARKER;
 pub(crate) use woven::Woven;
@@ -48,6 +50,8 @@ pub(crate) struct Schema {
     probes_everything: bool,
     constants: constants::Constants,
     next_cut: fallback::NextCut,
+    /// The mutants that a doctest may name without their switches.
+    pub missed_by_doctests: HashSet<MutantId>,
 }
 
 /// One file of the program.
@@ -56,6 +60,8 @@ pub(crate) struct SchemaFile {
     pub woven: Woven,
     candidates: Vec<Candidate>,
     treatments: Vec<Treatment>,
+    /// The `const fn`s that have a plain copy for the compiler.
+    doubled: BTreeSet<usize>,
     operands: HashMap<usize, operands::Operand>,
     /// The offsets of the calls that give the program their line.
     line_calls: Vec<usize>,
@@ -141,7 +147,7 @@ impl Schema {
         let telling = positions::Telling::of(&sources);
         let has_constants = record.run.engine == Engine::Schema
             && ids.values().any(|&id| record[id].operator == "constant");
-        let modules = if has_constants { other.modules() } else { Vec::new() };
+        let modules = if has_constants { other.modules(&sources) } else { Vec::new() };
         let is_tested = |module: &&SourceFile| other.is_tested(&module.package);
         let needed = compile_fail::Needed::of(
             sources.iter().chain(modules.iter().filter(is_tested)),
@@ -172,6 +178,7 @@ impl Schema {
                 woven,
                 candidates,
                 treatments,
+                doubled: BTreeSet::new(),
                 is_lean: false,
                 is_optimised: false,
                 is_abandoned: false,
@@ -195,11 +202,10 @@ impl Schema {
             first_cfg += file.source.outline.cfgs.len();
             files.push(file);
         }
-        let constants = constants::Constants::plan(
+        let constants = constants::Constants::new(
             &mut files,
             first_region,
-            &looping,
-            &needed.names,
+            (looping, needed.names),
             other,
             record.run.purpose == Purpose::Mutate,
         );
@@ -208,6 +214,7 @@ impl Schema {
             places,
             constants,
             next_cut: fallback::NextCut::default(),
+            missed_by_doctests: HashSet::new(),
             probes_everything: record.run.purpose == Purpose::Localize,
         }
     }
@@ -240,10 +247,11 @@ impl Schema {
                 let is_switched = |mutant| self.strategy(mutant) == Some(&Strategy::AtUses);
                 constants::Siblings { constants, index, file, copier }
                     .splice(&is_switched, splices);
-                comparison::splice(file, splices);
+                comparison::splice(file, copier, splices);
             };
             let probed = file.probed_regions(self.probes_everything);
-            self.files[index].woven = weave::file(file, &probed, add_constants, flavour);
+            let calls = constants.calls_in(index).map(|calls| &calls.in_constants);
+            self.files[index].woven = weave::file(file, &probed, calls, add_constants, flavour);
         }
     }
 
@@ -260,7 +268,8 @@ impl Schema {
 
     /// Whether a mutant's switch holds for every test but the doctests.
     pub fn is_unswitched_in_doctests(&self, mutant: MutantId) -> bool {
-        self.strategy(mutant) == Some(&Strategy::AtUses) && self.constants.is_in_a_doctest(mutant)
+        self.strategy(mutant) == Some(&Strategy::AtUses)
+            && self.missed_by_doctests.contains(&mutant)
     }
 
     /// The index of a mutant's file, and the mutant as the operators made it.
@@ -295,8 +304,7 @@ impl Schema {
         let (file, candidate) = self.find(mutant)?;
         // Constants of one name share a probe, so a function's own goes by the function's entry.
         let is_entered = |function: usize| {
-            file.source.outline.functions[function].can_be_copied
-                && file.treatments[function] != Treatment::Untouched
+            file.source.outline.functions[function].can_be_copied && file.is_always_woven(function)
         };
         match candidate.strategy {
             Strategy::AtUses if !file.mutant(candidate).function.is_some_and(is_entered) => {
@@ -347,12 +355,8 @@ impl Schema {
     /// For each function of the record, whether its calls are noted.
     pub fn entries_probed(&self) -> Vec<bool> {
         let each = |file: &SchemaFile| {
-            let functions = file.source.outline.functions.iter().zip(&file.treatments);
-            functions
-                .map(|(function, treatment)| {
-                    function.entry.is_some() && *treatment != Treatment::Untouched
-                })
-                .collect::<Vec<_>>()
+            let functions = file.source.outline.functions.iter().enumerate();
+            Vec::from_iter(functions.map(|(at, it)| it.entry.is_some() && file.is_always_woven(at)))
         };
         self.files.iter().flat_map(each).collect()
     }

@@ -9,13 +9,17 @@ use super::*;
 use crate::text::{LineColumn, Lines};
 
 pub(super) fn woven(text: &str) -> Option<Schema> {
+    woven_for(text, Purpose::Localize)
+}
+
+pub(super) fn woven_for(text: &str, purpose: Purpose) -> Option<Schema> {
     let outline = outline("a.rs", text, &Options { repairs: true }).ok()?;
     let mutants = outline
         .mutants
         .iter()
         .map(|mutant| crate::record::Mutant { key: mutant.id.clone(), ..Default::default() });
     let mut record = Record { mutants: mutants.collect(), ..Record::default() };
-    record.run.purpose = Purpose::Localize;
+    record.run.purpose = purpose;
     let source = SourceFile {
         path: "a.rs".into(),
         package: "a".into(),

@@ -1,7 +1,7 @@
 //! Splices switches, probes and step counters into one file.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::fmt::Write;
 
 use cargo_mbt_mutators::{Slot, Span, Switch};
@@ -98,6 +98,7 @@ impl Splices {
 pub(super) fn file(
     file: &SchemaFile,
     probed: &[usize],
+    calls_of_copies: Option<&HashSet<usize>>,
     add_constants: impl FnOnce(&Copier, &mut Splices),
     flavour: &str,
 ) -> Woven {
@@ -152,7 +153,7 @@ pub(super) fn file(
             splices.fill(&outline.regions[region].slot, Layer::Probe, &probe);
         }
     }
-    let copier = Copier::new(source, counters);
+    let copier = Copier::new(source, counters, calls_of_copies);
     add_constants(&copier, &mut splices);
     let sites = sites(file);
     let switched = sites.values().flatten().filter_map(|candidate| file.mutant(candidate).function);

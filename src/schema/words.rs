@@ -17,21 +17,13 @@ pub(super) fn names_any(code: &str, words: &HashSet<String>) -> bool {
     of(code).any(|word| words.contains(word))
 }
 
-/// As `names_any`, but for the words that can only be variables or fields.
-pub(super) fn may_call_any(code: &str, words: &HashSet<String>) -> bool {
-    let is_there = |word: &str| {
-        code.match_indices(word).any(|(at, _)| {
-            let (before, after) = (&code[..at], &code[at + word.len()..]);
-            let is_a_field = before.ends_with('.')
-                && !before.ends_with("..")
-                && !after.trim_start().starts_with(['(', ':', '$', '/']);
-            !is_a_field
-                && before.chars().next_back().is_none_or(ends_a_word)
-                && after.chars().next().is_none_or(|next| ends_a_word(next) && next != '.')
-                && !before.ends_with(" let ")
-        })
-    };
-    of(code).any(|word| words.contains(word) && is_there(word))
+pub(super) fn with_offsets(code: &str) -> impl Iterator<Item = (usize, &str)> {
+    of(code).map(|word| (offset_in(code, word), word))
+}
+
+/// Where a slice of `text` begins.
+pub(super) fn offset_in(text: &str, slice: &str) -> usize {
+    slice.as_ptr().addr() - text.as_ptr().addr()
 }
 
 pub(super) fn calls_any(code: &str, macros: &HashSet<String>) -> bool {

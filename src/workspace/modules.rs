@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use cargo_mbt_mutators::{Module, Outline, Settings, Survey, survey};
 use cargo_metadata::{Package, Target};
 use rayon::prelude::*;
+use regex::Regex;
 
 use super::macros::{Macros, lines_by_name};
 use super::{normalise, with_slashes};
@@ -73,6 +75,38 @@ pub(super) fn source_files(
             });
         }
     }
+    from_roots(root, level, settings, events)
+}
+
+/// The files of the modules that `sources` declare with a plain `#[cfg(test)] mod name;`.
+pub(super) fn unit_test_files(
+    root: &Path,
+    packages: &[&Package],
+    sources: &[SourceFile],
+) -> Vec<SourceFile> {
+    static DECLARED: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?m)^#\[cfg\(test\)\]\s*(?:pub\S* )?mod (\w+);").expect("it is valid")
+    });
+    let mut level = Vec::new();
+    for source in sources {
+        let Some(&package) = packages.iter().find(|it| it.name == source.package) else {
+            continue;
+        };
+        let file = root.join(&source.path);
+        let owns_folder =
+            file.ends_with("mod.rs") || package.targets.iter().any(|it| it.src_path == file);
+        let visit = Visit { file, owns_folder, package, skipped: None };
+        for name in DECLARED.captures_iter(&source.text) {
+            level.extend(follow(
+                &visit,
+                &Module { name: Some(name[1].to_owned()), ..Module::default() },
+            ));
+        }
+    }
+    from_roots(root, level, &Settings::default(), &Events::new(|_| {})).files
+}
+
+fn from_roots(root: &Path, mut level: Vec<Visit>, settings: &Settings, events: &Events) -> Sources {
     let (mut faults, mut left_alone) = (Vec::new(), LeftAlone::new());
     let mut files: BTreeMap<String, Option<SourceFile>> = BTreeMap::new();
     let (mut macros, mut callers) = (Macros::default(), Vec::new());

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use cargo_metadata::{DependencyKind, Package};
 
-use super::modules::{Part, SourceFile, source_files};
+use super::modules::{Part, SourceFile, source_files, unit_test_files};
 use super::packages::folder_of;
 use super::{Selection, Workspace, with_slashes};
 use crate::Result;
@@ -67,13 +67,14 @@ impl<'a> OtherCode<'a> {
         self.tested.iter().any(|it| it.name == package)
     }
 
-    /// The modules of the integration tests, examples and benchmarks, and of the other members
-    /// that these use.
-    pub fn modules(&self) -> Vec<SourceFile> {
+    /// The modules of the tests, examples and benchmarks, and of the other members that these use.
+    pub fn modules(&self, mutated: &[SourceFile]) -> Vec<SourceFile> {
         let read =
             |part| source_files(&self.root, part, &Default::default(), &Events::new(|_| {})).files;
         let (mut used, of_tests) = crate::parsing::with_room(|| {
-            (read((&self.unmutated, Part::Product)), read((&self.tested, Part::Tests)))
+            let mut of_tests = read((&self.tested, Part::Tests));
+            of_tests.extend(unit_test_files(&self.root, &self.tested, mutated));
+            (read((&self.unmutated, Part::Product)), of_tests)
         });
         for file in &mut used {
             file.runs_at_build = self.run_by_the_compiler.contains(&*file.package);

@@ -45,6 +45,33 @@ fn constants_are_rebuilt_only_where_they_must_be() {
 }
 
 #[test]
+fn a_function_that_the_compiler_and_the_program_run_needs_no_build() {
+    let project = Project::copy("run_by_both");
+    let chosen = r"`\+` with `\*`|`\|` with `&`|`3` with `4`|`8` with `9`|`7` with `6`|`\x22set";
+    let run = || {
+        let mut command = project.command(&["mutate", "--re", chosen, "--format=json"]);
+        let matrix = project.matrix_of(&mut command);
+        assert!(matrix.mutants().iter().all(|mutant| mutant["rebuilt"] == false));
+        let short =
+            |row: String| row.replace("tests::", "").replace("src/lib.rs - Set (line 14)", "doc");
+        Vec::from_iter(matrix.rows().into_iter().map(short))
+    };
+    let expected = [
+        "Set::len *: killed by named_in_a_format",
+        "Set::with &: killed by built_by_the_compiler, named_in_a_macro, run_by_the_program, doc",
+        "_ \"\": killed by named_in_a_format",
+        "_ 4: killed by built_by_the_compiler, doc",
+        "_ 6: killed by doc",
+        "_ 9: killed by named_in_a_macro",
+        "add *: killed by built_by_the_compiler, doc",
+    ];
+    assert_eq!(run(), expected);
+    // This time it starts from what the errors have taught.
+    std::fs::remove_dir_all(project.path("target/mbt/run")).unwrap();
+    assert_eq!(run(), expected);
+}
+
+#[test]
 fn constants_of_one_name_are_switched_each_in_its_own_scope() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"scopes\"\nedition = \"2021\"");
@@ -62,7 +89,7 @@ fn constants_of_one_name_are_switched_each_in_its_own_scope() {
 }
 
 #[test]
-fn constants_that_tests_name_are_switched_there_and_rebuilt_only_for_doctests() {
+fn constants_that_tests_name_are_switched_there_and_rebuilt_only_for_doctests_without_copies() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"named\"\nedition = \"2021\"");
     project.write("CHANGELOG.md", "TESTED is new.");
@@ -73,7 +100,7 @@ fn constants_that_tests_name_are_switched_there_and_rebuilt_only_for_doctests() 
         pub const TESTED: u8 = 3;
         pub const SIZE: usize = 3;
         pub const IN_README: u8 = 3;
-        /// ```
+        /// ```edition2018
         /// assert!(named::IN_DOCS == 3 && named::IN_BOTH > 0);
         /// ```
         pub const IN_DOCS: u8 = 3;
@@ -91,9 +118,12 @@ fn constants_that_tests_name_are_switched_there_and_rebuilt_only_for_doctests() 
         let arguments = [&["mutate", "--re=`3` with `4`", "--format=json"], more].concat();
         rows(&project.mbt(&arguments).json())
     };
-    let rebuilt = [3, 4, 8, 9].map(|line| format!("{line} 3>4 killed rebuilt"));
-    assert_eq!(run(&["--first-kill"])[1..], [&rebuilt[..3], &["9 3>4 killed".into()]].concat());
-    assert_eq!(run(&[]), [&["2 3>4 killed".into()], &rebuilt[..]].concat());
+    let killed = |rebuilt: &[u8]| {
+        let mark = |line| if rebuilt.contains(&line) { " rebuilt" } else { "" };
+        [2, 3, 4, 8, 9].map(|line| format!("{line} 3>4 killed{}", mark(line)))
+    };
+    assert_eq!(run(&["--first-kill"]), killed(&[3, 8]));
+    assert_eq!(run(&[]), killed(&[3, 8, 9]));
 }
 
 #[test]

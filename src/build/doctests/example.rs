@@ -56,10 +56,23 @@ impl Example {
         reading.unwrap_or(Reading::Special)
     }
 
+    /// The lines from its opening fence to its closing one, if it is sure which they are.
+    pub fn text_of(name: &str, folder: &Path, edition: &str) -> Option<String> {
+        let (parts, source) = source_of(name, folder)?;
+        let (text, (first, last)) = match parts.fence(&source) {
+            Some(lines) => (source, lines),
+            None if edition < "2024" => {
+                let (text, first) = included(&parts, &source, folder)?;
+                let lines = Name { file: "", line: first, ..parts }.fence(&text)?;
+                (text, lines)
+            }
+            None => return None,
+        };
+        Some(Vec::from_iter(text.lines().take(last as usize).skip(first as usize)).join("\n"))
+    }
+
     fn read_included(name: &str, parts: &Name, source: &str, folder: &Path) -> Option<Reading> {
-        let path = folder.join(parts.file);
-        let read = |included: &str| std::fs::read_to_string(path.parent()?.join(included)).ok();
-        let (text, line) = parts.inclusion(source, read)?;
+        let (text, line) = included(parts, source, folder)?;
         Some(match Example::parse(name, "", line as usize, &text)? {
             Reading::Plain(example) => {
                 let (file, line) = (parts.file.to_owned(), parts.line as usize);
@@ -133,6 +146,12 @@ fn source_of<'a>(name: &'a str, folder: &Path) -> Option<(Name<'a>, String)> {
     let name = Name::parse(name).filter(|_| name.ends_with(')'))?;
     let text = std::fs::read_to_string(folder.join(name.file)).ok()?;
     Some((name, text))
+}
+
+/// The text of the included file that holds a doctest, and the line of its opening fence there.
+fn included(parts: &Name, source: &str, folder: &Path) -> Option<(String, u32)> {
+    let path = folder.join(parts.file);
+    parts.inclusion(source, |included| std::fs::read_to_string(path.parent()?.join(included)).ok())
 }
 
 /// A line as it is compiled: `# ` hides it from readers only, and `##` stands for `#`.

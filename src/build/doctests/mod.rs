@@ -22,6 +22,7 @@ use crate::record::Test;
 use crate::schema::Schema;
 use example::{Example, Reading};
 pub(crate) use merged::FOLDER_PREFIX;
+use merged::Merged;
 use rustdoc::Rustdoc;
 
 /// The names of each package's doctests, which no mutant changes.
@@ -70,9 +71,21 @@ impl Doctests {
         let beside = Rustdoc { folder: &folder.join("others"), ..rustdoc };
         let (together, captured) =
             rayon::join(|| merged::compile(&rustdoc, &plain), || beside.capture(&others));
-        let ((mut starts, mut errors), (captured, more)) = (together?, captured?);
+        let (Merged { mut starts, mut errors, mut missed }, (captured, more)) =
+            (together?, captured?);
         let names_left = plain.into_iter().map(|example| example.name);
         let left: Vec<_> = names_left.filter(|name| !starts.contains_key(name)).collect();
+        if let Some(schema) = inspection.schema.filter(|it| it.may_be_named_by_doctests()) {
+            let text = |name: &String| Example::text_of(name, &call.folder, rustdoc.edition());
+            let unchanged = Vec::from_iter(others.iter().chain(&left).map(text));
+            if unchanged.contains(&None) {
+                missed.extend(
+                    schema.named_beyond_doctests(&Vec::from_iter(names.iter().filter_map(text))),
+                );
+            }
+            missed
+                .extend(schema.named_in_doctests(&Vec::from_iter(unchanged.into_iter().flatten())));
+        }
         starts.extend(captured);
         errors.extend(more);
         // The schema is about to be mended, and all this done again.
@@ -95,6 +108,6 @@ impl Doctests {
                 start,
             ))
         };
-        Ok(Suite { tests: names.into_iter().filter_map(test).collect(), errors })
+        Ok(Suite { tests: names.into_iter().filter_map(test).collect(), errors, missed })
     }
 }

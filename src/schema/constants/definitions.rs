@@ -1,6 +1,6 @@
 //! The items of a file that the compiler evaluates, test code included, and the syntax around them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use cargo_mbt_mutators::Span;
 use syn::spanned::Spanned;
@@ -46,6 +46,8 @@ pub(super) enum Kind {
     Implemented(Option<String>),
     /// A free `const fn`.
     Function,
+    /// A `const fn`, free or of a type, that has a copy for the compiler.
+    Doubled,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,6 +64,8 @@ pub(super) enum Shape {
 pub(super) struct Syntax {
     /// An outer one comes before those inside it.
     pub definitions: Vec<Definition>,
+    /// Free or of a type, and whether or not they are among those.
+    pub const_functions: Vec<Definition>,
     /// Its structs, enums and unions.
     pub types: Vec<String>,
     /// Whether it gives a primitive's name to a module or an import.
@@ -80,12 +84,19 @@ pub(super) struct Syntax {
 
 impl Syntax {
     /// A file that syn does not take as it is, as one of edition 2015, has only the outline's constants.
-    pub fn of(source: &SourceFile) -> Syntax {
+    pub fn of(source: &SourceFile, doubled: &BTreeSet<usize>) -> Syntax {
         let mut syntax = Syntax::default();
         let text = &source.text;
         let text = text.strip_prefix('\u{feff}').map_or(text.clone(), |rest| format!("   {rest}"));
         if let Ok(file) = syn::parse_str::<syn::File>(&text) {
             syntax.visit_file(&file);
+        }
+        for function in &syntax.const_functions {
+            if doubled.iter().any(|&it| source.outline.functions[it].body == function.code) {
+                syntax.definitions.push(Definition { kind: Kind::Doubled, ..function.clone() });
+            } else if matches!(function.owner, Owner::Scope) {
+                syntax.definitions.push(function.clone());
+            }
         }
         // syn does not look into macros.
         for constant in &source.outline.constants {
@@ -116,6 +127,13 @@ impl Syntax {
         !self.deferred.iter().any(|it| definition.span.start < it.start && it.contains(&at))
     }
 
+    /// Whether an offset lies in a `const fn` that is defined within a definition.
+    pub fn is_in_another_function(&self, definition: &Definition, at: usize) -> bool {
+        let mut inner =
+            self.const_functions.iter().filter(|it| definition.span.start < it.span.start);
+        inner.any(|function| function.span.contains(&at))
+    }
+
     fn function(&mut self, signature: &syn::Signature, body: &syn::Block) {
         self.deferred.extend(signature.constness.is_none().then(|| span(body)));
         self.visit_signature(signature);
@@ -131,7 +149,12 @@ impl Syntax {
         visibility: &syn::Visibility,
     ) {
         if name != "_" {
-            self.definitions.push(Definition {
+            let all = if kind == Kind::Function {
+                &mut self.const_functions
+            } else {
+                &mut self.definitions
+            };
+            all.push(Definition {
                 kind,
                 owner,
                 span: span(item),
@@ -193,22 +216,26 @@ impl<'ast> Visit<'ast> for Syntax {
     }
 
     fn visit_item_impl(&mut self, owner: &'ast syn::ItemImpl) {
+        let name = name_of(&owner.self_ty);
+        // An attribute's macro may put other types in its place.
+        let is_plain = |it: &syn::Attribute| {
+            ["doc", "cfg", "allow"].iter().any(|name| it.path().is_ident(name))
+        };
+        let plain_name = name.clone().filter(|_| owner.attrs.iter().all(is_plain));
+        let own = || plain_name.clone().map_or(Owner::Unknown, Owner::Type);
         for item in &owner.items {
-            if let syn::ImplItem::Const(it) = item {
-                let name = name_of(&owner.self_ty);
-                let kind = match owner.trait_ {
-                    Some(_) => (Kind::Implemented(name), Owner::Unknown),
-                    None => {
-                        // An attribute's macro may put other types in its place.
-                        let is_plain = |it: &syn::Attribute| {
-                            ["doc", "cfg", "allow"].iter().any(|name| it.path().is_ident(name))
-                        };
-                        let name = name.filter(|_| owner.attrs.iter().all(is_plain));
-                        let owner = name.map_or(Owner::Unknown, Owner::Type);
-                        (Kind::Constant(shape(&it.ty, &it.expr)), owner)
-                    }
-                };
-                self.define(kind, (it, &it.ident, &it.expr), &it.vis);
+            match item {
+                syn::ImplItem::Const(it) => {
+                    let kind = match owner.trait_ {
+                        Some(_) => (Kind::Implemented(name.clone()), Owner::Unknown),
+                        None => (Kind::Constant(shape(&it.ty, &it.expr)), own()),
+                    };
+                    self.define(kind, (it, &it.ident, &it.expr), &it.vis);
+                }
+                syn::ImplItem::Fn(it) if it.sig.constness.is_some() => {
+                    self.define((Kind::Function, own()), (it, &it.sig.ident, &it.block), &it.vis);
+                }
+                _ => {}
             }
         }
         visit::visit_item_impl(self, owner);

@@ -37,8 +37,14 @@ pub(super) struct Mention {
     /// The token before it in a path, as `u8` in `u8::MAX`, with any `$`.
     pub qualifier: Option<Span>,
     pub is_called: bool,
+    /// Whether it follows a dot.
+    pub is_a_method: bool,
     /// Whether a macro may read it as text, so that no other name can stand for it.
     pub is_spelt_out: bool,
+    /// The name of the innermost such macro around it.
+    pub given_to: Option<Span>,
+    /// Whether no path leads to it, nor any part of a macro that could become one.
+    pub stands_alone: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,19 +84,30 @@ pub(super) enum Speaker {
     Doctest,
     /// One that a test may write and compile.
     OtherCrate,
+    /// A format of std's, whose arguments end at this offset; and whether they do so in a comma.
+    Format(usize, bool),
 }
 
 /// What a pair of delimiters holds.
 #[derive(Clone, Copy, PartialEq)]
 enum Group {
     Code,
+    /// The arguments of a macro that uses them as code.
+    PlainMacro,
     Attribute,
     Documentation,
     /// The arguments of `matches!`, and whether its pattern has begun.
     Matches(bool),
     Vector,
     Quotation,
-    OtherMacro,
+    /// With the index of its name.
+    OtherMacro(usize),
+}
+
+impl Group {
+    fn may_be_text(self) -> bool {
+        matches!(self, Group::OtherMacro(_) | Group::Quotation)
+    }
 }
 
 pub(super) struct Tokens<'a> {
@@ -120,8 +137,9 @@ impl<'a> Tokens<'a> {
             let token = self.token(at);
             let in_attribute = groups.contains(&Group::Attribute);
             let found = in_comments(&self.source.text[end..leaf.start]);
-            let found = found.chain(in_literal(token, in_attribute));
             hints.extend(found.filter(|hint| known(hint.word)));
+            let found = in_literal(token, in_attribute).filter(|hint| known(hint.word));
+            hints.extend(found.map(|hint| self.as_a_capture(hint, at, &groups)));
             end = leaf.end;
             in_import = token == "use" && self.token(at + 1) != "<" || in_import && token != ";";
             match (token, groups.last_mut()) {
@@ -133,15 +151,42 @@ impl<'a> Tokens<'a> {
                     name: leaf.clone(),
                     role: self.role(at, in_import, &groups),
                     qualifier: self.qualifier(at),
-                    is_called: self.token(at + 1) == "(",
-                    is_spelt_out: groups.contains(&Group::OtherMacro)
-                        || groups.contains(&Group::Quotation),
+                    is_called: self.token(at + 1) == "("
+                        || [1, 2, 3].map(|it| self.token(at + it)) == [":", ":", "<"],
+                    is_a_method: self.before(at, 1) == "." && self.before(at, 2) != ".",
+                    is_spelt_out: groups.iter().any(|it| it.may_be_text()),
+                    given_to: groups.iter().rev().find_map(|group| match group {
+                        Group::OtherMacro(name) => Some(self.leaves[*name].clone()),
+                        _ => None,
+                    }),
+                    stands_alone: !(self.is_qualified(at)
+                        || in_import
+                        || in_attribute
+                        || ["*", "+", "?"].contains(&self.before(at, 1))
+                        || self.before(at, 2) == "$"),
                 }),
                 _ => {}
             }
         }
         hints.extend(in_comments(&self.source.text[end..]).filter(|hint| known(hint.word)));
         (mentions, hints)
+    }
+
+    fn as_a_capture(&self, hint: Hint<'a>, at: usize, groups: &[Group]) -> Hint<'a> {
+        let is_plain = groups.last() == Some(&Group::PlainMacro)
+            && !groups.iter().any(|it| it.may_be_text() || *it == Group::Attribute);
+        if !(is_plain && matches!(hint.speaker, Speaker::OwnCode)) {
+            return hint;
+        }
+        let mut depth = 0;
+        let closing = (at..self.leaves.len()).find(|&it| {
+            depth += i32::from(["(", "[", "{"].contains(&self.token(it)));
+            depth -= i32::from([")", "]", "}"].contains(&self.token(it)));
+            depth < 0
+        });
+        let speaker =
+            closing.map(|it| Speaker::Format(self.leaves[it].start, self.before(it, 1) == ","));
+        Hint { speaker: speaker.unwrap_or(hint.speaker), ..hint }
     }
 
     fn group_at(&self, at: usize) -> Group {
@@ -153,7 +198,8 @@ impl<'a> Tokens<'a> {
             ("matches", "!") => Group::Matches(false),
             ("vec", "!") => Group::Vector,
             (name, "!") if QUOTING_MACROS.contains(&name) => Group::Quotation,
-            (name, "!") if is_word(name) && !PLAIN_MACROS.contains(&name) => Group::OtherMacro,
+            (name, "!") if is_plain_macro(name) => Group::PlainMacro,
+            (name, "!") if is_word(name) => Group::OtherMacro(at - 2),
             _ => Group::Code,
         }
     }
@@ -267,7 +313,11 @@ fn in_literal(token: &str, in_attribute: bool) -> impl Iterator<Item = Hint<'_>>
     })
 }
 
-fn is_word(token: &str) -> bool {
+pub(super) fn is_plain_macro(name: &str) -> bool {
+    PLAIN_MACROS.contains(&name)
+}
+
+pub(super) fn is_word(token: &str) -> bool {
     token.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && !["return", "in", "match", "if", "else", "break", "while"].contains(&token)
 }

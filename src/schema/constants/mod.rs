@@ -2,24 +2,32 @@
 //!
 //! Beside `const N: u8 = 3;` goes `const N__12: u8 = 4;`, and each use of `N` chooses between them.
 //! What is made from `N` gets siblings too. So it is with statics, the constants of traits, and the
-//! `const fn`s that only build these. A function that has `N` in a pattern or a type chooses between
+//! `const fn`s that build these. A function that has `N` in a pattern or a type chooses between
 //! copies of its body. Names are not resolved: all definitions of a name are treated alike, and any
 //! mention that is not understood leaves the mutants to the rebuild engine.
 
 mod definitions;
+mod doctests;
+mod doubles;
+mod load;
 mod mentions;
 mod names;
+mod passed;
+mod reading;
 mod siblings;
 #[cfg(test)]
 mod tests;
 mod unseen;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use cargo_mbt_mutators::Mutant;
 
 use definitions::{Definition, Kind};
-use names::{Name, Names};
+pub(crate) use doctests::Versions;
+pub(super) use doubles::{Function, PLAIN};
+use load::Load;
+use names::Names;
 pub(super) use siblings::Siblings;
 use unseen::Unseen;
 pub(super) use unseen::guests;
@@ -32,22 +40,27 @@ use crate::workspace::OtherCode;
 /// The variable that counts the rounds of a sibling's loops.
 pub(super) const FUEL: &str = "__mbt_fuel";
 
-/// Each use repeats its name once for every mutant.
-const MOST_MUTANTS_OF_A_NAME: usize = 512;
-/// The bytes that all siblings may add, and those of one mutant, past which its build is cheaper.
-const MOST_BYTES: usize = 2 << 20;
-const MOST_BYTES_OF_A_MUTANT: usize = 96 << 10;
-/// A function's copies share a line and a stack frame.
-const MOST_BYTES_IN_A_FUNCTION: usize = 200 << 10;
-const BYTES_OF_A_USE: usize = 64;
-/// Code takes longer to compile than a table of its size.
-const WEIGHT_OF_CODE: usize = 4;
-
 #[derive(Default)]
 pub(super) struct Constants {
     names: Names,
     probes: BTreeMap<String, usize>,
     affected: BTreeMap<MutantId, Affected>,
+    /// `None` if no mutant could need a sibling.
+    setting: Option<Setting>,
+    /// What rustc's errors have shown: the mutants that can have no siblings, the functions that can
+    /// have no copy, and the calls and paths, by file and offset, that mean something else.
+    refused: HashSet<MutantId>,
+    undoubled: HashSet<Function>,
+    not_ours: HashSet<(usize, usize)>,
+}
+
+/// What no error changes.
+struct Setting {
+    first_probe: usize,
+    looping: Looping,
+    needed_to_fail: HashSet<String>,
+    unseen: Unseen,
+    builds_for_doctests: bool,
 }
 
 /// What a switched mutant changes.
@@ -58,39 +71,33 @@ struct Affected {
     own: String,
     /// All names that get a sibling for it.
     renamed: BTreeSet<String>,
-}
-
-/// What the siblings so far have added.
-#[derive(Default)]
-struct Load {
-    bytes: usize,
-    of_names: HashMap<String, usize>,
-    of_functions: HashMap<(usize, usize), usize>,
+    /// The doubled function that holds it, and has a copy of its body for the program.
+    chooser: Option<Function>,
 }
 
 impl Constants {
-    /// Finds the mutants that can be switched, and gives them that strategy. Those that a doctest
-    /// may name are among them only if it is worth a build to run that doctest.
-    pub fn plan(
+    /// Mutants that a doctest may name get siblings only if it is worth a build to run that doctest.
+    pub fn new(
         files: &mut [SchemaFile],
         first_probe: usize,
-        looping: &Looping,
-        needed_to_fail: &HashSet<String>,
+        (looping, needed_to_fail): (Looping, HashSet<String>),
         other: &OtherCode,
         builds_for_doctests: bool,
     ) -> Constants {
-        if !files.iter().any(may_have_evaluated_mutants) {
-            return Constants::default();
-        }
-        let unseen = Unseen::of(files, other);
-        let mut names = crate::parsing::with_room(|| Names::of(files, looping, &unseen));
-        for (word, name) in &mut names.all {
-            name.is_in_a_doctest |= unseen.a_doctest_may_mean(word, &name.definitions);
-            name.is_doubtful |= unseen.may_mean(word, &name.definitions)
-                || needed_to_fail.contains(word)
-                // A doctest's `impl` of a trait would lack the siblings.
-                || name.is_in_a_doctest && (name.is_of_a_trait() || !builds_for_doctests);
-        }
+        let setting = files.iter().any(may_have_evaluated_mutants).then(|| {
+            let unseen = Unseen::of(files, other);
+            Setting { first_probe, looping, needed_to_fail, unseen, builds_for_doctests }
+        });
+        let mut constants = Constants { setting, ..Constants::default() };
+        constants.plan(files);
+        constants
+    }
+
+    /// Finds the mutants that can be switched, and gives them that strategy.
+    pub fn plan(&mut self, files: &mut [SchemaFile]) {
+        self.forget_plan(files);
+        let Some(setting) = &self.setting else { return };
+        let names = setting.names(files, &self.not_ours);
         let mut definitions = vec![Vec::new(); files.len()];
         for (file, definition) in names.all.values().flat_map(|name| &name.definitions) {
             definitions[*file].push(definition);
@@ -98,28 +105,70 @@ impl Constants {
                 files[*file].leave_untouched(function);
             }
         }
-        let (mut affected, mut load) = (BTreeMap::new(), Load::default());
+        let mut load = Load::default();
         for index in 0..files.len() {
             for at in 0..files[index].candidates.len() {
                 let (file, candidate) = (&files[index], &files[index].candidates[at]);
                 let Some(holder) = holder(file, candidate, &definitions[index]) else { continue };
                 let own = file.source.text[holder.name.clone()].to_owned();
-                let renamed = names.with_callees(&names.made_from([&own]));
-                if renamed.iter().all(|word| !names.all[word].is_doubtful)
-                    && is_safe_to_rename(&file.mutant(candidate).replacement, &renamed, looping)
-                    && load.admits(&renamed, &names, files)
+                let affected = Affected {
+                    mutant: (index, candidate.index),
+                    renamed: names.with_callees(&names.made_from([&own])),
+                    chooser: file.chooser(&holder.code).map(|function| (index, function)),
+                    own,
+                };
+                let (renamed, replacement) =
+                    (&affected.renamed, &file.mutant(candidate).replacement);
+                if !self.refused.contains(&candidate.id)
+                    && affected.chooser.is_some() == (holder.kind == Kind::Doubled)
+                    && renamed.iter().all(|word| names.all[word].doubt.is_none())
+                    && is_safe_to_rename(replacement, renamed, &setting.looping)
+                    && load.admits(&affected, &names, files)
                 {
-                    let mutant = (index, candidate.index);
-                    affected.insert(candidate.id, Affected { mutant, own, renamed });
+                    self.affected.insert(candidate.id, affected);
                     files[index].candidates[at].strategy = Strategy::AtUses;
                 }
             }
         }
-        Constants {
-            probes: names.all.keys().cloned().zip(first_probe..).collect(),
-            names,
-            affected,
+        // Numbers that stayed the same spare a crate another build.
+        for word in names.all.keys() {
+            let next = setting.first_probe + self.probes.len();
+            self.probes.entry(word.clone()).or_insert(next);
         }
+        self.names = names;
+    }
+
+    fn forget_plan(&mut self, files: &mut [SchemaFile]) {
+        let affected = std::mem::take(&mut self.affected);
+        for file in files {
+            let candidates = file.candidates.iter().filter(|it| it.strategy != Strategy::AtUses);
+            self.refused.extend(candidates.map(|it| it.id).filter(|it| affected.contains_key(it)));
+            for at in 0..file.candidates.len() {
+                if file.candidates[at].strategy == Strategy::AtUses {
+                    let mutant = file.mutant(&file.candidates[at]);
+                    file.candidates[at].strategy = match &self.setting {
+                        Some(setting) => file.first_strategy(mutant, &setting.looping),
+                        None => Strategy::Rebuild,
+                    };
+                }
+            }
+        }
+    }
+
+    /// Whether a choice stands at this offset for a path that means the same wherever it is compiled.
+    pub fn is_a_fixed_use(&self, files: &[SchemaFile], file: usize, at: usize) -> bool {
+        let mut uses = self.names.all.values().flat_map(|name| &name.uses);
+        uses.any(|(own, it)| {
+            (*own, it.path.start) == (file, at) && {
+                let path = files[file].source.text[it.path.clone()].replace("$crate", "");
+                !path.contains('$') && !words::of(&path).any(|word| word == "Self")
+            }
+        })
+    }
+
+    /// From the next plan on, leaves a call or a path as it is.
+    pub fn note_not_ours(&mut self, file: usize, at: usize) {
+        self.not_ours.insert((file, at));
     }
 
     pub fn probe_count(&self) -> usize {
@@ -129,11 +178,6 @@ impl Constants {
     /// Whether a mutant has a sibling for any of these names.
     pub fn changes_any(&self, mutant: MutantId, words: &HashSet<String>) -> bool {
         self.renamed_by(mutant).any(|word| words.contains(word))
-    }
-
-    /// Whether a doctest may name what a mutant changes. It has no switch there.
-    pub fn is_in_a_doctest(&self, mutant: MutantId) -> bool {
-        self.renamed_by(mutant).any(|word| self.names.all[word].is_in_a_doctest)
     }
 
     fn renamed_by(&self, mutant: MutantId) -> impl Iterator<Item = &String> {
@@ -146,31 +190,31 @@ impl Constants {
     }
 }
 
-impl Load {
-    /// Adds the siblings of one mutant, if they fit.
-    fn admits(&mut self, renamed: &BTreeSet<String>, names: &Names, files: &[SchemaFile]) -> bool {
-        let all = || renamed.iter().map(|word| &names.all[word]);
-        let copied = BTreeSet::from_iter(all().flat_map(|name| name.copied.keys().copied()));
-        let size =
-            |&(file, it): &(usize, usize)| files[file].source.outline.functions[it].body.len();
-        let of_name = |name: &Name| {
-            let definitions: usize = name.definitions.iter().map(|(_, it)| it.span.len()).sum();
-            definitions + BYTES_OF_A_USE * name.uses.len()
-        };
-        let bytes = all().map(of_name).sum::<usize>()
-            + WEIGHT_OF_CODE * copied.iter().map(size).sum::<usize>();
-        let has_room =
-            |it| self.of_functions.get(it).unwrap_or(&0) + size(it) <= MOST_BYTES_IN_A_FUNCTION;
-        let fits = bytes <= MOST_BYTES_OF_A_MUTANT
-            && self.bytes + bytes <= MOST_BYTES
-            && copied.iter().all(has_room)
-            && renamed.iter().all(|word| self.of_names.get(word) < Some(&MOST_MUTANTS_OF_A_NAME));
-        if fits {
-            self.bytes += bytes;
-            renamed.iter().for_each(|word| *self.of_names.entry(word.clone()).or_default() += 1);
-            copied.iter().for_each(|it| *self.of_functions.entry(*it).or_default() += size(it));
+impl Setting {
+    fn names(&self, files: &[SchemaFile], not_ours: &HashSet<(usize, usize)>) -> Names {
+        let unseen = &self.unseen;
+        let mut names =
+            crate::parsing::with_room(|| Names::of(files, &self.looping, unseen, not_ours));
+        let copied =
+            Vec::from_iter(names.all.values().flat_map(|name| name.copied.keys().copied()));
+        for (word, name) in &mut names.all {
+            // A copy of a body would have no other name inside a string.
+            let is_copied = |&(file, (at, _)): &(usize, (usize, bool))| {
+                let functions = &files[file].source.outline.functions;
+                copied.iter().any(|it| it.0 == file && functions[it.1].body.contains(&at))
+            };
+            name.doubt_if(name.captures.iter().any(is_copied), names::IN_A_STRING);
+            name.doubt_if(self.needed_to_fail.contains(word), "a `compile_fail` doctest needs it");
+            if !name.is_doubled() {
+                name.is_in_a_doctest |= unseen.a_doctest_may_mean(word, &name.definitions);
+                name.doubt_if(unseen.may_mean(word, name), "code that is not woven may mean it");
+                // A doctest's `impl` of a trait would lack the siblings.
+                let is_missed = name.is_of_a_trait() || !self.builds_for_doctests;
+                name.doubt_if(name.is_in_a_doctest && is_missed, "a doctest may mean it");
+            }
+            name.doubt.inspect(|reason| tracing::debug!("`{word}` gets no siblings: {reason}"));
         }
-        fits
+        names
     }
 }
 
@@ -213,7 +257,7 @@ fn holder<'a>(
 /// after a type may be std's.
 fn is_safe_to_rename(replacement: &str, renamed: &BTreeSet<String>, looping: &Looping) -> bool {
     let has = |test: &dyn Fn(&str) -> bool| words::of(replacement).any(test);
-    let may_loop = has(&|word| looping.is_a_way(word) && !renamed.contains(word));
+    let may_loop = looping.ways_in(replacement, "").any(|(_, word)| !renamed.contains(word));
     !(may_loop || has(&is_primitive) && has(&|word| renamed.contains(word)))
 }
 

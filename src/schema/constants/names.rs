@@ -2,14 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use cargo_mbt_mutators::{Returns, Span};
+use cargo_mbt_mutators::Span;
 use rayon::prelude::*;
 
-use super::super::SchemaFile;
 use super::super::evaluation::Looping;
-use super::definitions::{Definition, Kind, Shape, Syntax};
+use super::super::{SchemaFile, words};
+use super::definitions::{Definition, Kind, Owner, Shape, Syntax};
+use super::doubles::{Calls, Function};
 use super::is_primitive;
-use super::mentions::{Borrow, Hint, Mention, Role, Speaker, Tokens};
+use super::mentions::{Borrow, Mention, Role, Speaker};
+use super::passed::{Joint, Macros};
+use super::reading::Reading;
 use super::unseen::Unseen;
 
 /// The constants that std gives its primitives. They win over a trait's of the same name.
@@ -37,21 +40,8 @@ const OF_PRIMITIVES: [&str; 21] = [
     "UNICODE_VERSION",
 ];
 
-/// Any other attribute may export or register its item, which a sibling would then do again.
-const PLAIN_ATTRIBUTES: [&str; 12] = [
-    "allow",
-    "cfg",
-    "cold",
-    "deny",
-    "deprecated",
-    "doc",
-    "expect",
-    "inline",
-    "must_use",
-    "rustfmt",
-    "track_caller",
-    "warn",
-];
+const GIVEN_TO_A_MACRO: &str = "a macro is given its name";
+pub(super) const IN_A_STRING: &str = "a string may mean it";
 
 /// Each item below is given with the index of its file.
 #[derive(Default)]
@@ -60,13 +50,18 @@ pub(super) struct Name {
     /// The paths that end in this name and are values.
     pub uses: Vec<(usize, Use)>,
     pub imports: Vec<(usize, Span)>,
+    /// The places at which a macro that is given this name may use it.
+    pub joints: Vec<(usize, Joint)>,
+    /// The ends of the formats that capture it, and whether each has a comma there.
+    pub captures: BTreeSet<(usize, (usize, bool))>,
     /// The functions that have it where no choice can be made, and whether as a whole pattern.
     pub copied: BTreeMap<(usize, usize), bool>,
     /// The definitions that mention it.
     pub dependents: BTreeSet<String>,
     /// The functions with a loop that it calls.
     pub callees: BTreeSet<String>,
-    pub is_doubtful: bool,
+    /// Why it can have no siblings, for the log.
+    pub doubt: Option<&'static str>,
     pub is_in_a_doctest: bool,
 }
 
@@ -83,23 +78,22 @@ pub(super) struct Names {
     pub foreign: Vec<HashSet<usize>>,
     /// For each file, the braces that open a loop which the compiler runs.
     pub loops: Vec<BTreeSet<usize>>,
-    shadows_a_primitive: bool,
-}
-
-/// One file, and what it has of the names.
-struct Reading<'a> {
-    file: &'a SchemaFile,
-    syntax: &'a Syntax,
-    leaves: Vec<Span>,
-    mentions: Vec<Mention>,
-    hints: Vec<Hint<'a>>,
+    pub calls: Vec<Calls>,
+    pub doublable: HashSet<Function>,
+    pub shadows_a_primitive: bool,
 }
 
 impl Names {
-    /// It parses, and so needs a large stack.
-    pub fn of(files: &[SchemaFile], looping: &Looping, unseen: &Unseen) -> Names {
+    /// It parses, and so needs a large stack. `not_ours` are calls and paths that mean something else.
+    pub fn of(
+        files: &[SchemaFile],
+        looping: &Looping,
+        unseen: &Unseen,
+        not_ours: &HashSet<(usize, usize)>,
+    ) -> Names {
         let sources = Vec::from_iter(files.iter().map(|file| &file.source));
-        let syntaxes: Vec<_> = sources.par_iter().map(|source| Syntax::of(source)).collect();
+        let syntaxes: Vec<_> =
+            files.par_iter().map(|it| Syntax::of(&it.source, &it.doubled)).collect();
         let shadows_a_primitive = syntaxes.iter().any(|it| it.shadows_a_primitive);
         let mut names = Names { shadows_a_primitive, ..Names::default() };
         for (index, (source, syntax)) in sources.iter().zip(&syntaxes).enumerate() {
@@ -111,20 +105,32 @@ impl Names {
         let read =
             |(file, syntax)| Reading::new(file, syntax, &|word| names.all.contains_key(word));
         let readings: Vec<_> = files.par_iter().zip(&syntaxes).map(read).collect();
+        readings.iter().enumerate().for_each(|(index, it)| names.note_doublable(index, it));
         names.keep_only_builders(&readings);
+        names.doublable.retain(|&(file, it)| {
+            let name = names.all.get(words::name_of(&files[file].source.outline.functions[it]));
+            !name.is_some_and(Name::is_a_builder)
+        });
+        names.calls.resize_with(files.len(), Calls::default);
         let types = syntaxes.iter().flat_map(|syntax| &syntax.types).map(String::as_str).collect();
         for (word, name) in &mut names.all {
-            name.is_doubtful = !name.resolves_like_its_siblings(word, &types);
+            name.doubt_if(
+                !name.resolves_like_its_siblings(word, &types),
+                "a path may not lead to its siblings",
+            );
         }
+        let macros = Macros::of(&readings);
         for (index, reading) in readings.iter().enumerate() {
-            names.note_mentions(index, reading, unseen);
+            names.note_mentions(index, reading, unseen, not_ours);
+            names.note_passed(&readings, reading, &macros, unseen);
+            names.note_hints(index, reading);
             names.note_definitions(reading, looping);
         }
         let is_recursive = |(word, name): &(&String, &Name)| {
-            name.is_function() && names.made_from(&name.dependents).contains(*word)
+            name.is_a_builder() && names.made_from(&name.dependents).contains(*word)
         };
         for word in Vec::from_iter(names.all.iter().filter(is_recursive).map(|it| it.0.clone())) {
-            names.doubt(&word);
+            names.all.entry(word).or_default().doubt_if(true, "it may recurse");
         }
         names
     }
@@ -156,10 +162,6 @@ impl Names {
         found
     }
 
-    fn doubt(&mut self, word: &str) {
-        self.all.get_mut(word).into_iter().for_each(|name| name.is_doubtful = true);
-    }
-
     /// Forgets the `const fn`s that the program may call, and those that no constant comes to call.
     /// They are woven as other functions are.
     fn keep_only_builders(&mut self, readings: &[Reading]) {
@@ -168,13 +170,15 @@ impl Names {
             for reading in readings {
                 for mention in &reading.mentions {
                     let (word, at) = (reading.text(&mention.name), mention.name.start);
-                    if !self.all.get(word).is_some_and(Name::is_function) {
+                    if !self.all.get(word).is_some_and(Name::is_a_builder) {
                         continue;
                     }
                     match (mention.role, self.around(reading, at).next()) {
                         (Role::Defined | Role::Imported, _) => {}
                         (_, Some(it))
-                            if mention.is_called && reading.syntax.is_evaluated(it, at) =>
+                            if mention.is_called
+                                && it.kind != Kind::Doubled
+                                && reading.syntax.is_evaluated(it, at) =>
                         {
                             calls.push((reading.text(&it.name), word));
                         }
@@ -185,13 +189,13 @@ impl Names {
             let mut called = HashSet::new();
             while let Some(&(_, callee)) = calls.iter().find(|(caller, callee)| {
                 !called.contains(callee)
-                    && (called.contains(caller) || !self.all[*caller].is_function())
+                    && (called.contains(caller) || !self.all[*caller].is_a_builder())
             }) {
                 called.insert(callee);
             }
             let before = self.all.len();
             self.all.retain(|word, name| {
-                !name.is_function() || called.contains(&**word) && !run_later.contains(&**word)
+                !name.is_a_builder() || called.contains(&**word) && !run_later.contains(&**word)
             });
             if self.all.len() == before {
                 return;
@@ -205,49 +209,64 @@ impl Names {
         all.filter(|definition| self.all.contains_key(reading.text(&definition.name)))
     }
 
-    fn note_mentions(&mut self, index: usize, reading: &Reading, unseen: &Unseen) {
-        for hint in &reading.hints {
-            if let Some(name) = self.all.get_mut(hint.word) {
-                let is_public = name.is_any(|it| it.is_public);
-                match hint.speaker {
-                    Speaker::OwnCode => name.is_doubtful = true,
-                    Speaker::OtherCrate => name.is_doubtful |= is_public,
-                    Speaker::Doctest => name.is_in_a_doctest |= is_public,
-                }
-            }
-        }
+    fn note_mentions(
+        &mut self,
+        index: usize,
+        reading: &Reading,
+        unseen: &Unseen,
+        not_ours: &HashSet<(usize, usize)>,
+    ) {
         let mut foreign = HashSet::new();
         for mention in &reading.mentions {
             let (word, at) = (reading.text(&mention.name), mention.name.start);
-            let around = self.around(reading, at).map(|it| reading.text(&it.name).to_owned());
-            let around = Vec::from_iter(around);
+            let around = Vec::from_iter(self.around(reading, at));
+            if self.all.get(word).is_some_and(Name::is_doubled) {
+                let is_own = around.first().is_some_and(|it| it.name.start == at);
+                if !self.note_call((index, reading), mention, &around, (unseen, not_ours))
+                    && !is_own
+                {
+                    foreign.insert(at);
+                }
+                continue;
+            }
             let Some(name) = self.all.get_mut(word) else { continue };
             let qualifier = mention.qualifier.as_ref().map_or("", |it| reading.text(it));
             match mention.role {
                 _ if unseen.is_of_another_type(qualifier, &name.definitions) => {
                     _ = foreign.insert(at)
                 }
-                _ if is_primitive(qualifier) && self.shadows_a_primitive => name.is_doubtful = true,
+                _ if is_primitive(qualifier) && self.shadows_a_primitive => {
+                    name.doubt_if(true, "a module is named like a primitive")
+                }
                 _ if is_primitive(qualifier)
                     && (!name.is_of_a_trait() || OF_PRIMITIVES.contains(&word)) =>
                 {
                     foreign.insert(at);
                 }
-                _ if reading.file.source.runs_at_build => name.is_doubtful = true,
-                Role::Defined => {}
-                _ if !around.is_empty() => {
-                    let is_in_its_macro = reading.is_in_a_macro_that_defines(at);
-                    name.is_doubtful |= mention.is_spelt_out && !is_in_its_macro;
-                    name.dependents.extend(around);
+                _ if reading.file.source.runs_at_build => {
+                    name.doubt_if(true, "the build runs code that names it")
                 }
+                Role::Defined => {}
+                _ if name.is_not_meant_by(mention) => _ = foreign.insert(at),
+                _ if !around.is_empty() && {
+                    let is_in_its_macro = reading.is_in_a_macro_that_defines(at);
+                    name.doubt_if(mention.is_spelt_out && !is_in_its_macro, GIVEN_TO_A_MACRO);
+                    name.dependents
+                        .extend(around.iter().map(|it| reading.text(&it.name).to_owned()));
+                    // The program runs a doubled function too.
+                    around[0].kind != Kind::Doubled
+                } => {}
                 Role::Imported => name.imports.push((index, mention.name.clone())),
+                Role::Value(start, _) if not_ours.contains(&(index, start)) => {
+                    _ = foreign.insert(at)
+                }
                 Role::Value(start, borrow) => {
                     let is_a_place = name.is_a_place(borrow);
                     name.uses.push((index, Use { path: start..mention.name.end, is_a_place }));
                 }
                 // The buffers of all copies would be on the stack at once.
                 Role::Size if name.is_any(|it| it.kind != Kind::Constant(Shape::SmallNumber)) => {
-                    name.is_doubtful = true;
+                    name.doubt_if(true, "it is in a type");
                 }
                 Role::LonePattern | Role::Fixed | Role::Size
                     if let Some(function) = reading.function_to_copy(at, (index, name)) =>
@@ -255,7 +274,7 @@ impl Names {
                     let is_lone = mention.role == Role::LonePattern;
                     *name.copied.entry((index, function)).or_default() |= is_lone;
                 }
-                _ => name.is_doubtful = true,
+                _ => name.doubt_if(true, "it stands where no choice can be made"),
             }
         }
         self.foreign.push(foreign);
@@ -266,7 +285,63 @@ impl Names {
                 let is_around = |&(file, function): &(usize, usize)| {
                     file == index && functions[function].body.contains(&mention.name.start)
                 };
-                name.is_doubtful |= name.copied.keys().any(is_around);
+                name.doubt_if(
+                    name.copied.keys().any(is_around) && !name.is_not_meant_by(mention),
+                    GIVEN_TO_A_MACRO,
+                );
+            }
+        }
+    }
+
+    fn note_passed<'a>(
+        &mut self,
+        all: &[Reading],
+        reading: &Reading<'a>,
+        macros: &Macros<'a>,
+        unseen: &Unseen,
+    ) {
+        for mention in reading.mentions.iter().filter(|it| it.role != Role::Defined) {
+            let name = self.all.get_mut(reading.text(&mention.name));
+            let name = name.filter(|it| !it.is_doubled() && it.is_not_meant_by(mention));
+            let Some((name, called)) = name.zip(mention.given_to.as_ref()) else { continue };
+            let Some(joints) = macros.joints_of(reading.text(called)) else {
+                name.doubt_if(true, GIVEN_TO_A_MACRO);
+                continue;
+            };
+            for joint @ (file, _) in joints {
+                let is_foreign = unseen
+                    .is_of_another_type(all[file].text(&joint.1.qualifier), &name.definitions);
+                if !is_foreign && !name.joints.contains(&joint) {
+                    name.joints.push(joint);
+                }
+            }
+        }
+    }
+
+    fn note_hints(&mut self, index: usize, reading: &Reading) {
+        for hint in &reading.hints {
+            let is_in_a_definition = |at| self.around(reading, at).next().is_some();
+            let is_in_a_definition =
+                matches!(hint.speaker, Speaker::Format(at, _) if is_in_a_definition(at));
+            let Some(name) = self.all.get_mut(hint.word).filter(|it| !it.is_doubled()) else {
+                continue;
+            };
+            let (is_public, text) = (name.is_any(|it| it.is_public), &reading.file.source.text);
+            let before = &text[..words::offset_in(text, hint.word)];
+            match hint.speaker {
+                // A doctest may give the bare name to a macro.
+                Speaker::Doctest => name.is_in_a_doctest |= is_public,
+                _ if name.needs_a_path() && !before.trim_end().ends_with("::") => {}
+                // No sibling or copy would have another name inside a string.
+                Speaker::Format(at, has_comma)
+                    if !(is_in_a_definition
+                        || name.is_function()
+                        || reading.file.source.runs_at_build) =>
+                {
+                    name.captures.insert((index, (at, has_comma)));
+                }
+                Speaker::OwnCode | Speaker::Format(..) => name.doubt_if(true, IN_A_STRING),
+                Speaker::OtherCrate => name.doubt_if(is_public, IN_A_STRING),
             }
         }
     }
@@ -275,17 +350,17 @@ impl Names {
     fn note_definitions(&mut self, reading: &Reading, looping: &Looping) {
         let mut loops = BTreeSet::new();
         for definition in &reading.syntax.definitions {
-            let (own, leaves) =
-                (reading.text(&definition.name), reading.leaves_in(&definition.span));
-            let mut is_doubtful = reading.file.copy_moves_a_line(&definition.span)
-                || attributes(reading.file, leaves).any(|it| !is_plain(reading.file, it));
+            let (own, mut is_doubtful) =
+                (reading.text(&definition.name), !reading.can_repeat(definition));
             let mut callees = Vec::new();
-            for leaf in reading.leaves_in(&definition.code) {
-                let word = reading.text(leaf);
-                if !looping.is_a_way(word) || !reading.syntax.is_evaluated(definition, leaf.start) {
+            let owner = if let Owner::Type(owner) = &definition.owner { owner } else { "" };
+            for (at, word) in looping.ways_in(reading.text(&definition.code), owner) {
+                let at = definition.code.start + at;
+                let is_code = !reading.leaves_in(&(at..at + word.len())).is_empty();
+                if !is_code || !reading.syntax.is_evaluated(definition, at) {
                     continue;
                 }
-                match reading.syntax.loops.get(&leaf.start) {
+                match reading.syntax.loops.get(&at) {
                     // Where its switch fails, a copy of the function around it would have no fuel.
                     _ if definition.is_local => is_doubtful = true,
                     Some(&brace) => _ = loops.insert(brace),
@@ -294,7 +369,7 @@ impl Names {
                 }
             }
             if let Some(name) = self.all.get_mut(own) {
-                name.is_doubtful |= is_doubtful;
+                name.doubt_if(is_doubtful, "it may loop, or has an attribute or its line");
                 name.callees.extend(callees.into_iter().map(str::to_owned));
             }
         }
@@ -303,12 +378,47 @@ impl Names {
 }
 
 impl Name {
+    pub fn doubt_if(&mut self, holds: bool, reason: &'static str) {
+        self.doubt = self.doubt.or(holds.then_some(reason));
+    }
+
     pub fn is_any(&self, test: impl Fn(&Definition) -> bool) -> bool {
         self.definitions.iter().any(|(_, definition)| test(definition))
     }
 
     pub fn is_function(&self) -> bool {
+        self.is_a_builder() || self.is_doubled()
+    }
+
+    fn is_a_builder(&self) -> bool {
         self.is_any(|it| it.kind == Kind::Function)
+    }
+
+    pub fn is_doubled(&self) -> bool {
+        self.is_any(|it| it.kind == Kind::Doubled)
+    }
+
+    pub fn is_free(&self) -> bool {
+        self.is_any(|it| matches!(it.owner, Owner::Scope))
+    }
+
+    /// Whether a mention has the form of a call of one of its functions, where a name can be changed.
+    pub fn may_be_called_by(&self, mention: &Mention) -> bool {
+        let fits = match mention.qualifier {
+            _ if mention.is_a_method => self.is_any(|it| matches!(it.owner, Owner::Type(_))),
+            None => self.is_free(),
+            Some(_) => true,
+        };
+        fits && mention.is_called && !mention.is_spelt_out
+    }
+
+    /// Whether it is only of types, so that a bare word cannot mean it.
+    pub fn needs_a_path(&self) -> bool {
+        !self.is_any(|it| !matches!(it.owner, Owner::Type(_)))
+    }
+
+    fn is_not_meant_by(&self, mention: &Mention) -> bool {
+        mention.stands_alone && self.needs_a_path()
     }
 
     pub fn is_of_a_trait(&self) -> bool {
@@ -327,7 +437,7 @@ impl Name {
             }
             // Any type may have a default, without an `impl` that shows it.
             Kind::Declared(_) => definition.code.len() > 1 && OF_PRIMITIVES.contains(&word),
-            Kind::Function => false,
+            Kind::Function | Kind::Doubled => false,
             Kind::Constant(_) | Kind::Static => self.is_function(),
         })
     }
@@ -340,86 +450,5 @@ impl Name {
                 Borrow::AsASlice => !self.is_any(|it| it.kind != Kind::Constant(Shape::Table)),
                 Borrow::None => false,
             }
-    }
-}
-
-impl<'a> Reading<'a> {
-    fn new(file: &'a SchemaFile, syntax: &'a Syntax, known: &dyn Fn(&str) -> bool) -> Reading<'a> {
-        let tokens = Tokens::new(&file.source, syntax);
-        let (mentions, hints) = tokens.mentions(known);
-        Reading { file, syntax, leaves: tokens.leaves, mentions, hints }
-    }
-
-    fn text(&self, span: &Span) -> &'a str {
-        &self.file.source.text[span.clone()]
-    }
-
-    fn leaves_in(&self, span: &Span) -> &[Span] {
-        leaves_in(&self.leaves, span)
-    }
-
-    /// Whether the only unknown macro around an offset is one that holds the definition there too,
-    /// as `cfg_if!` does.
-    fn is_in_a_macro_that_defines(&self, at: usize) -> bool {
-        self.syntax.around(at).next().is_some_and(|index| {
-            let span = self.syntax.definitions[index].span.start..at;
-            self.leaves_in(&span).iter().all(|leaf| self.text(leaf) != "!")
-        })
-    }
-
-    /// The function around an offset, if a copy of its body can have another name there.
-    fn function_to_copy(&self, at: usize, (file, name): (usize, &Name)) -> Option<usize> {
-        let index = self.file.function_at(at)?;
-        let function = &self.file.source.outline.functions[index];
-        // The mutants of its own constants have copies already.
-        let is_inside = |(own, it): &(usize, Definition)| {
-            *own == file && function.body.contains(&it.span.start)
-        };
-        let can_copy = function.body.contains(&at)
-            && function.entry.is_some()
-            && !function.in_macro
-            && function.can_be_copied
-            && function.returns == Returns::Named
-            && !self.file.copy_moves_a_line(&function.body)
-            && !name.definitions.iter().any(is_inside);
-        can_copy.then_some(index)
-    }
-}
-
-pub(super) fn leaves_in<'a>(leaves: &'a [Span], span: &Span) -> &'a [Span] {
-    let rest = &leaves[leaves.partition_point(|leaf| leaf.start < span.start)..];
-    &rest[..rest.partition_point(|leaf| leaf.end <= span.end)]
-}
-
-/// The tokens of each attribute that an item starts with.
-pub(super) fn attributes<'a>(
-    file: &SchemaFile,
-    mut item: &'a [Span],
-) -> impl Iterator<Item = &'a [Span]> {
-    let text = |leaf: &Span| &file.source.text[leaf.clone()];
-    std::iter::from_fn(move || {
-        item.first().filter(|first| text(first) == "#")?;
-        let mut depth = 0;
-        let last = item.iter().position(|leaf| {
-            depth += i32::from(text(leaf) == "[") - i32::from(text(leaf) == "]");
-            depth == 0 && text(leaf) == "]"
-        })?;
-        item.split_off(..=last)
-    })
-}
-
-fn is_plain(file: &SchemaFile, attribute: &[Span]) -> bool {
-    let words = Vec::from_iter(attribute.iter().map(|leaf| &file.source.text[leaf.clone()]));
-    match words[..] {
-        [_, _, "cfg_attr", ..] => {
-            let (mut depth, mut listed) = (0, Vec::new());
-            for pair in words.windows(2) {
-                depth += i32::from(pair[0] == "(") - i32::from(pair[0] == ")");
-                listed.extend((depth == 1 && pair[0] == "," && pair[1] != ")").then_some(pair[1]));
-            }
-            listed.iter().all(|name| PLAIN_ATTRIBUTES.contains(name))
-        }
-        [_, _, name, ..] => PLAIN_ATTRIBUTES.contains(&name),
-        _ => false,
     }
 }

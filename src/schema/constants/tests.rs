@@ -1,5 +1,6 @@
 use super::super::Strategy::{self, AtUses, Compared, InPlace, Rebuild};
 use super::super::tests::{after_errors, woven};
+use super::Versions;
 use super::definitions::Syntax;
 use super::mentions::Tokens;
 
@@ -165,7 +166,7 @@ fn large_buffers_are_not_copied() {
 fn a_name_that_is_meant_without_being_code_is_not_switched() {
     let with = |rest: &str| format!("pub static LIMIT_A: usize = 3; {rest}");
     check(&[
-        (Rebuild, &with("fn f() { format!(\"{n:0LIMIT_A$}\") }")),
+        (AtUses, &with("fn f() { format!(\"{n:0LIMIT_A$}\") }")),
         (AtUses, &with("fn f() { format!(\"{n} is over LIMIT_A\") }")),
         (Rebuild, &with("fn f() { compile(\"use a::LIMIT_A; fn main() {}\") }")),
         (Rebuild, "static N: u8 = 3;\n/// Over {N:02}.\n#[derive(Display)] struct S;"),
@@ -182,7 +183,92 @@ fn a_name_that_is_meant_without_being_code_is_not_switched() {
 #[test]
 fn a_file_of_nothing_but_docs_may_name_a_constant() {
     let source = woven("//! assert_eq!(a::N, b);\n").unwrap().files.remove(0).source;
-    let syntax = Syntax::of(&source);
+    let syntax = Syntax::of(&source, &Default::default());
     let (_, hints) = Tokens::new(&source, &syntax).mentions(&|word| word == "N");
     assert_eq!(hints.len(), 1);
+}
+
+#[test]
+fn a_format_that_captures_a_constant_is_given_the_choice() {
+    let with = |rest: &str| format!("const N: u8 = 3; {rest}");
+    let text = plan(&with("#[test] fn f() { print!(\"{N}{N:?}\", ); print!(\"{N}\") }")).1;
+    assert!(text.contains("{N:?}\", N=(*match") && text.contains("{N}\",N=(*match"), "{text}");
+    check(&[
+        (Compared, &with("fn f() { log!(\"{N}\") }")),
+        (Compared, &with("static S: L = L::new(|| format!(\"{N}\"));")),
+        (Compared, &with("fn f() { match a { N => format!(\"{N}\") } }")),
+    ]);
+}
+
+#[test]
+fn a_name_that_a_macro_joins_to_its_type_is_switched_in_that_macro() {
+    let with =
+        |body: &str| format!("impl S {{ const N: u8 = 3; }} m!(f, N); macro_rules! m {{ {body} }}");
+    let text = plan(&with("($f:ident, $n:ident) => { fn $f() { g($crate::S::$n, T::$n) } }")).1;
+    assert!(
+        text.contains("match stringify!($n){\"N\"=>") && text.contains("=>$crate::S::N__"),
+        "{text}"
+    );
+    assert!(!text.contains("T::N") && text.contains("m!(f, N)"), "{text}");
+    check(&[
+        (AtUses, &with("($f:ident, N) => { m!(stringify!(N)) }")),
+        (Rebuild, &with("($($all:tt)*) => { $($all)* }")),
+        (Rebuild, &with("($f:ident, $n:ident) => { elsewhere!($n) }")),
+        (Rebuild, &with("($($p:ident),*) => { $($p)::* }")),
+        (Rebuild, &with("($f:ident, $n:ident) => { <S>::$n }")),
+        (Rebuild, &with("($f:ident, $n:ident) => { &S::$n }")),
+        (Rebuild, &with("($f:ident, $n:ident) => { stringify!(S::$n) }")),
+    ]);
+}
+
+#[test]
+fn an_alias_that_a_macro_makes_is_not_taken_for_another_crates_type() {
+    let is_switched = |import: &str| {
+        let alias = "macro_rules! m { ($n:ident) => { type $n = S; } } mod own {}";
+        let source =
+            format!("{import} impl S {{ const N: u8 = 3; }} #[test] fn f() {{ O::N }} {alias}");
+        plan(&source).1.contains("=>O::N__")
+    };
+    assert_eq!(
+        ["use http::{O};", "use own::O;", "use crate::O;"].map(is_switched),
+        [false, true, true]
+    );
+}
+
+#[test]
+fn a_function_that_the_compiler_runs_is_doubled_if_a_copy_can_stand_for_it() {
+    let evaluated = [(Some("E0080"), &["S::f(x)", "mbt_rt::enter("][..])];
+    let after = |function: &str| {
+        let source = format!("const N: u8 = S::f(x); impl S {{ {function} }}");
+        after_errors(&source, "4", &[&evaluated]).remove(0)
+    };
+    assert_eq!(after("const fn f(n: u8) -> u8 { n % 3 }"), AtUses);
+    for other in [
+        "#[unsafe(no_mangle)] const fn f(n: u8) -> u8 { n % 3 }",
+        "const fn f(n: u8) -> u8 { const fn g() {} n % 3 }",
+        "const fn f(n: u8) -> impl Copy { n % 3 }",
+        "const fn f(n: u8) -> u8 { n % 3 } } const fn f() {} impl S {",
+    ] {
+        assert_eq!(after(other), Rebuild, "{other}");
+    }
+}
+
+#[test]
+fn a_doctest_is_copied_for_the_mutants_that_it_names() {
+    let versions = |code: &str| {
+        let source = "/// a::N\npub const N: bool = true; const fn spin(_: bool) { loop {} }";
+        let schema =
+            crate::schema::tests::woven_for(source, crate::record::Purpose::Mutate).unwrap();
+        let Versions { usual, copies, missed } = schema.versions_of_a_doctest(code);
+        assert_eq!(usual, code);
+        (Vec::from_iter(copies.into_iter().map(|it| it.1)).concat(), missed.len())
+    };
+    assert_eq!(
+        versions("use a::N; assert!(N && T::N);"),
+        ("use a::N__1; assert!(N__1 && T::N);".into(), 0)
+    );
+    assert_eq!(versions("const S: () = a::spin(x); // N"), (String::new(), 0));
+    for code in ["print!(\"{N}\")", "m!(N)", "enum E { N }", "const S: () = a::spin(a::N);"] {
+        assert_eq!(versions(code), (String::new(), 1), "{code}");
+    }
 }

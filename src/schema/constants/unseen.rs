@@ -1,7 +1,7 @@
 //! How code may mean a name where no switch can be put: in a file that is not woven, or in what a
 //! macro makes.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -10,6 +10,8 @@ use super::super::compile_fail::included_docs;
 use super::super::words::pattern;
 use super::super::{SchemaFile, words};
 use super::definitions::{Definition, Kind, Owner};
+use super::names::Name;
+use crate::text::ends_a_word;
 use crate::workspace::{OtherCode, SourceFile};
 
 static DERIVED: LazyLock<Regex> = LazyLock::new(|| pattern(r"derive\s*\(([^)]*)"));
@@ -20,6 +22,8 @@ static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| pattern(r"[$:]\s*\w+"));
 static RENAMED: LazyLock<Regex> = LazyLock::new(|| {
     pattern(r"\b(?:type|as|mod)\s+([A-Z]\w*)|\b(?:type|mod|use\b[^;]*\bas)\s+(?:[$#]\w|\[<)")
 });
+static IMPORT: LazyLock<Regex> = LazyLock::new(|| pattern(r"\buse\s+(?:::)?(\w+)::([^;]*);"));
+static MODULE: LazyLock<Regex> = LazyLock::new(|| pattern(r"\bmod\s+(\w+)"));
 static STARTS_CARGO: LazyLock<Regex> = LazyLock::new(|| {
     pattern(r#"(?i)"cargo[" ]|escargot|cargo_bin\b|trybuild|compiletest|ui_test"#)
 });
@@ -33,10 +37,18 @@ type Definitions = [(usize, Definition)];
 pub(super) struct Unseen {
     /// The words by which build scripts, fixtures and the like may name another file's item.
     words: HashSet<String>,
+    /// For those of them that may end a path there, the word before; the empty one if there is none,
+    /// and a macro may supply it.
+    qualifiers: HashMap<String, HashSet<String>>,
     /// The words of the files that are included as documentation.
     of_doctests: HashSet<String>,
+    pub included_docs: Vec<String>,
     /// The aliases, modules and crates that may be spelt like a type; `$` if a macro makes one.
     aliases: HashSet<String>,
+    /// For each name that is imported, the first words of its paths.
+    imported: HashMap<String, HashSet<String>>,
+    /// The first words of paths that may lead into the workspace.
+    own_roots: HashSet<String>,
     /// The traits that a macro implements.
     derived: HashSet<String>,
     /// The known parts of each pasted name.
@@ -48,6 +60,9 @@ pub(super) struct Unseen {
 impl Unseen {
     pub fn of(woven: &[SchemaFile], other: &OtherCode) -> Unseen {
         let mut unseen = Unseen { aliases: other.crates.clone(), ..Unseen::default() };
+        unseen.own_roots.extend(
+            other.crates.iter().cloned().chain(["crate", "self", "super"].map(String::from)),
+        );
         let mut known = HashSet::<String>::from_iter(woven.iter().map(|it| it.source.path.clone()));
         for SchemaFile { source, .. } in woven {
             unseen.note_code(&source.text);
@@ -55,6 +70,7 @@ impl Unseen {
                 unseen.note_code(&text);
                 unseen.of_doctests.extend(words::of(&text).map(str::to_owned));
                 known.extend(path.ends_with(".md").then_some(path));
+                unseen.included_docs.push(text);
             }
         }
         unseen.read(other, false, &mut known);
@@ -68,16 +84,25 @@ impl Unseen {
         for path in other.paths(all).filter(|path| known.insert(path.clone())) {
             let text = std::fs::read_to_string(other.root.join(&path)).unwrap_or_default();
             self.note_code(&text);
-            match path.ends_with(".md") {
-                true => self.words.extend(in_code_blocks(&text).map(str::to_owned)),
-                false => self.words.extend(of_other_files(&text).map(str::to_owned)),
+            let found = match path.ends_with(".md") {
+                true => HashSet::from_iter(in_code_blocks(&text)),
+                false => HashSet::<&str>::from_iter(of_other_files(&text)),
+            };
+            self.words.extend(found.iter().map(|it| it.to_string()));
+            for (qualifier, word) in ends_of_paths(&text).filter(|(_, word)| found.contains(word)) {
+                self.qualifiers.entry(word.to_owned()).or_default().insert(qualifier.to_owned());
             }
         }
     }
 
-    pub fn may_mean(&self, word: &str, name: &Definitions) -> bool {
-        let plain = in_any_case(word);
-        self.words.contains(word) && name.iter().any(|(_, it)| !it.is_local)
+    pub fn may_mean(&self, word: &str, whole @ Name { definitions: name, .. }: &Name) -> bool {
+        let (plain, mut qualifiers) =
+            (in_any_case(word), self.qualifiers.get(word).into_iter().flatten());
+        let is_named = match whole.needs_a_path() {
+            true => qualifiers.any(|it| !self.is_of_another_type(it, name)),
+            false => self.words.contains(word),
+        };
+        is_named && name.iter().any(|(_, it)| !it.is_local)
             || name
                 .iter()
                 .any(|(_, it)| matches!(&it.kind, Kind::Declared(of) if self.derived.contains(of)))
@@ -98,13 +123,22 @@ impl Unseen {
             Owner::Type(own) => own == written || !is_a_type(own),
             Owner::Unknown => true,
         };
-        is_a_type(written) && !self.aliases.contains("$") && !name.iter().any(may_be_meant)
+        // A macro may make an alias of any name, but hardly of one that another crate's type has.
+        let mut roots = self.imported.get(written).into_iter().flatten();
+        let is_known = !self.aliases.contains("$") || roots.any(|it| !self.own_roots.contains(it));
+        is_a_type(written) && is_known && !name.iter().any(may_be_meant)
     }
 
     fn note_code(&mut self, text: &str) {
         self.starts_cargo |= STARTS_CARGO.is_match(text);
         for alias in RENAMED.captures_iter(text) {
             self.aliases.insert(alias.get(1).map_or("$", |name| name.as_str()).to_owned());
+        }
+        self.own_roots.extend(MODULE.captures_iter(text).map(|it| it[1].to_owned()));
+        for import in IMPORT.captures_iter(text) {
+            for word in words::of(&import[2]).filter(|it| it.starts_with(char::is_uppercase)) {
+                self.imported.entry(word.to_owned()).or_default().insert(import[1].to_owned());
+            }
         }
         for list in DERIVED.captures_iter(text) {
             self.derived.extend(words::of(&list[1]).map(str::to_owned));
@@ -143,6 +177,29 @@ fn of_other_files(text: &str) -> impl Iterator<Item = &str> {
     HashSet::<&str>::from_iter(words::of(text)).into_iter().filter(move |word| !own.contains(word))
 }
 
+/// Each word that follows `::`, with the word before that. A bare one is among them,
+/// with none, if it may be the argument of a macro. One in backticks is prose.
+fn ends_of_paths(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    words::with_offsets(text).filter_map(|(at, word)| {
+        let (before, after) = (text[..at].trim_end(), &text[at + word.len()..]);
+        if after.starts_with('`') && !after.starts_with("```") {
+            return None;
+        }
+        let Some(path) = before.strip_suffix("::") else {
+            let line = || before.rsplit('\n').next().unwrap_or_default().trim_start();
+            let is_an_argument = before.ends_with(['(', '[', '{', ',', ';', '>', '=', ':', '|'])
+                && word.starts_with(char::is_uppercase)
+                && line()
+                    .strip_prefix("//")
+                    .is_none_or(|it| it.get(1..).unwrap_or("").contains('!'));
+            return is_an_argument.then_some(("", word));
+        };
+        let qualifier = path.rsplit(ends_a_word).next()?;
+        let is_a_variable = path[..path.len() - qualifier.len()].ends_with(['$', '#']);
+        Some((if is_a_variable { "" } else { qualifier }, word))
+    })
+}
+
 /// The words of a Markdown file that a tool may compile: all of them, if its fences are not plain.
 fn in_code_blocks(text: &str) -> impl Iterator<Item = &str> {
     let has_marks = |text: &str| text.contains("```") || text.contains("~~~");
@@ -170,6 +227,13 @@ fn in_any_case(word: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn the_end_of_a_path_is_found_with_what_leads_to_it() {
+        let text = "A::B; $c::D; <E>::F; m!(G,\nH); `I::J`\n//! k=L\n/// m!(M)";
+        let expected = [("A", "B"), ("", "D"), ("", "F"), ("", "G"), ("", "H"), ("", "M")];
+        assert_eq!(Vec::from_iter(super::ends_of_paths(text)), expected);
+    }
+
     #[test]
     fn only_the_code_of_a_markdown_file_counts() {
         let text = "a\n  ```rust\n  b\n  ```\nc\n\n    d\n    - `e`\n````\n```\nf\n````\ng";
