@@ -24,6 +24,10 @@ const OF_CONTEXT: [&str; 45] = [
     "E0631", "E0689", "E0713", "E0716", "E0790",
 ];
 
+/// Those of them that depend on which code may have run before.
+const OF_FLOW: [&str; 10] =
+    ["E0381", "E0382", "E0384", "E0499", "E0502", "E0503", "E0505", "E0506", "E0597", "E0716"];
+
 /// The evaluation of a constant failed.
 const EVALUATION: &str = "E0080";
 
@@ -103,7 +107,11 @@ pub(super) fn is_of_a_missing_member(error: &Diagnostic) -> bool {
     code(error) == "E0599"
 }
 
-fn code(error: &Diagnostic) -> &str {
+pub(super) fn is_of_flow(error: &Diagnostic) -> bool {
+    OF_FLOW.contains(&code(error))
+}
+
+pub(super) fn code(error: &Diagnostic) -> &str {
     error.code.as_ref().map_or("", |code| &code.code)
 }
 

@@ -7,11 +7,13 @@ use cargo_mbt_mutators::{Span, Switch};
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 
 use super::evaluated::Remedy;
+use super::fallback::changes_flow;
+use super::words::{calls_any, name_of};
 use super::woven::Maker;
-use super::{Schema, SchemaFile, Strategy, certainty};
+use super::{Candidate, Schema, SchemaFile, Strategy, certainty};
 use crate::record::MutantId;
 use crate::text::words;
-use crate::workspace::{normalise, with_slashes};
+use crate::workspace::{SourceFile, normalise, with_slashes};
 
 /// A span of a woven file.
 pub(super) struct Spot {
@@ -48,9 +50,14 @@ impl Schema {
         }
         let (mut verdicts, mut unexplained, mut remedies) = (Vec::new(), Vec::new(), Vec::new());
         let mut mended: HashSet<(usize, Option<usize>)> = HashSet::new();
+        let outside = complaints.iter().filter(|it| !self.is_in_a_mutant(it));
+        let outside = HashSet::<_>::from_iter(outside.map(|it| self.place_of(it)));
         for complaint in &complaints {
             match self.remedy(complaint, &complaints) {
                 Some(remedy) => remedies.push(remedy),
+                // A copy has the faults of the woven macros that it calls, as the original does.
+                None if self.is_in_a_mutant(complaint)
+                    && outside.contains(&self.place_of(complaint)) => {}
                 None => match self.blame(complaint) {
                     blamed if blamed.is_empty() => unexplained.push(complaint),
                     blamed => verdicts.extend(blamed),
@@ -149,6 +156,16 @@ impl Schema {
             .or_else(|| find(&path.canonicalize().ok()?, &root.canonicalize().ok()?))
     }
 
+    fn is_in_a_mutant(&self, complaint: &Complaint) -> bool {
+        complaint.primary.iter().any(|spot| self.is_in_a_variant(spot))
+    }
+
+    /// An error's code, and where it is in the user's files.
+    fn place_of<'a>(&self, complaint: &Complaint<'a>) -> (&'a str, Vec<(usize, usize)>) {
+        let spots = complaint.primary.iter().map(|spot| (spot.file, self.origin(spot)));
+        (certainty::code(complaint.error), spots.collect())
+    }
+
     /// The mutants that an error is about, and the strategy that each goes to.
     fn blame(&self, complaint: &Complaint) -> Vec<(MutantId, Strategy)> {
         let variant = |spot: &Spot| self.files[spot.file].woven.variant_at(&spot.span);
@@ -213,11 +230,39 @@ impl Schema {
 
     fn judge(&self, id: MutantId, aim: certainty::Aim, error: &Diagnostic) -> Strategy {
         match self.find(id) {
+            Some((file, it))
+                if certainty::is_of_flow(error) && self.calls_a_macro_that_skips(file, it) =>
+            {
+                self.next_strategy(id)
+            }
             Some((file, it)) if certainty::is_plain_error(file, it, aim, error) => {
                 Strategy::Unviable(error.message.clone())
             }
             _ => self.next_strategy(id),
         }
+    }
+
+    /// Whether a mutant's function may expand to a switch by which the compiler sees code skipped.
+    fn calls_a_macro_that_skips(&self, file: &SchemaFile, candidate: &Candidate) -> bool {
+        let (mut macros, mut skipping) = (Vec::new(), HashSet::new());
+        for file in &self.files {
+            let SourceFile { text, outline, .. } = &file.source;
+            let own = outline.functions.iter().filter(|function| function.entry.is_none());
+            macros.extend(own.map(|it| (name_of(it), &text[it.body.clone()])));
+            let switched = file.candidates.iter().filter(|it| it.strategy == Strategy::InPlace);
+            let skips = switched.map(|it| file.mutant(it)).filter(|it| changes_flow(it));
+            let functions = skips.filter_map(|it| Some(&outline.functions[it.function?]));
+            skipping
+                .extend(functions.filter(|it| it.entry.is_none()).map(|it| name_of(it).to_owned()));
+        }
+        while let Some((name, _)) = macros
+            .iter()
+            .find(|(name, body)| !skipping.contains(*name) && calls_any(body, &skipping))
+        {
+            skipping.insert((*name).to_owned());
+        }
+        let function = file.mutant(candidate).function.map(|it| &file.source.outline.functions[it]);
+        function.is_some_and(|it| calls_any(&file.source.text[it.body.clone()], &skipping))
     }
 
     fn next_strategy(&self, id: MutantId) -> Strategy {

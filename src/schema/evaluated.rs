@@ -158,11 +158,11 @@ impl Schema {
         file.source.outline.functions[function].may_be_const.then_some((spot.file, function))
     }
 
-    fn is_in_a_variant(&self, spot: &Spot) -> bool {
+    pub(super) fn is_in_a_variant(&self, spot: &Spot) -> bool {
         self.files[spot.file].woven.variant_at(&spot.span).is_some()
     }
 
-    fn origin(&self, spot: &Spot) -> usize {
+    pub(super) fn origin(&self, spot: &Spot) -> usize {
         self.files[spot.file].woven.origin(spot.span.start)
     }
 }

@@ -129,6 +129,10 @@ impl Schema {
     }
 }
 
+pub(super) fn changes_flow(mutant: &Mutant) -> bool {
+    matches!(mutant.switch, Some(Switch::Statement | Switch::Logical { .. } | Switch::Arm(_)))
+}
+
 impl SchemaFile {
     fn unswitch_constants(&mut self, is_chosen: impl Fn(MutantId) -> bool) -> bool {
         let mut changed = false;
@@ -180,12 +184,7 @@ impl SchemaFile {
     pub(super) fn weave_less(&mut self, function: usize) -> bool {
         match self.treatments[function] {
             Treatment::Full => {
-                let changes_flow = |switch: &Switch| {
-                    matches!(switch, Switch::Statement | Switch::Logical { .. } | Switch::Arm(_))
-                };
-                if !self.lift(function, |mutant| {
-                    mutant.reaches_further || mutant.switch.as_ref().is_some_and(changes_flow)
-                }) {
+                if !self.lift(function, |mutant| mutant.reaches_further || changes_flow(mutant)) {
                     self.keep_entry_only(function);
                 }
                 true

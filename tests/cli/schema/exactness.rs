@@ -77,3 +77,24 @@ fn a_moved_variable_that_is_filled_again_costs_other_mutants_no_round() {
     assert_eq!(deleted["status"], "unviable");
     assert_eq!(matrix.json["timings"]["build_rounds"], 3);
 }
+
+#[test]
+fn a_switch_in_a_macro_makes_no_mutant_of_its_caller_unviable() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"filled\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "macro_rules! check { () => { let n; if true { n = 1; assert!(n > 0); } }; }
+        macro_rules! fill { ($n:ident) => { if $n.is_empty() { return None; } else { drop($n); $n = String::new(); } }; }
+        pub fn both(a: Option<u8>) -> Option<u8> { check!(); let b = a; a.filter(|_| b.is_some()) }
+        pub fn only_changed(mut a: String) -> Option<usize> { fill!(a); let b = a.len(); Some(b).filter(|_| a.is_empty()) }
+        #[test] fn runs() { both(None); only_changed(String::new()); }",
+    );
+    let run = project.mbt(&["mutate", "--operators=chain,statement", "--format=json"]).json();
+    let mut chains = super::rows(&run);
+    chains.retain(|row| row.contains("filter"));
+    assert_eq!(
+        chains,
+        ["3 .filter(|_| b.is_some())> survived", "4 .filter(|_| a.is_empty())> survived rebuilt"]
+    );
+}
