@@ -43,10 +43,22 @@ impl Needed {
         }
         let mut waiting: Vec<_> = examples.iter().map(|it| (it.as_str(), false)).collect();
         let mut definitions = Vec::new();
+        let functions = sources.clone().flat_map(|source| &source.outline.functions);
+        let own = functions.filter(|it| it.may_be_const).map(|it| words::name_of(it).to_owned());
+        let own = HashSet::from_iter(own);
+        let may_fail = |code: &str| {
+            words::names_any(code, &own)
+                || words::macros_in(code).any(|it| it.contains("assert") || it == "panic")
+        };
         for source @ SourceFile { text, outline, .. } in sources {
             for check in CHECK.captures_iter(text).filter(|check| &check[1] != "_") {
                 needed.checks.insert(check[1].to_owned());
                 waiting.push((check.get_match().as_str(), true));
+            }
+            let generic = super::constants::generic_constants(source).into_iter();
+            for (name, code) in generic.filter(|(_, code)| may_fail(code)) {
+                needed.checks.insert(name.to_owned());
+                waiting.push((code, true));
             }
             waiting.extend(checking_blocks(source).map(|block| (&text[block.clone()], true)));
             let functions = outline.functions.iter().filter(|function| function.may_be_const);

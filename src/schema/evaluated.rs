@@ -79,7 +79,7 @@ impl Schema {
         // Every constant of ours has its siblings beside it, so this type has another.
         if certainty::is_of_a_missing_member(complaint.error)
             && !self.is_in_a_variant(spot)
-            && self.constants.is_a_fixed_use(&self.files, spot.file, at)
+            && self.constants.seems_foreign(&self.files, spot.file, at)
         {
             return Some(Remedy::NotOurs(spot.file, at));
         }

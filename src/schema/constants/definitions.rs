@@ -21,6 +21,8 @@ pub(super) struct Definition {
     pub is_public: bool,
     /// Whether it stands in a function, where no other code can name it.
     pub is_local: bool,
+    /// Whether it may depend on parameters, and so be evaluated only where it is used.
+    pub is_generic: bool,
 }
 
 /// What a path to a definition goes through.
@@ -68,6 +70,10 @@ pub(super) struct Syntax {
     pub const_functions: Vec<Definition>,
     /// Its structs, enums and unions.
     pub types: Vec<String>,
+    /// The names that `use … as` gives.
+    pub renamed: Vec<String>,
+    /// In definitions that syn has not read, what follows the first sign of a closure or a function.
+    unread: Vec<Span>,
     /// Whether it gives a primitive's name to a module or an import.
     pub shadows_a_primitive: bool,
     /// Types, array lengths and `const` blocks, in which no choice can be made at run time.
@@ -80,6 +86,7 @@ pub(super) struct Syntax {
     /// For the last word of each path in an expression, where the path starts.
     pub paths: HashMap<usize, usize>,
     functions_around: usize,
+    is_in_generic_item: bool,
 }
 
 impl Syntax {
@@ -101,6 +108,15 @@ impl Syntax {
         // syn does not look into macros.
         for constant in &source.outline.constants {
             if !syntax.definitions.iter().any(|known| known.name == constant.name) {
+                let signs = ["|", "fn ", "async"]
+                    .map(|it| text[constant.name.end..constant.span.end].find(it));
+                syntax.unread.extend(
+                    signs
+                        .into_iter()
+                        .flatten()
+                        .min()
+                        .map(|at| constant.name.end + at..constant.span.end),
+                );
                 syntax.definitions.push(Definition {
                     kind: Kind::Constant(Shape::Other),
                     owner: Owner::Unknown,
@@ -109,6 +125,7 @@ impl Syntax {
                     code: constant.name.end..constant.span.end,
                     is_public: text[constant.span.start..constant.name.start].contains("pub const"),
                     is_local: constant.is_local,
+                    is_generic: true,
                 });
             }
         }
@@ -125,6 +142,10 @@ impl Syntax {
     /// Whether the compiler comes to this offset when it evaluates the definition around it.
     pub fn is_evaluated(&self, definition: &Definition, at: usize) -> bool {
         !self.deferred.iter().any(|it| definition.span.start < it.start && it.contains(&at))
+    }
+
+    pub fn may_be_deferred(&self, at: usize) -> bool {
+        self.unread.iter().any(|span| span.contains(&at))
     }
 
     /// Whether an offset lies in a `const fn` that is defined within a definition.
@@ -162,6 +183,7 @@ impl Syntax {
                 code: span(code),
                 is_public: matches!(visibility, syn::Visibility::Public(_)),
                 is_local: self.functions_around > 0,
+                is_generic: self.is_in_generic_item,
             });
         }
     }
@@ -169,6 +191,12 @@ impl Syntax {
 
 impl<'ast> Visit<'ast> for Syntax {
     fn visit_item(&mut self, item: &'ast syn::Item) {
+        self.is_in_generic_item = match item {
+            syn::Item::Impl(it) => {
+                it.generics.params.iter().any(|it| !matches!(it, syn::GenericParam::Lifetime(_)))
+            }
+            other => matches!(other, syn::Item::Trait(_)),
+        };
         match item {
             syn::Item::Const(it) => {
                 let kind = Kind::Constant(shape(&it.ty, &it.expr));
@@ -197,6 +225,7 @@ impl<'ast> Visit<'ast> for Syntax {
 
     fn visit_use_rename(&mut self, import: &'ast syn::UseRename) {
         self.shadows_a_primitive |= is_primitive(&import.rename.to_string());
+        self.renamed.push(import.rename.to_string());
     }
 
     fn visit_item_trait(&mut self, owner: &'ast syn::ItemTrait) {

@@ -7,7 +7,7 @@ use cargo_mbt_mutators::Outline;
 
 use super::super::{Schema, Strategy, number, words};
 use super::definitions::{Kind, Syntax};
-use super::mentions::{Mention, Role, Speaker, Tokens};
+use super::mentions::{Mention, Role, Speaker, Tokens, is_plain_macro};
 use super::names::Name;
 use super::{Affected, Constants, PLAIN, is_primitive};
 use crate::record::MutantId;
@@ -89,7 +89,17 @@ impl Schema {
 
     /// The mutants that these doctests may notice, if they are compiled as they are.
     pub fn named_in_doctests(&self, texts: &[String]) -> Vec<MutantId> {
-        self.changing(|word, name| texts.iter().any(|it| self.times_named(it, word, name) > 0))
+        let read =
+            |text| (text, !words::macros_in(text).all(|it| it.is_empty() || is_plain_macro(it)));
+        let texts = Vec::from_iter(texts.iter().map(String::as_str).map(read));
+        self.changing(|word, name| {
+            texts.iter().any(|(text, has_macros)| {
+                uses_of(word, text).any(|qualifier| match qualifier {
+                    Some(qualifier) => !self.constants.is_foreign(qualifier, name),
+                    None => *has_macros || !name.needs_a_path(),
+                })
+            })
+        })
     }
 
     /// The same for doctests whose text cannot be found. They may have what the documentation has
@@ -102,7 +112,10 @@ impl Schema {
         let docs = Vec::from_iter(comments.chain(included.map(String::as_str)));
         let in_other_forms = |text: &&str| ["/**", "/*!"].iter().any(|it| text.contains(it));
         self.changing(|word, name| {
-            let times = |text: &str| self.times_named(text, word, name);
+            let may_be_ours = |qualifier: &Option<&str>| {
+                qualifier.is_none_or(|it| !self.constants.is_foreign(it, name))
+            };
+            let times = |text: &str| uses_of(word, text).filter(may_be_ours).count();
             docs.iter().map(|it| times(it)).sum::<usize>() > others.iter().map(|it| times(it)).sum()
                 || sources().filter(in_other_forms).any(|text| times(text) > 0)
         })
@@ -115,23 +128,6 @@ impl Schema {
         let named = BTreeSet::from_iter(named.map(|(word, _)| word.clone()));
         let changing = self.switched_constants().filter(|(_, it)| !it.renamed.is_disjoint(&named));
         changing.map(|(mutant, _)| mutant).collect()
-    }
-
-    /// How often a text has a name where it may be code that means it.
-    fn times_named(&self, text: &str, word: &str, name: &Name) -> usize {
-        let is_meant = |line: &str, at: usize| match line[..at].strip_suffix("::") {
-            _ if line[at + word.len()..].starts_with('`') => false,
-            Some(path) => {
-                !self.constants.is_foreign(path.rsplit(ends_a_word).next().unwrap_or(""), name)
-            }
-            None => {
-                !name.needs_a_path() || line.trim_start().trim_start_matches("//!").contains('!')
-            }
-        };
-        let in_line = |line| {
-            words::with_offsets(line).filter(|&(at, it)| it == word && is_meant(line, at)).count()
-        };
-        text.lines().filter(|line| line.contains(word)).map(in_line).sum()
     }
 
     /// An expression that runs the copy for the mutant that is on, or else `usual`.
@@ -152,10 +148,7 @@ impl Schema {
 impl Constants {
     fn is_foreign(&self, qualifier: &str, name: &Name) -> bool {
         is_primitive(qualifier) && !self.names.shadows_a_primitive
-            || self
-                .setting
-                .iter()
-                .any(|it| it.unseen.is_of_another_type(qualifier, &name.definitions))
+            || self.setting.iter().any(|it| it.unseen.aliases.is_another_type(qualifier, name))
     }
 
     /// The places to rename, and the names that it may mean in other ways too.
@@ -185,7 +178,14 @@ impl Constants {
                 true if *role == Role::Imported && name.is_free() => PlaceKind::ImportOfAFunction,
                 true if is_evaluated && name.may_be_called_by(mention) => PlaceKind::Call,
                 true => continue,
-                false if mention.is_spelt_out || has_own_items && qualifier.is_empty() => {
+                // A sibling that is not there would be a pattern for everything, and a function's has fuel.
+                false
+                    if mention.is_spelt_out
+                        || *role == Role::LonePattern
+                        || has_own_items && qualifier.is_empty()
+                        || name.is_function()
+                            && !(is_evaluated && mention.is_called || *role == Role::Imported) =>
+                {
                     unclear.push(word);
                     continue;
                 }
@@ -198,6 +198,16 @@ impl Constants {
         places.retain(|it| it.kind != PlaceKind::ImportOfAFunction || called.contains(it.word));
         (places, unclear)
     }
+}
+
+/// For each place where a text has a word, but for prose in backticks, the word before its `::`.
+fn uses_of<'a>(word: &'a str, text: &'a str) -> impl Iterator<Item = Option<&'a str>> {
+    text.lines().filter(move |line| line.contains(word)).flat_map(move |line| {
+        let is_prose =
+            move |at: usize| line[..at].matches('`').count() % 2 == 1 && line[at..].contains('`');
+        let places = words::with_offsets(line).filter(move |&(at, it)| it == word && !is_prose(at));
+        places.map(|(at, _)| line[..at].strip_suffix("::")?.rsplit(ends_a_word).next())
+    })
 }
 
 fn written(code: &str, places: &[Place], mutant: Option<(MutantId, &Affected)>) -> String {

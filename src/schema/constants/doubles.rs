@@ -34,7 +34,12 @@ pub(in super::super) struct Calls {
 
 impl Names {
     /// Finds the functions that could be doubled. It must still know every free `const fn`.
-    pub(super) fn note_doublable(&mut self, index: usize, reading: &Reading) {
+    pub(super) fn note_doublable(
+        &mut self,
+        index: usize,
+        reading: &Reading,
+        renamed: &HashSet<&str>,
+    ) {
         let functions = &reading.file.source.outline.functions;
         for definition in &reading.syntax.const_functions {
             let Some(at) = functions.iter().position(|it| it.body == definition.code) else {
@@ -58,6 +63,7 @@ impl Names {
                 && !matches!(definition.owner, Owner::Unknown)
                 && !(holds_another || is_nested || reading.file.source.runs_at_build)
                 && !name.is_some_and(|name| name.definitions.iter().any(is_another))
+                && !renamed.contains(reading.text(&definition.name))
                 && reading.can_repeat(definition)
             {
                 self.doublable.insert((index, at));
@@ -79,14 +85,15 @@ impl Names {
             name.imports.push((index, mention.name.clone()));
         }
         let qualifier = mention.qualifier.as_ref().map_or("", |it| reading.text(it));
-        let is_foreign = super::is_primitive(qualifier)
-            || unseen.is_of_another_type(qualifier, &name.definitions);
+        let is_foreign =
+            super::is_primitive(qualifier) || unseen.aliases.seems_another_type(qualifier, name);
         let Some(inner) = around.first().filter(|inner| {
             name.may_be_called_by(mention)
                 && !is_foreign
                 && inner.code.contains(&at)
                 && reading.syntax.is_evaluated(inner, at)
                 && !reading.syntax.is_in_another_function(inner, at)
+                && !reading.syntax.may_be_deferred(at)
                 && !not_ours.contains(&(index, at))
         }) else {
             return false;

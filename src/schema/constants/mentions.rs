@@ -151,8 +151,7 @@ impl<'a> Tokens<'a> {
                     name: leaf.clone(),
                     role: self.role(at, in_import, &groups),
                     qualifier: self.qualifier(at),
-                    is_called: self.token(at + 1) == "("
-                        || [1, 2, 3].map(|it| self.token(at + it)) == [":", ":", "<"],
+                    is_called: self.is_called(at),
                     is_a_method: self.before(at, 1) == "." && self.before(at, 2) != ".",
                     is_spelt_out: groups.iter().any(|it| it.may_be_text()),
                     given_to: groups.iter().rev().find_map(|group| match group {
@@ -178,12 +177,7 @@ impl<'a> Tokens<'a> {
         if !(is_plain && matches!(hint.speaker, Speaker::OwnCode)) {
             return hint;
         }
-        let mut depth = 0;
-        let closing = (at..self.leaves.len()).find(|&it| {
-            depth += i32::from(["(", "[", "{"].contains(&self.token(it)));
-            depth -= i32::from([")", "]", "}"].contains(&self.token(it)));
-            depth < 0
-        });
+        let closing = closing((at..self.leaves.len()).map(|it| self.token(it))).map(|it| at + it);
         let speaker =
             closing.map(|it| Speaker::Format(self.leaves[it].start, self.before(it, 1) == ","));
         Hint { speaker: speaker.unwrap_or(hint.speaker), ..hint }
@@ -201,6 +195,21 @@ impl<'a> Tokens<'a> {
             (name, "!") if is_plain_macro(name) => Group::PlainMacro,
             (name, "!") if is_word(name) => Group::OtherMacro(at - 2),
             _ => Group::Code,
+        }
+    }
+
+    fn is_called(&self, at: usize) -> bool {
+        let mut depth = 0;
+        let closes = |&it: &usize| {
+            depth += i32::from(self.token(it) == "<");
+            depth -= i32::from(self.token(it) == ">" && self.before(it, 1) != "-");
+            depth == 0
+        };
+        match [1, 2, 3].map(|it| self.token(at + it)) {
+            [":", ":", "<"] => {
+                (at + 3..self.leaves.len()).find(closes).is_some_and(|it| self.token(it + 1) == "(")
+            }
+            [next, ..] => next == "(",
         }
     }
 
@@ -233,7 +242,7 @@ impl<'a> Tokens<'a> {
             _ if syntax.around(start).any(|it| syntax.definitions[it].name.start == start) => {
                 Role::Defined
             }
-            _ if in_import && after != "as" && before != "as" => Role::Imported,
+            _ if in_import && !["as", ":"].contains(&after) && before != "as" => Role::Imported,
             _ if in_import || groups.contains(&Group::Quotation) => Role::Unknown,
             _ if ["const", "static", "mut", "ref"].contains(&before) && after == ":" => {
                 Role::Unknown
@@ -310,6 +319,16 @@ fn in_literal(token: &str, in_attribute: bool) -> impl Iterator<Item = Hint<'_>>
         // As in `{n:0WIDTH$}`.
         let words = words::of(part).map(|word| word.trim_start_matches('0'));
         words.filter(may_be_code).map(move |word| Hint { word, speaker })
+    })
+}
+
+/// The index of the token that closes the group which these tokens begin in.
+pub(super) fn closing<'a>(mut tokens: impl Iterator<Item = &'a str>) -> Option<usize> {
+    let mut depth = 0;
+    tokens.position(|token| {
+        depth += i32::from(["(", "[", "{"].contains(&token));
+        depth -= i32::from([")", "]", "}"].contains(&token));
+        depth < 0
     })
 }
 

@@ -6,6 +6,7 @@
 //! copies of its body. Names are not resolved: all definitions of a name are treated alike, and any
 //! mention that is not understood leaves the mutants to the rebuild engine.
 
+mod aliases;
 mod definitions;
 mod doctests;
 mod doubles;
@@ -23,7 +24,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use cargo_mbt_mutators::Mutant;
 
-use definitions::{Definition, Kind};
+use definitions::{Definition, Kind, Syntax};
 pub(crate) use doctests::Versions;
 pub(super) use doubles::{Function, PLAIN};
 use load::Load;
@@ -35,7 +36,7 @@ pub(super) use unseen::guests;
 use super::evaluation::Looping;
 use super::{Candidate, SchemaFile, Strategy, words};
 use crate::record::MutantId;
-use crate::workspace::OtherCode;
+use crate::workspace::{OtherCode, SourceFile};
 
 /// The variable that counts the rounds of a sibling's loops.
 pub(super) const FUEL: &str = "__mbt_fuel";
@@ -155,14 +156,17 @@ impl Constants {
         }
     }
 
-    /// Whether a choice stands at this offset for a path that means the same wherever it is compiled.
-    pub fn is_a_fixed_use(&self, files: &[SchemaFile], file: usize, at: usize) -> bool {
-        let mut uses = self.names.all.values().flat_map(|name| &name.uses);
-        uses.any(|(own, it)| {
-            (*own, it.path.start) == (file, at) && {
-                let path = files[file].source.text[it.path.clone()].replace("$crate", "");
-                !path.contains('$') && !words::of(&path).any(|word| word == "Self")
-            }
+    /// Whether a choice stands at this offset only because a macro could have made its type's name.
+    pub fn seems_foreign(&self, files: &[SchemaFile], file: usize, at: usize) -> bool {
+        let (text, Some(setting)) = (&files[file].source.text, &self.setting) else { return false };
+        self.names.all.values().any(|name| {
+            let mut uses = name.uses.iter().filter(|(own, it)| (*own, it.path.start) == (file, at));
+            uses.any(|(_, it)| {
+                let qualifier =
+                    text[it.path.clone()].rsplit("::").nth(1).unwrap_or_default().trim();
+                words::of(qualifier).eq([qualifier])
+                    && setting.unseen.aliases.seems_another_type(qualifier, name)
+            })
         })
     }
 
@@ -206,7 +210,7 @@ impl Setting {
             name.doubt_if(name.captures.iter().any(is_copied), names::IN_A_STRING);
             name.doubt_if(self.needed_to_fail.contains(word), "a `compile_fail` doctest needs it");
             if !name.is_doubled() {
-                name.is_in_a_doctest |= unseen.a_doctest_may_mean(word, &name.definitions);
+                name.is_in_a_doctest |= unseen.a_doctest_may_mean(word, name);
                 name.doubt_if(unseen.may_mean(word, name), "code that is not woven may mean it");
                 // A doctest's `impl` of a trait would lack the siblings.
                 let is_missed = name.is_of_a_trait() || !self.builds_for_doctests;
@@ -216,6 +220,16 @@ impl Setting {
         }
         names
     }
+}
+
+/// The name and the value of each constant of a generic `impl` or of a trait.
+pub(super) fn generic_constants(source: &SourceFile) -> Vec<(&str, &str)> {
+    if !source.text.split("const ").skip(1).any(|it| it.starts_with(char::is_uppercase)) {
+        return Vec::new();
+    }
+    let syntax = crate::parsing::with_room(|| Syntax::of(source, &BTreeSet::new()));
+    let generic = syntax.definitions.into_iter().filter(|it| it.is_generic && !it.is_local);
+    generic.map(|it| (&source.text[it.name], &source.text[it.code])).collect()
 }
 
 fn may_have_evaluated_mutants(file: &SchemaFile) -> bool {

@@ -105,7 +105,11 @@ impl Names {
         let read =
             |(file, syntax)| Reading::new(file, syntax, &|word| names.all.contains_key(word));
         let readings: Vec<_> = files.par_iter().zip(&syntaxes).map(read).collect();
-        readings.iter().enumerate().for_each(|(index, it)| names.note_doublable(index, it));
+        let renamed = syntaxes.iter().flat_map(|it| &it.renamed).map(String::as_str).collect();
+        readings
+            .iter()
+            .enumerate()
+            .for_each(|(index, it)| names.note_doublable(index, it, &renamed));
         names.keep_only_builders(&readings);
         names.doublable.retain(|&(file, it)| {
             let name = names.all.get(words::name_of(&files[file].source.outline.functions[it]));
@@ -119,7 +123,7 @@ impl Names {
                 "a path may not lead to its siblings",
             );
         }
-        let macros = Macros::of(&readings);
+        let macros = Macros::of(&readings, &unseen.macros);
         for (index, reading) in readings.iter().enumerate() {
             names.note_mentions(index, reading, unseen, not_ours);
             names.note_passed(&readings, reading, &macros, unseen);
@@ -232,9 +236,7 @@ impl Names {
             let Some(name) = self.all.get_mut(word) else { continue };
             let qualifier = mention.qualifier.as_ref().map_or("", |it| reading.text(it));
             match mention.role {
-                _ if unseen.is_of_another_type(qualifier, &name.definitions) => {
-                    _ = foreign.insert(at)
-                }
+                _ if unseen.aliases.is_another_type(qualifier, name) => _ = foreign.insert(at),
                 _ if is_primitive(qualifier) && self.shadows_a_primitive => {
                     name.doubt_if(true, "a module is named like a primitive")
                 }
@@ -304,13 +306,16 @@ impl Names {
             let name = self.all.get_mut(reading.text(&mention.name));
             let name = name.filter(|it| !it.is_doubled() && it.is_not_meant_by(mention));
             let Some((name, called)) = name.zip(mention.given_to.as_ref()) else { continue };
-            let Some(joints) = macros.joints_of(reading.text(called)) else {
+            // A joint would have the compiler evaluate a generic one for every type that it meets.
+            let joints =
+                macros.joints_of(reading.text(called)).filter(|_| !name.is_any(|it| it.is_generic));
+            let Some(joints) = joints else {
                 name.doubt_if(true, GIVEN_TO_A_MACRO);
                 continue;
             };
             for joint @ (file, _) in joints {
-                let is_foreign = unseen
-                    .is_of_another_type(all[file].text(&joint.1.qualifier), &name.definitions);
+                let is_foreign =
+                    unseen.aliases.is_another_type(all[file].text(&joint.1.qualifier), name);
                 if !is_foreign && !name.joints.contains(&joint) {
                     name.joints.push(joint);
                 }

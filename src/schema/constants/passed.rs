@@ -4,8 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use cargo_mbt_mutators::Span;
 
-use super::super::words;
-use super::mentions::{is_plain_macro, is_word};
+use super::mentions::{closing, is_plain_macro, is_word};
 use super::reading::Reading;
 
 /// `Type::$name` in a macro.
@@ -17,18 +16,24 @@ pub(super) struct Joint {
     pub variable: Span,
 }
 
-/// The workspace's macros, by name: each definition's file and body.
-pub(super) struct Macros<'a>(HashMap<&'a str, Vec<(usize, &'a Span)>>, &'a [Reading<'a>]);
+/// The macros whose every definition is woven, by name: the file and the body of each.
+pub(super) struct Macros<'a>(HashMap<&'a str, Vec<(usize, Span)>>, &'a [Reading<'a>]);
 
 impl<'a> Macros<'a> {
-    pub fn of(readings: &'a [Reading<'a>]) -> Macros<'a> {
+    pub fn of(readings: &'a [Reading<'a>], unseen: &HashSet<String>) -> Macros<'a> {
         let mut all: HashMap<_, Vec<_>> = HashMap::new();
-        for (index, reading) in readings.iter().enumerate() {
-            let functions = reading.file.source.outline.functions.iter();
-            for it in functions.filter(|it| it.name.ends_with('!')) {
-                all.entry(words::name_of(it)).or_default().push((index, &it.body));
+        for (index, reading @ Reading { leaves, .. }) in readings.iter().enumerate() {
+            for (at, start) in leaves.windows(4).enumerate() {
+                if reading.text(&start[0]) == "macro_rules" && reading.text(&start[1]) == "!" {
+                    let closing = closing(leaves[at + 4..].iter().map(|it| reading.text(it)));
+                    let end = closing.map_or(start[3].end, |it| leaves[at + 4 + it].end);
+                    all.entry(reading.text(&start[2]))
+                        .or_default()
+                        .push((index, start[3].start..end));
+                }
             }
         }
+        all.retain(|name, _| !unseen.contains(*name));
         Macros(all, readings)
     }
 
@@ -40,7 +45,7 @@ impl<'a> Macros<'a> {
             if !seen.insert(name) {
                 continue;
             }
-            for &(file, body) in self.0.get(name)? {
+            for &(file, ref body) in self.0.get(name)? {
                 let (found, called) = read(&self.1[file], body)?;
                 joints.extend(found.into_iter().map(|joint| (file, joint)));
                 waiting.extend(called);

@@ -27,7 +27,7 @@ const PLAIN_ATTRIBUTES: [&str; 12] = [
 pub(super) struct Reading<'a> {
     pub file: &'a SchemaFile,
     pub syntax: &'a Syntax,
-    leaves: Vec<Span>,
+    pub leaves: Vec<Span>,
     pub mentions: Vec<Mention>,
     pub hints: Vec<Hint<'a>>,
 }

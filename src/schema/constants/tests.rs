@@ -229,10 +229,8 @@ fn an_alias_that_a_macro_makes_is_not_taken_for_another_crates_type() {
             format!("{import} impl S {{ const N: u8 = 3; }} #[test] fn f() {{ O::N }} {alias}");
         plan(&source).1.contains("=>O::N__")
     };
-    assert_eq!(
-        ["use http::{O};", "use own::O;", "use crate::O;"].map(is_switched),
-        [false, true, true]
-    );
+    assert!(!is_switched("use http::{O}; n!(O::P);"));
+    assert!(["use own::O;", "use crate::O;", "use http::O; m!(O);"].into_iter().all(is_switched));
 }
 
 #[test]
@@ -268,7 +266,36 @@ fn a_doctest_is_copied_for_the_mutants_that_it_names() {
         ("use a::N__1; assert!(N__1 && T::N);".into(), 0)
     );
     assert_eq!(versions("const S: () = a::spin(x); // N"), (String::new(), 0));
-    for code in ["print!(\"{N}\")", "m!(N)", "enum E { N }", "const S: () = a::spin(a::N);"] {
+    for code in
+        ["print!(\"{N}\")", "m!(N)", "enum E { N }", "let N = a;", "const S: () = a::spin(a::N);"]
+    {
         assert_eq!(versions(code), (String::new(), 1), "{code}");
     }
+}
+
+#[test]
+fn a_macro_of_the_tests_is_read_beside_one_of_its_name() {
+    let source = "impl S { const N: u8 = 3; } macro_rules! m { ($n:ident) => { 0 } }
+        #[cfg(test)] mod tests { macro_rules! m { ($n:ident) => { S::$n } } fn f() { m!(N) } }";
+    assert!(plan(source).1.contains("=>S::N__1"), "{}", plan(source).1);
+}
+
+#[test]
+fn a_function_whose_pointer_is_taken_is_not_only_the_compilers() {
+    let with = |rest: &str| format!("const fn b<const K: u8>() -> u8 {{ K % 3 }} {rest}");
+    check(&[
+        (AtUses, &with("const N: u8 = b::<{ K }>();")),
+        (InPlace, &with("const N: fn() -> u8 = b::<K>;")),
+    ]);
+}
+
+#[test]
+fn a_path_loses_its_choice_only_if_its_type_lacks_the_sibling_and_is_no_alias() {
+    let after = |alias: &str| {
+        let made = "macro_rules! m { ($n:ident) => { type $n = S; } }";
+        let source =
+            format!("impl S {{ const N: u8 = 3; }} #[test] fn f() {{ O::N }} {made} {alias}");
+        after_errors(&source, "4", &[&[(Some("E0599"), &["O::N__1"])]])
+    };
+    assert_eq!([after(""), after("type O = u8;")], [[AtUses], [Rebuild]]);
 }

@@ -4,12 +4,15 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
+use cargo_mbt_mutators::Span;
+use cargo_mbt_mutators::tokens::leaves;
 use regex::Regex;
 
 use super::super::compile_fail::included_docs;
 use super::super::words::pattern;
 use super::super::{SchemaFile, words};
-use super::definitions::{Definition, Kind, Owner};
+use super::aliases::{Aliases, macros_of};
+use super::definitions::Kind;
 use super::names::Name;
 use crate::text::ends_a_word;
 use crate::workspace::{OtherCode, SourceFile};
@@ -18,37 +21,26 @@ static DERIVED: LazyLock<Regex> = LazyLock::new(|| pattern(r"derive\s*\(([^)]*)"
 /// `[<LIMIT_ $kind:upper>]`, which `paste!` makes one name of.
 static PASTED: LazyLock<Regex> = LazyLock::new(|| pattern(r"\[\s*<([^\[\]<>]*)>\s*\]"));
 static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| pattern(r"[$:]\s*\w+"));
-/// What may give a type or a module another name.
-static RENAMED: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(r"\b(?:type|as|mod)\s+([A-Z]\w*)|\b(?:type|mod|use\b[^;]*\bas)\s+(?:[$#]\w|\[<)")
-});
-static IMPORT: LazyLock<Regex> = LazyLock::new(|| pattern(r"\buse\s+(?:::)?(\w+)::([^;]*);"));
-static MODULE: LazyLock<Regex> = LazyLock::new(|| pattern(r"\bmod\s+(\w+)"));
+static COMMENTED_CALL: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?m)^\s*//.*\w!\s*[(\[{]"));
 static STARTS_CARGO: LazyLock<Regex> = LazyLock::new(|| {
     pattern(r#"(?i)"cargo[" ]|escargot|cargo_bin\b|trybuild|compiletest|ui_test"#)
 });
 static DEFINED: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(?m)^[^<\n]*\b(?:const|static)\s+(\w\w+)\s*:"));
 
-/// Those of one name, each with its file.
-type Definitions = [(usize, Definition)];
-
 #[derive(Default)]
 pub(super) struct Unseen {
     /// The words by which build scripts, fixtures and the like may name another file's item.
     words: HashSet<String>,
-    /// For those of them that may end a path there, the word before; the empty one if there is none,
-    /// and a macro may supply it.
+    /// For those of them that may end a path there, the word before; the empty one if a macro may
+    /// supply it.
     qualifiers: HashMap<String, HashSet<String>>,
+    /// The macros that are defined there.
+    pub macros: HashSet<String>,
     /// The words of the files that are included as documentation.
     of_doctests: HashSet<String>,
     pub included_docs: Vec<String>,
-    /// The aliases, modules and crates that may be spelt like a type; `$` if a macro makes one.
-    aliases: HashSet<String>,
-    /// For each name that is imported, the first words of its paths.
-    imported: HashMap<String, HashSet<String>>,
-    /// The first words of paths that may lead into the workspace.
-    own_roots: HashSet<String>,
+    pub aliases: Aliases,
     /// The traits that a macro implements.
     derived: HashSet<String>,
     /// The known parts of each pasted name.
@@ -59,10 +51,7 @@ pub(super) struct Unseen {
 
 impl Unseen {
     pub fn of(woven: &[SchemaFile], other: &OtherCode) -> Unseen {
-        let mut unseen = Unseen { aliases: other.crates.clone(), ..Unseen::default() };
-        unseen.own_roots.extend(
-            other.crates.iter().cloned().chain(["crate", "self", "super"].map(String::from)),
-        );
+        let mut unseen = Unseen { aliases: Aliases::new(&other.crates), ..Unseen::default() };
         let mut known = HashSet::<String>::from_iter(woven.iter().map(|it| it.source.path.clone()));
         for SchemaFile { source, .. } in woven {
             unseen.note_code(&source.text);
@@ -89,57 +78,35 @@ impl Unseen {
                 false => HashSet::<&str>::from_iter(of_other_files(&text)),
             };
             self.words.extend(found.iter().map(|it| it.to_string()));
-            for (qualifier, word) in ends_of_paths(&text).filter(|(_, word)| found.contains(word)) {
-                self.qualifiers.entry(word.to_owned()).or_default().insert(qualifier.to_owned());
+            self.macros.extend(macros_of(&text));
+            let mut ends = ends_of_paths(&text, &path);
+            ends.retain(|(_, word)| found.contains(word));
+            for (qualifier, word) in ends {
+                let known = self.qualifiers.entry(word.to_owned()).or_default();
+                known.insert(qualifier.to_owned());
             }
         }
     }
 
-    pub fn may_mean(&self, word: &str, whole @ Name { definitions: name, .. }: &Name) -> bool {
+    pub fn may_mean(&self, word: &str, name: &Name) -> bool {
         let (plain, mut qualifiers) =
             (in_any_case(word), self.qualifiers.get(word).into_iter().flatten());
-        let is_named = match whole.needs_a_path() {
-            true => qualifiers.any(|it| !self.is_of_another_type(it, name)),
+        let is_named = match name.needs_a_path() {
+            true => qualifiers.any(|it| !self.aliases.is_another_type(it, name)),
             false => self.words.contains(word),
         };
-        is_named && name.iter().any(|(_, it)| !it.is_local)
-            || name
-                .iter()
-                .any(|(_, it)| matches!(&it.kind, Kind::Declared(of) if self.derived.contains(of)))
+        is_named && name.is_any(|it| !it.is_local)
+            || name.is_any(|it| matches!(&it.kind, Kind::Declared(of) if self.derived.contains(of)))
             || self.pasted.iter().any(|parts| parts.iter().all(|part| plain.contains(part)))
     }
 
-    pub fn a_doctest_may_mean(&self, word: &str, name: &Definitions) -> bool {
-        self.of_doctests.contains(word) && name.iter().any(|(_, it)| !it.is_local)
-    }
-
-    /// Whether `TYPE::NAME` is sure to mean none of the definitions of a name.
-    pub fn is_of_another_type(&self, written: &str, name: &Definitions) -> bool {
-        let is_a_type = |word: &str| {
-            word.starts_with(char::is_uppercase) && word != "Self" && !self.aliases.contains(word)
-        };
-        let may_be_meant = |(_, definition): &(usize, Definition)| match &definition.owner {
-            Owner::Scope => false,
-            Owner::Type(own) => own == written || !is_a_type(own),
-            Owner::Unknown => true,
-        };
-        // A macro may make an alias of any name, but hardly of one that another crate's type has.
-        let mut roots = self.imported.get(written).into_iter().flatten();
-        let is_known = !self.aliases.contains("$") || roots.any(|it| !self.own_roots.contains(it));
-        is_a_type(written) && is_known && !name.iter().any(may_be_meant)
+    pub fn a_doctest_may_mean(&self, word: &str, name: &Name) -> bool {
+        self.of_doctests.contains(word) && name.is_any(|it| !it.is_local)
     }
 
     fn note_code(&mut self, text: &str) {
         self.starts_cargo |= STARTS_CARGO.is_match(text);
-        for alias in RENAMED.captures_iter(text) {
-            self.aliases.insert(alias.get(1).map_or("$", |name| name.as_str()).to_owned());
-        }
-        self.own_roots.extend(MODULE.captures_iter(text).map(|it| it[1].to_owned()));
-        for import in IMPORT.captures_iter(text) {
-            for word in words::of(&import[2]).filter(|it| it.starts_with(char::is_uppercase)) {
-                self.imported.entry(word.to_owned()).or_default().insert(import[1].to_owned());
-            }
-        }
+        self.aliases.note(text);
         for list in DERIVED.captures_iter(text) {
             self.derived.extend(words::of(&list[1]).map(str::to_owned));
         }
@@ -177,27 +144,25 @@ fn of_other_files(text: &str) -> impl Iterator<Item = &str> {
     HashSet::<&str>::from_iter(words::of(text)).into_iter().filter(move |word| !own.contains(word))
 }
 
-/// Each word that follows `::`, with the word before that. A bare one is among them,
-/// with none, if it may be the argument of a macro. One in backticks is prose.
-fn ends_of_paths(text: &str) -> impl Iterator<Item = (&str, &str)> {
-    words::with_offsets(text).filter_map(|(at, word)| {
-        let (before, after) = (text[..at].trim_end(), &text[at + word.len()..]);
-        if after.starts_with('`') && !after.starts_with("```") {
+/// Each word that follows `::`, with the word before that; and each bare one that a macro could be
+/// given, with none. One in backticks is prose.
+fn ends_of_paths<'a>(text: &'a str, path: &str) -> HashSet<(&'a str, &'a str)> {
+    let all_are_code = path.ends_with(".md") || COMMENTED_CALL.is_match(text);
+    let tokens = Some(text).filter(|_| !all_are_code).and_then(leaves);
+    let end = |(at, word): (usize, &'a str)| {
+        if text[at + word.len()..].strip_prefix('`').is_some_and(|it| !it.starts_with('`')) {
             return None;
         }
-        let Some(path) = before.strip_suffix("::") else {
-            let line = || before.rsplit('\n').next().unwrap_or_default().trim_start();
-            let is_an_argument = before.ends_with(['(', '[', '{', ',', ';', '>', '=', ':', '|'])
-                && word.starts_with(char::is_uppercase)
-                && line()
-                    .strip_prefix("//")
-                    .is_none_or(|it| it.get(1..).unwrap_or("").contains('!'));
-            return is_an_argument.then_some(("", word));
+        let Some(path) = text[..at].trim_end().strip_suffix("::") else {
+            let is_code =
+                |tokens: &Vec<Span>| tokens.binary_search_by_key(&at, |it| it.start).is_ok();
+            return tokens.as_ref().is_none_or(is_code).then_some(("", word));
         };
         let qualifier = path.rsplit(ends_a_word).next()?;
         let is_a_variable = path[..path.len() - qualifier.len()].ends_with(['$', '#']);
         Some((if is_a_variable { "" } else { qualifier }, word))
-    })
+    };
+    words::with_offsets(text).filter_map(end).collect()
 }
 
 /// The words of a Markdown file that a tool may compile: all of them, if its fences are not plain.
@@ -229,9 +194,20 @@ fn in_any_case(word: &str) -> String {
 mod tests {
     #[test]
     fn the_end_of_a_path_is_found_with_what_leads_to_it() {
-        let text = "A::B; $c::D; <E>::F; m!(G,\nH); `I::J`\n//! k=L\n/// m!(M)";
-        let expected = [("A", "B"), ("", "D"), ("", "F"), ("", "G"), ("", "H"), ("", "M")];
-        assert_eq!(Vec::from_iter(super::ends_of_paths(text)), expected);
+        let capitals = |text| {
+            let ends = super::ends_of_paths(text, "a.rs").into_iter();
+            let mut ends = Vec::from_iter(
+                ends.filter(|it| it.1.starts_with(char::is_uppercase))
+                    .map(|(a, b)| format!("{a}:{b}")),
+            );
+            ends.sort();
+            ends.join(" ")
+        };
+        assert_eq!(
+            capitals("a::B; $c::D; m!(E, // F\n+ G, \"H\"); // `i::J` k::L"),
+            ":D :E :G a:B k:L"
+        );
+        assert_eq!(capitals("/// m!(\n/// A)"), ":A");
     }
 
     #[test]

@@ -113,3 +113,39 @@ fn a_constant_is_seen_in_included_examples_wherever_they_lie() {
         assert_eq!(killers(&project, &["--re=with `4`"]).len(), 2);
     }
 }
+
+#[test]
+fn one_that_must_not_compile_sees_what_a_generic_constant_calls() {
+    let library = "const fn mask(n: usize) -> usize { assert!(n.is_power_of_two()); n - 1 }
+        /// ```compile_fail
+        /// read::Ring::<3>.last();
+        /// ```
+        pub struct Ring<const N: usize>;
+        impl<const N: usize> Ring<N> { const MASK: usize = mask(N); pub fn last(&self) -> usize { Self::MASK } }
+        #[test] fn four() { Ring::<4>.last(); }";
+    assert_eq!(killers(&project("2021", library), &["--re=delete `assert"]).len(), 2);
+}
+
+#[test]
+fn one_that_rustdoc_compiles_may_give_a_bare_name_to_a_macro() {
+    let library = "#[macro_export] macro_rules! on { ($n:ident) => { $crate::Mode::$n } }
+        /// ```edition2018
+        /// assert!(read::on!(
+        ///     READ
+        /// ));
+        /// ```
+        pub struct Mode;
+        impl Mode { pub const READ: bool = true; }";
+    assert_eq!(killers(&project("2021", library), &["--operators=constant"]).len(), 1);
+}
+
+#[test]
+fn one_that_calls_a_builder_runs_it_without_fuel() {
+    let library = "/// ```
+        /// assert!(read::count(50_000) > 0);
+        /// ```
+        pub const fn count(n: u32) -> u32 { let mut at = 0; while at < n { at += 1 } at }
+        pub const FEW: u32 = count(3);";
+    let run = project("2021", library).mbt(&["mutate", "--re=`<` with `<=`", "--format=json"]);
+    assert_eq!(run.json()["mutants"][0]["status"], "survived");
+}
