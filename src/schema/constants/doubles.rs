@@ -59,13 +59,12 @@ impl Names {
                 it.kind != Kind::Doubled && (*file, &it.span) != (index, &definition.span)
             };
             let name = self.all.get(reading.text(&definition.name));
-            if functions[at].can_be_copied
-                && !matches!(definition.owner, Owner::Unknown)
-                && !(holds_another || is_nested || reading.file.source.runs_at_build)
-                && !name.is_some_and(|name| name.definitions.iter().any(is_another))
-                && !renamed.contains(reading.text(&definition.name))
-                && reading.can_repeat(definition)
-            {
+            let is_ambiguous = name.is_some_and(|name| name.definitions.iter().any(is_another))
+                || renamed.contains(reading.text(&definition.name))
+                || matches!(definition.owner, Owner::Unknown);
+            let is_barred =
+                holds_another || is_nested || is_ambiguous || reading.file.source.runs_at_build;
+            if functions[at].can_be_copied && !is_barred && reading.can_repeat(definition) {
                 self.doublable.insert((index, at));
             }
         }
