@@ -30,6 +30,17 @@ pub(super) fn calls_any(code: &str, macros: &HashSet<String>) -> bool {
     macros_in(code).any(|word| macros.contains(word))
 }
 
+/// Whether `before`, the start of a line of code or of a doctest, is sure to end in a plain comment.
+pub(super) fn ends_in_a_comment(before: &str) -> bool {
+    fn in_docs(text: &str) -> Option<&str> {
+        text.strip_prefix("///").or_else(|| text.strip_prefix("//!"))
+    }
+    let line = before.trim_start();
+    let code = in_docs(line).unwrap_or(line).trim_start();
+    // The line may have begun inside a string or a block comment, which ends here.
+    code.starts_with("//") && in_docs(code).is_none() && !code.contains('"') && !code.contains("*/")
+}
+
 /// The word by which a function or macro is called.
 pub(super) fn name_of(function: &Function) -> &str {
     function.name.trim_end_matches('!').rsplit(':').next().unwrap_or_default()

@@ -7,7 +7,7 @@ use regex::Regex;
 
 use super::super::words::{self, pattern};
 use super::definitions::Owner;
-use super::names::Name;
+use super::name::Name;
 
 /// What may give a type or a module another name.
 static RENAMED: LazyLock<Regex> = LazyLock::new(|| {

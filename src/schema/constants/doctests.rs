@@ -8,7 +8,7 @@ use cargo_mbt_mutators::Outline;
 use super::super::{Schema, Strategy, number, words};
 use super::definitions::{Kind, Syntax};
 use super::mentions::{Mention, Role, Speaker, Tokens, is_plain_macro};
-use super::names::Name;
+use super::name::Name;
 use super::{Affected, Constants, PLAIN, is_primitive};
 use crate::record::MutantId;
 use crate::text::ends_a_word;
@@ -89,16 +89,8 @@ impl Schema {
 
     /// The mutants that these doctests may notice, if they are compiled as they are.
     pub fn named_in_doctests(&self, texts: &[String]) -> Vec<MutantId> {
-        let read =
-            |text| (text, !words::macros_in(text).all(|it| it.is_empty() || is_plain_macro(it)));
-        let texts = Vec::from_iter(texts.iter().map(String::as_str).map(read));
         self.changing(|word, name| {
-            texts.iter().any(|(text, has_macros)| {
-                uses_of(word, text).any(|qualifier| match qualifier {
-                    Some(qualifier) => !self.constants.is_foreign(qualifier, name),
-                    None => *has_macros || !name.needs_a_path(),
-                })
-            })
+            texts.iter().any(|text| self.constants.times_named(word, name, text) > 0)
         })
     }
 
@@ -106,16 +98,11 @@ impl Schema {
     /// beyond the texts of all other doctests.
     pub fn named_beyond_doctests(&self, others: &[String]) -> Vec<MutantId> {
         let sources = || self.files.iter().map(|file| &*file.source.text);
-        let lines = sources().flat_map(str::lines).map(str::trim_start);
-        let comments = lines.filter(|it| it.starts_with("///") || it.starts_with("//!"));
         let included = self.constants.setting.iter().flat_map(|it| &it.unseen.included_docs);
-        let docs = Vec::from_iter(comments.chain(included.map(String::as_str)));
+        let docs = Vec::from_iter(sources().flat_map(doc_comments).chain(included.cloned()));
         let in_other_forms = |text: &&str| ["/**", "/*!"].iter().any(|it| text.contains(it));
         self.changing(|word, name| {
-            let may_be_ours = |qualifier: &Option<&str>| {
-                qualifier.is_none_or(|it| !self.constants.is_foreign(it, name))
-            };
-            let times = |text: &str| uses_of(word, text).filter(may_be_ours).count();
+            let times = |text: &str| self.constants.times_named(word, name, text);
             docs.iter().map(|it| times(it)).sum::<usize>() > others.iter().map(|it| times(it)).sum()
                 || sources().filter(in_other_forms).any(|text| times(text) > 0)
         })
@@ -149,6 +136,16 @@ impl Constants {
     fn is_foreign(&self, qualifier: &str, name: &Name) -> bool {
         is_primitive(qualifier) && !self.names.shadows_a_primitive
             || self.setting.iter().any(|it| it.unseen.aliases.is_another_type(qualifier, name))
+    }
+
+    /// How often documentation may mean a name. Only a macro can make a path of a bare word.
+    fn times_named(&self, word: &str, name: &Name, text: &str) -> usize {
+        let has_macros = || !words::macros_in(text).all(|it| it.is_empty() || is_plain_macro(it));
+        let may_be_ours = |qualifier: &Option<&str>| match qualifier {
+            Some(qualifier) => !self.is_foreign(qualifier, name),
+            None => !name.needs_a_path() || has_macros(),
+        };
+        uses_of(word, text).filter(may_be_ours).count()
     }
 
     /// The places to rename, and the names that it may mean in other ways too.
@@ -200,11 +197,28 @@ impl Constants {
     }
 }
 
-/// For each place where a text has a word, but for prose in backticks, the word before its `::`.
+/// The documentation in `///` and `//!` comments, in pieces that no doctest spans: an item
+/// stands between each two.
+fn doc_comments(text: &str) -> Vec<String> {
+    let mut pieces = vec![String::new()];
+    for line in text.lines().map(str::trim) {
+        let last = pieces.len() - 1;
+        if line.starts_with("///") || line.starts_with("//!") {
+            pieces[last].extend([line, "\n"]);
+        } else if line.ends_with([';', '{', '}']) && !line.starts_with("//") {
+            pieces.extend((!pieces[last].is_empty()).then(String::new));
+        }
+    }
+    pieces
+}
+
+/// For each place where a text has a word, but in prose or a comment, the word before its `::`.
 fn uses_of<'a>(word: &'a str, text: &'a str) -> impl Iterator<Item = Option<&'a str>> {
     text.lines().filter(move |line| line.contains(word)).flat_map(move |line| {
-        let is_prose =
-            move |at: usize| line[..at].matches('`').count() % 2 == 1 && line[at..].contains('`');
+        let is_prose = move |at: usize| {
+            line[..at].matches('`').count() % 2 == 1 && line[at..].contains('`')
+                || words::ends_in_a_comment(&line[..at])
+        };
         let places = words::with_offsets(line).filter(move |&(at, it)| it == word && !is_prose(at));
         places.map(|(at, _)| line[..at].strip_suffix("::")?.rsplit(ends_a_word).next())
     })

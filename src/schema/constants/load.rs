@@ -4,7 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::super::SchemaFile;
 use super::Affected;
-use super::names::{Name, Names};
+use super::name::Name;
+use super::names::Names;
 
 /// Each use repeats its name once for every mutant.
 const MOST_MUTANTS_OF_A_NAME: usize = 512;

@@ -12,6 +12,7 @@ mod doctests;
 mod doubles;
 mod load;
 mod mentions;
+mod name;
 mod names;
 mod passed;
 mod reading;

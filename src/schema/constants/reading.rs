@@ -5,7 +5,7 @@ use cargo_mbt_mutators::{Returns, Span};
 use super::super::SchemaFile;
 use super::definitions::{Definition, Syntax};
 use super::mentions::{Hint, Mention, Tokens};
-use super::names::Name;
+use super::name::Name;
 
 /// Any other attribute may export or register its item, which a sibling would then do again.
 const PLAIN_ATTRIBUTES: [&str; 12] = [

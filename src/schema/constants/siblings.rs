@@ -10,7 +10,7 @@ use super::super::weave::{Layer, Splices};
 use super::super::woven::{Maker, Woven};
 use super::super::{SchemaFile, number, switches};
 use super::definitions::{Definition, Kind};
-use super::names::Use;
+use super::name::Use;
 use super::passed::Joint;
 use super::reading::{attributes, leaves_in};
 use super::{Constants, FUEL, PLAIN};

@@ -274,6 +274,24 @@ fn a_doctest_is_copied_for_the_mutants_that_it_names() {
 }
 
 #[test]
+fn a_bare_word_of_the_docs_means_a_types_constant_only_beside_a_macro() {
+    let is_named = |docs: &str| {
+        let source = format!(
+            "/// T::N\npub struct T;\nimpl T {{\n{docs}\npub const N: bool = true;\n}}\n/// m!(a)\nstruct U;"
+        );
+        let schema =
+            crate::schema::tests::woven_for(&source, crate::record::Purpose::Mutate).unwrap();
+        !schema.named_beyond_doctests(&["T::N".to_owned()]).is_empty()
+    };
+    for docs in ["/// The N of it.", "/// m!(a);\n/// // N", "/// // T::N"] {
+        assert!(!is_named(docs), "{docs}");
+    }
+    for docs in ["/// m!(N)", "/// m! {\n#[doc = \"a\"]\n/// N }", "/// T::N"] {
+        assert!(is_named(docs), "{docs}");
+    }
+}
+
+#[test]
 fn a_macro_of_the_tests_is_read_beside_one_of_its_name() {
     let source = "impl S { const N: u8 = 3; } macro_rules! m { ($n:ident) => { 0 } }
         #[cfg(test)] mod tests { macro_rules! m { ($n:ident) => { S::$n } } fn f() { m!(N) } }";

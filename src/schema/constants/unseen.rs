@@ -13,7 +13,7 @@ use super::super::words::pattern;
 use super::super::{SchemaFile, words};
 use super::aliases::{Aliases, macros_of};
 use super::definitions::Kind;
-use super::names::Name;
+use super::name::Name;
 use crate::text::ends_a_word;
 use crate::workspace::{OtherCode, SourceFile};
 
@@ -156,7 +156,10 @@ fn ends_of_paths<'a>(text: &'a str, path: &str) -> HashSet<(&'a str, &'a str)> {
         let Some(path) = text[..at].trim_end().strip_suffix("::") else {
             let is_code =
                 |tokens: &Vec<Span>| tokens.binary_search_by_key(&at, |it| it.start).is_ok();
-            return tokens.as_ref().is_none_or(is_code).then_some(("", word));
+            let before = text[..at].rsplit('\n').next().unwrap_or_default();
+            let is_code =
+                tokens.as_ref().map_or_else(|| !words::ends_in_a_comment(before), is_code);
+            return is_code.then_some(("", word));
         };
         let qualifier = path.rsplit(ends_a_word).next()?;
         let is_a_variable = path[..path.len() - qualifier.len()].ends_with(['$', '#']);
@@ -208,6 +211,7 @@ mod tests {
             ":D :E :G a:B k:L"
         );
         assert_eq!(capitals("/// m!(\n/// A)"), ":A");
+        assert_eq!(capitals("/// m!(\"\n/// // a\", B)\n/// // C\n// D\n/// /// E"), ":B :E");
     }
 
     #[test]
