@@ -4,6 +4,7 @@
 //! passes in the end, `s` overflows the stack behind a switch and passes in a plain build.
 
 mod binaries;
+mod costs;
 mod localize;
 mod long;
 mod order;
