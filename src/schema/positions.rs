@@ -62,14 +62,31 @@ fn reads_a_location(text: &str) -> bool {
 }
 
 /// The functions with `#[track_caller]`, in test code too.
-fn tracking(text: &str) -> impl Iterator<Item = &str> {
-    let after = text.split("track_caller").skip(1);
-    after.filter_map(|rest| words::of(rest).skip_while(|word| *word != "fn").nth(1))
+fn tracking(text: &str) -> Vec<&str> {
+    const ATTRIBUTE: &str = "track_caller";
+    if !text.contains(ATTRIBUTE) {
+        return Vec::new();
+    }
+    let tokens = match leaves(text) {
+        Some(leaves) => Vec::from_iter(leaves.into_iter().map(|leaf| &text[leaf])),
+        None => words::of(text).collect(),
+    };
+    let after = tokens.split(|token| *token == ATTRIBUTE).skip(1);
+    after.filter_map(|rest| rest.iter().skip_while(|it| **it != "fn").nth(1).copied()).collect()
 }
 
 #[cfg(test)]
 mod tests {
-    use super::reads_a_location;
+    use super::{reads_a_location, tracking};
+
+    #[test]
+    fn only_the_attribute_makes_a_function_track_its_caller() {
+        let text = r#"#[track_caller] pub fn a() {} #[cfg_attr(x, track_caller)] fn b() {}
+            const WORD: &str = "track_caller"; fn c() {}
+            /// Has no `#[track_caller]`.
+            fn d() {}"#;
+        assert_eq!(tracking(text), ["a", "b"]);
+    }
 
     #[test]
     fn a_location_is_read_only_where_it_may_be_that_of_a_call() {
