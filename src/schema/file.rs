@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use cargo_mbt_mutators::{Mutant, Returns, Span, Switch};
 
-use super::{Candidate, Infection, SchemaFile, Strategy, Treatment, evaluation};
+use super::{Candidate, Infection, SchemaFile, Strategy, Treatment, evaluation, words};
+use crate::workspace::SourceFile;
 
 impl SchemaFile {
     pub(super) fn mutant(&self, candidate: &Candidate) -> &Mutant {
@@ -29,6 +30,9 @@ impl SchemaFile {
         let outline = &self.source.outline;
         if evaluation::calls_what_is_not_const(&self.source, mutant) {
             return Strategy::Unviable("a `const fn` cannot call `Default::default`".to_owned());
+        }
+        if yields_the_wrong_reference(&self.source, mutant) {
+            return Strategy::Unviable("an iterator of `&mut` is not one of `&`".to_owned());
         }
         let item = mutant
             .constant
@@ -151,6 +155,24 @@ impl SchemaFile {
             _ => entry.map(|_| self.first_function + function),
         }
     }
+}
+
+/// Whether a mutant gives `impl Iterator<Item = &T>` a leaked `&mut T`, which nothing coerces there.
+/// Rustc would point at the signature, and so cost every other mutant of the function its switch.
+fn yields_the_wrong_reference(source: &SourceFile, mutant: &Mutant) -> bool {
+    let Some(function) = mutant.function.map(|it| &source.outline.functions[it]) else {
+        return false;
+    };
+    let item = mutant.replacement.strip_prefix("core::iter::once(");
+    // A constructor such as `Cow::Borrowed` may coerce it.
+    let is_leaked =
+        item.and_then(|it| it.split_once("::leak(")).is_some_and(|it| !it.0.contains("::"));
+    let signature = source.text.get(function.span.start..function.body.start);
+    let returned = signature.and_then(|it| it.split_once("->")).map(|it| it.1);
+    is_leaked
+        && mutant.switch == Some(Switch::Return)
+        && !function.in_macro
+        && returned.is_some_and(|it| words::of(it).all(|word| word != "mut"))
 }
 
 /// Whether replaced code documents an item with an example, which rustdoc runs even inside a body.

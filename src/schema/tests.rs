@@ -216,6 +216,18 @@ pub(super) fn after_errors(
 }
 
 #[test]
+fn a_leaked_item_fits_only_an_iterator_of_mutable_references_or_a_constructor() {
+    let is_unviable = |item: &str| {
+        let source = format!("fn f(&mut self) -> impl Iterator<Item = {item}> {{ g() }}");
+        let file = woven(&source).unwrap().files.remove(0);
+        let leaks = file.candidates.iter().find(|it| file.mutant(it).replacement.contains("leak"));
+        matches!(leaks.expect(item).strategy, Strategy::Unviable(_))
+    };
+    assert_eq!(["&T", "(&'a T, u8)", "Option<&T>", "&[T]"].map(is_unviable), [true; 4]);
+    assert_eq!(["&mut T", "&'a mut [T]", "Cow<'a, T>"].map(is_unviable), [false; 3]);
+}
+
+#[test]
 fn a_constant_that_meets_a_switch_is_not_unviable() {
     let source =
         "const fn double(n: u32) -> u32 { n << m } const N: u32 = double(8); fn f() { double(N) }";
