@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use cargo_mbt_mutators::Function;
 use regex::Regex;
 
+use crate::doctest;
 use crate::text::ends_a_word;
 pub(super) use crate::text::words as of;
 
@@ -32,13 +33,12 @@ pub(super) fn calls_any(code: &str, macros: &HashSet<String>) -> bool {
 
 /// Whether `before`, the start of a line of code or of a doctest, is sure to end in a plain comment.
 pub(super) fn ends_in_a_comment(before: &str) -> bool {
-    fn in_docs(text: &str) -> Option<&str> {
-        text.strip_prefix("///").or_else(|| text.strip_prefix("//!"))
-    }
-    let line = before.trim_start();
-    let code = in_docs(line).unwrap_or(line).trim_start();
+    let code = doctest::content(before).unwrap_or(before).trim_start();
     // The line may have begun inside a string or a block comment, which ends here.
-    code.starts_with("//") && in_docs(code).is_none() && !code.contains('"') && !code.contains("*/")
+    code.starts_with("//")
+        && doctest::content(code).is_none()
+        && !code.contains('"')
+        && !code.contains("*/")
 }
 
 /// The word by which a function or macro is called.

@@ -1,6 +1,7 @@
 //! Doctests that name a constant, or have the compiler call a doubled function. They are small, so
 //! each mutant that they could notice gets a copy of them with the names of its siblings.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use cargo_mbt_mutators::Outline;
@@ -10,6 +11,7 @@ use super::definitions::{Kind, Syntax};
 use super::mentions::{Mention, Role, Speaker, Tokens, is_plain_macro};
 use super::name::Name;
 use super::{Affected, Constants, PLAIN, is_primitive};
+use crate::doctest;
 use crate::record::MutantId;
 use crate::text::ends_a_word;
 use crate::workspace::SourceFile;
@@ -140,10 +142,11 @@ impl Constants {
 
     /// How often documentation may mean a name. Only a macro can make a path of a bare word.
     fn times_named(&self, word: &str, name: &Name, text: &str) -> usize {
-        let has_macros = || !words::macros_in(text).all(|it| it.is_empty() || is_plain_macro(it));
+        let has_macros =
+            LazyCell::new(|| !words::macros_in(text).all(|it| it.is_empty() || is_plain_macro(it)));
         let may_be_ours = |qualifier: &Option<&str>| match qualifier {
             Some(qualifier) => !self.is_foreign(qualifier, name),
-            None => !name.needs_a_path() || has_macros(),
+            None => !name.needs_a_path() || *has_macros,
         };
         uses_of(word, text).filter(may_be_ours).count()
     }
@@ -203,7 +206,7 @@ fn doc_comments(text: &str) -> Vec<String> {
     let mut pieces = vec![String::new()];
     for line in text.lines().map(str::trim) {
         let last = pieces.len() - 1;
-        if line.starts_with("///") || line.starts_with("//!") {
+        if doctest::content(line).is_some() {
             pieces[last].extend([line, "\n"]);
         } else if line.ends_with([';', '{', '}']) && !line.starts_with("//") {
             pieces.extend((!pieces[last].is_empty()).then(String::new));
