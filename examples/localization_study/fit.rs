@@ -6,7 +6,7 @@ use cargo_mbt::localize::Weights;
 
 /// Each weight is so many quarters.
 type Quarters = [u8; 6];
-const MOST_QUARTERS: u8 = 4;
+const MOST_QUARTERS: u8 = 6;
 
 /// Nobody reads further than this, so all ranks beyond it are equally bad.
 const WORST_RANK: f64 = 100.0;
@@ -67,7 +67,7 @@ impl<'a> Fit<'a> {
 
 fn weights(quarters: Quarters) -> Weights {
     let mut it = Weights::default();
-    [it.function, it.spectrum, it.entry, it.panic, it.feeding, it.kind] =
+    [it.function, it.spectrum, it.infection, it.panic, it.feeding, it.kind] =
         quarters.map(|quarters| f64::from(quarters) / 4.0);
     it
 }

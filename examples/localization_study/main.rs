@@ -4,11 +4,13 @@
 //! `run` that `cargo mbt localize` stored. Only with `--method muse` is that exact for every method.
 
 mod fit;
+mod published;
 mod score;
 mod seed;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use clap::Parser;
 use serde::{Deserialize, Serialize};
@@ -20,6 +22,8 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Command {
     /// Make cases, by putting faults into a copy of a crate
     Seed(seed::Args),
+    /// Make cases of faults in published crates, and print how long each takes from cold
+    Published(published::Args),
     /// Print a table of every method, of `combined` without each of its signals, and of `combined`
     /// with weights that were chosen on the other crates
     Score {
@@ -39,6 +43,20 @@ struct Fault {
 fn main() -> Result<()> {
     match Command::parse() {
         Command::Seed(args) => seed::run(&args),
+        Command::Published(args) => published::run(&args),
         Command::Score { cases } => score::run(&cases),
     }
+}
+
+fn copy_crate(source: &Path, copy: &Path) -> Result<()> {
+    let entries = walkdir::WalkDir::new(source).into_iter();
+    for entry in entries.filter_entry(|entry| entry.file_name() != "target") {
+        let entry = entry?;
+        let path = copy.join(entry.path().strip_prefix(source)?);
+        match entry.file_type().is_dir() {
+            true => fs::create_dir_all(path)?,
+            false => drop(fs::copy(entry.path(), path)?),
+        }
+    }
+    Ok(())
 }

@@ -11,7 +11,7 @@ use cargo_mbt::text::Lines;
 use syn::spanned::Spanned;
 use syn::visit::Visit;
 
-use crate::{Fault, Result};
+use crate::{Fault, Result, copy_crate};
 
 /// A real fault got past most of the tests.
 const MOST_KILLERS: usize = 3;
@@ -141,17 +141,4 @@ fn around_gap(record: &Record, file: &str, below: u32) -> Vec<u32> {
     let above = lines.clone().filter(|line| (function.first_line..below).contains(line)).max();
     let next = lines.filter(|line| (below..=function.last_line).contains(line)).min();
     above.into_iter().chain(next).collect()
-}
-
-fn copy_crate(source: &Path, copy: &Path) -> Result<()> {
-    let entries = walkdir::WalkDir::new(source).into_iter();
-    for entry in entries.filter_entry(|entry| entry.file_name() != "target") {
-        let entry = entry?;
-        let path = copy.join(entry.path().strip_prefix(source)?);
-        match entry.file_type().is_dir() {
-            true => fs::create_dir_all(path)?,
-            false => drop(fs::copy(entry.path(), path)?),
-        }
-    }
-    Ok(())
 }

@@ -1,18 +1,19 @@
 //! The default method.
 //!
 //! ```text
-//! score = (mutant + the weighted terms) * (1 + mutants) ^ 0.1 * kind + changed
+//! score = ((mutant + the weighted terms) * (1 + mutants) ^ 0.1 * kind + changed) / place ^ 0.2
 //! ```
 //!
-//! Each term lies between 0 and 1. No score rises when one more passing test is found to break. So
-//! a score from unfinished rows is an upper bound, and a row needs finishing only while it holds a
-//! line in the top ten.
+//! Each term lies between 0 and 1, and none rises when one more passing test is found to break. A
+//! line may then take the place of another in its function, but with no more than that one's score.
+//! So a row needs finishing only while it holds a line in the top ten.
 
 use std::collections::HashMap;
 
 use super::method::ochiai;
+use super::promise::{infection, promise};
 use super::reading::{Kind, Reading};
-use super::{Effect, Line, Localization, Shift};
+use super::{Line, Localization};
 use crate::record::TestId;
 
 /// What the terms of `combined` weigh, where a line's own best mutant weighs 1.
@@ -23,8 +24,10 @@ pub struct Weights {
     pub function: f64,
     /// The line's Ochiai.
     pub spectrum: f64,
-    /// The Ochiai of its function's first line: the fault may be in a branch that was not taken.
+    /// The Ochiai of its function's first line. On real faults it adds nothing to the others.
     pub entry: f64,
+    /// The best Ochiai over the tests that infect one of its mutants, if that changes a failure.
+    pub infection: f64,
     /// Its nearness to a panic.
     pub panic: f64,
     /// The share of that which goes to a line that sets a variable of the panic's line.
@@ -36,7 +39,15 @@ pub struct Weights {
 impl Default for Weights {
     /// Each is within a quarter of what `examples/localization_study` finds best on real faults.
     fn default() -> Weights {
-        Weights { function: 0.5, spectrum: 0.5, entry: 0.5, panic: 1.0, feeding: 0.75, kind: 0.25 }
+        Weights {
+            function: 0.25,
+            spectrum: 0.75,
+            entry: 0.0,
+            infection: 0.5,
+            panic: 1.25,
+            feeding: 0.75,
+            kind: 0.25,
+        }
     }
 }
 
@@ -44,16 +55,8 @@ impl Default for Weights {
 const NEIGHBOUR: f64 = 0.75;
 /// A line with more ways to be wrong is a little likelier to be. This mostly breaks ties.
 const SIZE_EXPONENT: f64 = 0.1;
-/// To mend a test by taking code away is often an accident, and counts as breaking at least one.
-const BLUNT_OPERATORS: [&str; 7] =
-    ["body", "condition", "guard", "pattern", "statement", "arm", "return"];
-
-/// What becomes of a failure, where a pass is 1. Half way for progress; a little less for another
-/// value, which shows only that the failing check depends on the line; little for another failure,
-/// since almost any line can cause one.
-const PROGRESS: f64 = 0.5;
-const OTHER_VALUE: f64 = 0.4;
-const ELSEWHERE: f64 = 0.1;
+/// The lines of a function share their evidence, so each that was innocent speaks for the next.
+const PLACE_EXPONENT: f64 = -0.2;
 
 /// One kind of evidence that `combined` weighs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,11 +71,11 @@ pub enum Signal {
     Progress,
     /// Whether a mutant takes code away.
     Bluntness,
-    /// Which tests reach the line.
+    /// Which tests reach the line, and which infect its mutants.
     Spectrum,
     /// The place of a panic, and the frames above it.
     Panic,
-    /// The mutants of the next lines, and of the whole function.
+    /// The mutants of the next lines and of the whole function, and the line's place in that.
     Neighbours,
     /// How many mutants the line has, and whether it branches.
     Size,
@@ -113,6 +116,9 @@ pub(super) fn weigh(
     let Localization { lines, readings, effects, failing, .. } = localization;
     let uses = |signal| f64::from(without != Some(signal));
     let promises: Vec<_> = effects.iter().map(|it| promise(localization, it, without)).collect();
+    let infections = Vec::from_iter(
+        effects.iter().zip(&promises).map(|(it, &promise)| infection(localization, it, promise)),
+    );
     let best_on = |lines: &[Vec<usize>]| {
         let telling = lines.iter().flatten().filter(|&&it| promises[it] > 0.0);
         telling.copied().min_by(|&a, &b| promises[b].total_cmp(&promises[a]))
@@ -142,11 +148,15 @@ pub(super) fn weigh(
             let feeds = fed.max_by(|&a, &b| panic(a).total_cmp(&panic(b)));
             let around = &mutants[index.saturating_sub(1)..function.len().min(index + 2)];
             let has_mutants = !mutants[index].is_empty();
-            let (nearest, share) = match has_mutants {
-                true => (best_on(&mutants[index..=index]), 1.0),
-                false => (best_on(around), NEIGHBOUR * uses(Signal::Neighbours)),
+            let (near, share) = match has_mutants {
+                true => (&mutants[index..=index], 1.0),
+                false => (around, NEIGHBOUR * uses(Signal::Neighbours)),
             };
-            let reach = weights.spectrum * spectrum(line) + weights.entry * spectrum(&function[0]);
+            let nearest = best_on(near);
+            let infection = near.iter().flatten().map(|&it| infections[it]).fold(0.0, f64::max);
+            let reach = weights.spectrum * spectrum(line)
+                + weights.entry * spectrum(&function[0])
+                + weights.infection * share * infection;
             let panic = panic(own).max(weights.feeding * feeds.map_or(0.0, panic));
             let sum = share * value(nearest)
                 + weights.function * uses(Signal::Neighbours) * value(best_in_function)
@@ -162,8 +172,26 @@ pub(super) fn weigh(
             let score = sum * odds.powf(uses(Signal::Size)) + f64::from(line.is_changed);
             weighed.push(Weighed { score, nearest, has_mutants, best_in_function, feeds });
         }
+        if without != Some(Signal::Neighbours) {
+            lower_later_places(&mut weighed[first..]);
+        }
     }
     weighed
+}
+
+/// For the lines of one function. Those that tie share a place.
+fn lower_later_places(function: &mut [Weighed]) {
+    let mut scores = Vec::from_iter(function.iter().map(|it| rounded(it.score)));
+    scores.sort_by(|a, b| b.total_cmp(a));
+    for Weighed { score, .. } in function {
+        let place = 1 + scores.partition_point(|&other| other > rounded(*score));
+        *score *= (place as f64).powf(PLACE_EXPONENT);
+    }
+}
+
+/// Equal scores may come by different sums; rounding keeps them a tie. Adding 0 undoes -0.
+pub(super) fn rounded(score: f64) -> f64 {
+    (score * 1e10).round() / 1e10 + 0.0
 }
 
 /// For the lines of one function. A new body changes its result, and so counts for the last of them.
@@ -183,35 +211,7 @@ pub(super) fn fed_variable<'a>(setting: &Reading<'a>, using: &Reading) -> Option
     setting.sets.iter().copied().find(|name| using.words.contains(name))
 }
 
-/// How much a mutant looks like a fix. As in Ochiai, passing tests count against it by their root.
-fn promise(localization: &Localization, effect: &Effect, without: Option<Signal>) -> f64 {
-    let uses = |signal| without != Some(signal);
-    let gain = |shift: &Shift| match shift {
-        Shift::Same => 0.0,
-        Shift::Passes if uses(Signal::Passes) => 1.0,
-        _ if !uses(Signal::Changes) => 0.0,
-        Shift::Elsewhere => ELSEWHERE,
-        Shift::Further if uses(Signal::Progress) => PROGRESS,
-        // To close half of the gap is as good as to get further.
-        Shift::Nearer(share) if uses(Signal::Progress) => {
-            OTHER_VALUE + 2.0 * share * (PROGRESS - OTHER_VALUE)
-        }
-        _ => OTHER_VALUE,
-    };
-    // Faults often come in twins, of which a mutant can mend only one. So one test counts for much.
-    let squares = effect.shifts.iter().map(|shift| gain(shift).powi(2));
-    let gain = (squares.sum::<f64>() / effect.shifts.len() as f64).sqrt();
-    let broken = if uses(Signal::Breaks) { effect.now_fail } else { 0 };
-    let is_blunt = uses(Signal::Bluntness) && localization.is_blunt(effect);
-    let least = usize::from(is_blunt && !effect.now_pass.is_empty());
-    gain / (1.0 + broken.max(least) as f64).sqrt()
-}
-
 impl<'a> Localization<'a> {
-    pub(super) fn is_blunt(&self, effect: &Effect) -> bool {
-        BLUNT_OPERATORS.contains(&self.record[effect.mutant].operator.as_str())
-    }
-
     /// The ranked lines on the stack when a test panics, innermost first, each once.
     pub(super) fn panic_path(&self, test: TestId) -> Vec<(&'a str, u32)> {
         let test = &self.record[test];

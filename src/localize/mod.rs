@@ -11,6 +11,7 @@ mod implied;
 mod lines;
 mod method;
 mod plan;
+mod promise;
 mod ranking;
 mod reading;
 mod shift;

@@ -11,7 +11,7 @@ use super::{Effect, Localization, Method, Stopped, Suspect, failing_tests, passe
 use crate::record::{Mutant, MutantId, State, TestId};
 use crate::text::{Lines, words};
 
-/// How many places of `combined` are exact. Below them, a score may be an upper bound.
+/// How many places of `combined` are exact. Below them, a score may be off.
 pub const EXACT_PLACES: usize = 10;
 
 /// Rows are finished in steps, each as large as all before it, so that a mutant which breaks many

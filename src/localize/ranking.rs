@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::combined::rounded;
 use super::{Line, Localization, Method, Signal, Weights, combined, implied};
 
 /// A line's place in a ranking.
@@ -59,8 +60,6 @@ impl Localization<'_> {
 }
 
 fn ranked<'a>(scores: impl Iterator<Item = (&'a Line<'a>, f64)>) -> Vec<Suspect<'a>> {
-    // Equal scores may come by different sums; rounding keeps them a tie. Adding 0 undoes -0.
-    let rounded = |score: f64| (score * 1e10).round() / 1e10 + 0.0;
     let suspect = |(line, score)| Suspect { line, score: rounded(score), rank: 0, tied: 0 };
     let mut suspects = Vec::from_iter(scores.map(suspect));
     let place = |it: &Suspect<'a>| (it.line.file, it.line.number);

@@ -250,13 +250,45 @@ fn a_mutant_casts_suspicion_on_its_function_and_most_on_a_neighbour_without_muta
 }
 
 #[test]
-fn a_function_that_few_passing_tests_enter_is_suspicious_as_a_whole() {
+fn with_a_weight_for_it_a_function_that_few_passing_tests_enter_is_suspicious_as_a_whole() {
     let mut record = record("a..", &[("111", &[]), ("110", &[]), ("110", &[])]);
     record.functions.remove(1);
     record.functions[0].last_line = 2;
-    assert_eq!(order(&read(&record)), [3, 2, 1]);
-    let without = Weights { entry: 0.0, ..Weights::default() };
-    assert_eq!(read(&record).ranking_with(without)[0].tied, 2);
+    let localization = read(&record);
+    assert_eq!(localization.ranking(Method::Combined)[0].tied, 2);
+    let ranking = localization.ranking_with(Weights { entry: 0.5, ..Weights::default() });
+    assert_eq!(Vec::from_iter(ranking.iter().map(|it| it.line.number)), [3, 2, 1]);
+}
+
+#[test]
+fn a_mutant_that_only_failing_tests_infect_counts_if_it_changes_a_failure() {
+    let first_place = |row: &str| {
+        let mut record = record("a..", &[("111", &[row]), ("111", &[row])]);
+        record.mutants[1].row.infected_by = Some(vec![TestId(0)]);
+        let localization = read(&record);
+        let first = localization.ranking(Method::Combined)[0];
+        (first.line.number, first.tied)
+    };
+    assert_eq!(["b..", "a.."].map(first_place), [(2, 1), (1, 2)]);
+}
+
+#[test]
+fn of_two_equal_lines_that_which_is_first_in_its_function_goes_first() {
+    let mut record = record("a..", &[("100", &[]), ("110", &[]), ("110", &[]), ("110", &[])]);
+    record.functions.drain(1..3);
+    record.functions[0].last_line = 3;
+    let localization = read(&record);
+    let ranking = localization.ranking(Method::Combined);
+    let places = Vec::from_iter(ranking.iter().map(|it| (it.rank, it.line.number)));
+    assert_eq!(places, [(1, 1), (2, 4), (3, 2), (3, 3)]);
+}
+
+#[test]
+fn a_pass_that_breaks_many_tests_counts_for_more_than_another_value_that_breaks_none() {
+    let all = "1".repeat(21);
+    let rows = ["b".to_owned() + &".".repeat(20), ".".to_owned() + &"a".repeat(20)];
+    let record = record(&rows[0].replace('b', "a"), &[(&all, &[&rows[0]]), (&all, &[&rows[1]])]);
+    assert_eq!(order(&read(&record)), [2, 1]);
 }
 
 #[test]
@@ -451,7 +483,8 @@ fn a_panic_casts_suspicion_on_the_earlier_lines_that_set_its_variables() {
 
 #[test]
 fn to_mend_one_of_two_failures_counts_for_more_than_half() {
-    let record = record("aa", &[("11", &[".."]), ("11", &[".a"]), ("11", &["aa"])]);
-    let [both, one, none] = scores(&record, Method::Combined)[..] else { panic!() };
-    assert!(((one - none) / (both - none) - 0.5f64.sqrt()).abs() < 0.01, "{both} {one} {none}");
+    let record = record("aa", &[("11", &["..", ".a", "aa"])]);
+    let localization = read(&record);
+    let promises = localization.effects.iter().map(|it| promise::promise(&localization, it, None));
+    assert_eq!(Vec::from_iter(promises), [1.0, 0.5f64.sqrt(), 0.0]);
 }
