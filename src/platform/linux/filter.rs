@@ -1,5 +1,5 @@
 //! A seccomp filter that pauses each system call which could change a file, claim a port or set
-//! an alarm, until we have looked at it. It needs no privilege, and other calls pass at full speed.
+//! a timer, until we have looked at it. It needs no privilege, and other calls pass at full speed.
 
 #![allow(unsafe_code)]
 
@@ -19,9 +19,11 @@ pub(super) enum Changes {
     Connects,
     /// It asks for a signal at a later time.
     SetsTimer,
+    /// It sets an option of a socket, which may be a timeout.
+    SetsOption,
 }
 
-use Changes::{Binds, Connects, Content, Entries, SetsTimer};
+use Changes::{Binds, Connects, Content, Entries, SetsOption, SetsTimer};
 
 pub(super) const WATCHED: &[(c_long, Changes)] = &[
     (libc::SYS_openat, Content(Some(0), 1, Some(2))),
@@ -36,6 +38,7 @@ pub(super) const WATCHED: &[(c_long, Changes)] = &[
     (libc::SYS_renameat2, Entries(&[(Some(0), 1), (Some(2), 3)])),
     (libc::SYS_bind, Binds),
     (libc::SYS_connect, Connects),
+    (libc::SYS_setsockopt, SetsOption),
     (libc::SYS_setitimer, SetsTimer),
     (libc::SYS_timer_create, SetsTimer),
     #[cfg(target_arch = "x86_64")]

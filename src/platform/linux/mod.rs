@@ -1,7 +1,9 @@
 //! Runs each test as a fork of a server, under a memory limit and a watch on what it writes.
 
 mod deadlock;
+mod descriptors;
 mod filter;
+mod sockets;
 mod threads;
 mod tuning;
 mod watch;

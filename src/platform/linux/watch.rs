@@ -5,14 +5,26 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
+use std::net::IpAddr;
+use std::ops::RangeInclusive;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
 use super::super::{Bounds, Touched};
 use super::deadlock::Contact;
 use super::filter::{Changes, Listener, WATCHED};
+
+/// To receive and to send, and the same with times of 64 bits on any system.
+const SOCKET_TIMEOUTS: [i32; 4] = [libc::SO_RCVTIMEO, libc::SO_SNDTIMEO, 66, 67];
+
+/// Those that the system hands out. Any other has a server that all tests share, such as a database.
+static FREE_PORTS: LazyLock<RangeInclusive<u16>> = LazyLock::new(|| {
+    let text = fs::read_to_string("/proc/sys/net/ipv4/ip_local_port_range").unwrap_or_default();
+    let mut ends = text.split_ascii_whitespace().filter_map(|it| it.parse().ok());
+    ends.next().unwrap_or(32768)..=ends.next().unwrap_or(u16::MAX)
+});
 
 pub(super) struct Watch {
     bounds: Bounds,
@@ -24,7 +36,7 @@ struct State {
     touched: Touched,
     /// Whether it has asked the system for a free port, which no other test can have.
     has_own_port: bool,
-    has_set_timer: bool,
+    contact: Contact,
     /// Whether it has tried to write to the user's workspace.
     was_refused: bool,
 }
@@ -35,7 +47,7 @@ impl State {
             is_alone,
             touched: Touched::Nothing,
             has_own_port: false,
-            has_set_timer: false,
+            contact: Contact::default(),
             was_refused: false,
         }
     }
@@ -75,11 +87,8 @@ impl Watch {
     }
 
     pub fn contact(&self) -> Contact {
-        match *self.state() {
-            State { has_set_timer: true, .. } => Contact::Timer,
-            State { touched: Touched::SharedThings, .. } => Contact::Peers,
-            _ => Contact::None,
-        }
+        let state = self.state();
+        Contact { has_peers: state.touched == Touched::SharedThings, ..state.contact.clone() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -98,7 +107,12 @@ impl Watch {
                 vec![self.of_path(caller.path(folder, text), true)]
             }
             Changes::SetsTimer => {
-                self.state().has_set_timer = true;
+                self.state().contact.has_timer = true;
+                return None;
+            }
+            Changes::SetsOption => {
+                self.state().contact.has_socket_timeout |= arguments[1] as i32 == libc::SOL_SOCKET
+                    && SOCKET_TIMEOUTS.contains(&(arguments[2] as i32));
                 return None;
             }
             Changes::Binds | Changes::Connects => {
@@ -151,12 +165,22 @@ impl Watch {
         let [first, second, ref rest @ ..] = address[..] else {
             return Reach::Allowed(Touched::SharedThings);
         };
-        let is_own = match i32::from(u16::from_ne_bytes([first, second])) {
+        let family = i32::from(u16::from_ne_bytes([first, second]));
+        let is_own = match family {
             libc::AF_INET | libc::AF_INET6 if binds => {
                 self.state().has_own_port |= rest.starts_with(&[0, 0]);
                 rest.starts_with(&[0, 0])
             }
-            libc::AF_INET | libc::AF_INET6 => self.state().has_own_port,
+            libc::AF_INET | libc::AF_INET6 => match local_port(family, rest) {
+                // glibc connects there to sort the addresses of a name.
+                Some(0) => true,
+                Some(port) if FREE_PORTS.contains(&port) => {
+                    let mut state = self.state();
+                    state.contact.dialled.insert(port);
+                    state.has_own_port
+                }
+                _ => false,
+            },
             libc::AF_UNIX if rest.first().is_some_and(|&byte| byte != 0) => {
                 return match self
                     .of_path(Some(caller.folder.join("cwd").join(until_zero(rest))), true)
@@ -170,6 +194,16 @@ impl Watch {
         };
         Reach::Allowed(if is_own { Touched::Nothing } else { Touched::SharedThings })
     }
+}
+
+/// The port, if the address is of this machine. `address` is what follows the family in a `sockaddr`.
+fn local_port(family: i32, address: &[u8]) -> Option<u16> {
+    let (port, rest) = address.split_first_chunk()?;
+    let host = match family {
+        libc::AF_INET => IpAddr::from(*rest.first_chunk::<4>()?),
+        _ => IpAddr::from(*rest.get(4..)?.first_chunk::<16>()?).to_canonical(),
+    };
+    (host.is_loopback() || host.is_unspecified()).then_some(u16::from_be_bytes(*port))
 }
 
 struct Caller<'a> {
@@ -206,4 +240,26 @@ impl Caller<'_> {
 
 fn until_zero(bytes: &[u8]) -> &Path {
     Path::new(OsStr::from_bytes(bytes.split(|&byte| byte == 0).next().unwrap_or_default()))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::Ipv6Addr;
+
+    use super::*;
+
+    #[test]
+    fn only_a_loopback_address_has_a_local_port() {
+        let of_4 = |host: [u8; 4]| local_port(libc::AF_INET, &[&[1, 2], &host[..]].concat());
+        assert_eq!(
+            [[127, 0, 0, 9], [0; 4], [192, 0, 2, 1]].map(of_4),
+            [Some(258), Some(258), None]
+        );
+        let of_6 = |host: &str| {
+            let host = host.parse::<Ipv6Addr>().unwrap().octets();
+            local_port(libc::AF_INET6, &[&[0, 7, 9, 9, 9, 9], &host[..]].concat())
+        };
+        assert_eq!(["::1", "::ffff:127.0.0.1", "2001:db8::1"].map(of_6), [Some(7), Some(7), None]);
+        assert_eq!(local_port(libc::AF_INET6, &[0, 7, 0]), None);
+    }
 }

@@ -1,4 +1,6 @@
-use std::io::Read;
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::os::fd::AsRawFd;
 use std::os::unix::net::UnixStream;
 use std::process::Command;
 use std::sync::mpsc;
@@ -31,6 +33,26 @@ tests! {
         let (mut socket, _peer) = UnixStream::pair().unwrap();
         socket.set_read_timeout(Some(WHILE)).unwrap();
         socket.read(&mut [0]).unwrap_err();
+    }
+    tcp_timeout {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let mut client = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        client.set_read_timeout(Some(WHILE)).unwrap();
+        client.read(&mut [0]).unwrap_err();
+    }
+    bytes_that_the_kernel_holds_back {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let mut client = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        let (mut served, _) = listener.accept().unwrap();
+        let on = ptr::from_ref(&1).cast();
+        unsafe { libc::setsockopt(client.as_raw_fd(), libc::IPPROTO_TCP, libc::TCP_CORK, on, 4) };
+        client.write_all(b"a").unwrap();
+        served.read_exact(&mut [0]).unwrap();
+    }
+    peer_outside {
+        let _listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let mut client = TcpStream::connect(std::env::var("SLOW_PEER").unwrap()).unwrap();
+        client.read_exact(&mut [0]).unwrap();
     }
     timerfd {
         unsafe {

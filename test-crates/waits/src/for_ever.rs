@@ -1,4 +1,7 @@
 use std::future::pending;
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::os::unix::net::{UnixListener, UnixStream};
 use std::sync::{mpsc, Condvar, Mutex};
 use std::thread;
 
@@ -41,5 +44,29 @@ tests! {
     }
     multi_thread_with_io {
         block(Builder::new_multi_thread().worker_threads(2).enable_all());
+    }
+    blocking_client {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let mut client = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        thread::spawn(move || Vec::from_iter(listener.incoming()));
+        client.write_all(b"a").unwrap();
+        client.read_exact(&mut [0]).unwrap();
+    }
+    unix_client {
+        let path = std::env::temp_dir().join("socket");
+        let _listener = UnixListener::bind(&path).unwrap();
+        UnixStream::connect(&path).unwrap().read_exact(&mut [0]).unwrap();
+    }
+    service {
+        let runtime = Builder::new_multi_thread().worker_threads(2).enable_all().build().unwrap();
+        runtime.block_on(async {
+            let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+            let address = ("localhost", listener.local_addr().unwrap().port());
+            tokio::spawn(tokio::signal::ctrl_c());
+            let address = std::net::ToSocketAddrs::to_socket_addrs(&address).unwrap();
+            let client = tokio::net::TcpStream::connect(&Vec::from_iter(address)[..]).await.unwrap();
+            let _served = listener.accept().await.unwrap();
+            client.readable().await.unwrap();
+        });
     }
 }

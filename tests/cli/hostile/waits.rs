@@ -1,5 +1,9 @@
 //! A test whose threads all wait for each other is proved to hang. No other wait is.
 
+use std::io::Write;
+use std::net::TcpListener;
+use std::time::Duration;
+
 use cargo_mbt::record::{Outcome, Record, Stop};
 
 use super::processes_in;
@@ -8,11 +12,20 @@ use crate::project::Project;
 #[test]
 fn only_a_wait_that_nothing_can_end_is_a_proved_hang() {
     let project = Project::copy("waits");
-    project.matrix(&["--timeout=20"]);
+    let peer = TcpListener::bind("127.0.0.1:0").unwrap();
+    let mut command = project.arithmetic(&["--timeout=20"]);
+    command.env("SLOW_PEER", peer.local_addr().unwrap().to_string());
+    std::thread::spawn(move || {
+        for mut client in peer.incoming().flatten() {
+            std::thread::sleep(Duration::from_millis(200));
+            let _ = client.write_all(b"a");
+        }
+    });
+    project.matrix_of(&mut command);
     assert_eq!(processes_in(&project), [""; 0]);
     let record = Record::open(&project.path("target/mbt/run")).unwrap();
     let mutant = record.mutants.iter().find(|mutant| mutant.replacement == "/").unwrap();
-    assert_eq!(mutant.row.cells.len(), 17);
+    assert_eq!(mutant.row.cells.len(), 23);
     for cell in &mutant.row.cells {
         let name = &record[cell.test].name;
         let expected = match name.starts_with("for_ever::") {
