@@ -11,7 +11,9 @@ use crate::walk::Found;
 pub(crate) fn finish(found: &mut Found, path: &str, source: &str) {
     let mutants = std::mem::take(&mut found.outline.mutants);
     let (mut edits, mut seen) = (HashSet::new(), HashMap::new());
-    for (index, (mut mutant, identity)) in mutants.into_iter().zip(&found.identities).enumerate() {
+    let mut mutants = Vec::from_iter(mutants.into_iter().zip(&found.identities).enumerate());
+    mutants.sort_by_key(|(index, _)| found.late.contains(index));
+    for (index, (mut mutant, identity)) in mutants {
         let replacement = essence(&mutant.replacement);
         if replacement == essence(&source[mutant.span.clone()])
             || !edits.insert((mutant.span.clone(), replacement))

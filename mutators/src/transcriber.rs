@@ -1,7 +1,7 @@
 //! Reads the right sides of `macro_rules!` as code.
 //!
 //! Each `$name` is masked by a word, and each `$( … )*` by its content, in text of the same
-//! length. What then parses is walked like any code.
+//! length. What then parses is walked like any code, if need be without the bodies of some functions.
 
 use std::collections::HashMap;
 
@@ -14,6 +14,8 @@ use crate::repetitions::{self, Repetition};
 /// One right side.
 pub(crate) struct Transcriber {
     pub code: Code,
+    /// Whether a function's body is masked, as it does not read as code.
+    pub is_partial: bool,
     /// For each repetition and each `$block`, the whole of it and the part that is real code.
     pub masks: Vec<(Span, Span)>,
     pub repetitions: Vec<Repetition>,
@@ -38,16 +40,52 @@ fn read(matcher: &Group, right_side: &Group, source: &str) -> Option<Transcriber
     let mut masker = Masker { text, kinds: HashMap::new(), masks: Vec::new() };
     masker.learn_kinds(matcher.stream());
     masker.mask(right_side.stream());
-    let tokens: TokenStream = masker.text.parse().ok()?;
+    let mut is_partial = false;
+    let code = loop {
+        match parse(&masker.text)? {
+            Ok(code) => break code,
+            Err(at) => masker.mask_body(body_around(right_side.stream(), at)?)?,
+        }
+        is_partial = true;
+    };
+    let repetitions = repetitions::of(matcher, right_side);
+    Some(Transcriber { code, is_partial, masks: masker.masks, repetitions })
+}
+
+/// The code, or the offset at which it stops being code.
+fn parse(text: &str) -> Option<Result<Code, usize>> {
+    let tokens: TokenStream = text.parse().ok()?;
     let methods = |input: syn::parse::ParseStream| {
         std::iter::from_fn(|| (!input.is_empty()).then(|| input.parse()))
             .collect::<syn::Result<_>>()
     };
-    let code = syn::parse::Parser::parse2(syn::Block::parse_within, tokens.clone())
-        .map(Code::Statements)
-        .or_else(|_| syn::parse::Parser::parse2(methods, tokens).map(Code::Methods));
-    let repetitions = repetitions::of(matcher, right_side);
-    Some(Transcriber { code: code.ok()?, masks: masker.masks, repetitions })
+    let offset = |error: syn::Error| error.span().byte_range().start;
+    let statements = syn::parse::Parser::parse2(syn::Block::parse_within, tokens.clone());
+    Some(statements.map(Code::Statements).or_else(|first| {
+        let methods = syn::parse::Parser::parse2(methods, tokens).map(Code::Methods);
+        methods.map_err(|second| offset(first).max(offset(second)))
+    }))
+}
+
+/// The body of the outermost function around an offset.
+fn body_around(stream: TokenStream, at: usize) -> Option<Span> {
+    let mut is_in_a_signature = false;
+    for tree in stream {
+        match &tree {
+            TokenTree::Group(group) => {
+                let (place, has_braces) =
+                    (group.span().byte_range(), group.delimiter() == Delimiter::Brace);
+                if place.contains(&at) {
+                    let is_a_body = is_in_a_signature && has_braces;
+                    return if is_a_body { Some(place) } else { body_around(group.stream(), at) };
+                }
+                is_in_a_signature &= !has_braces;
+            }
+            TokenTree::Ident(word) => is_in_a_signature |= word == "fn",
+            _ => is_in_a_signature &= !is_punctuation(&tree, ";"),
+        }
+    }
+    None
 }
 
 struct Masker {
@@ -103,6 +141,15 @@ impl Masker {
         }
     }
 
+    /// `None` if it is masked already.
+    fn mask_body(&mut self, body: Span) -> Option<()> {
+        let (content, nothing) = (body.start + 1..body.end - 1, body.start..body.start);
+        (!self.text[content.clone()].trim().is_empty()).then(|| {
+            blank(&mut self.text, content);
+            self.masks.push((body, nothing));
+        })
+    }
+
     fn mask_repetition(&mut self, dollar: usize, group: Span, after: &[TokenTree]) {
         let repeats =
             |tree: Option<&TokenTree>| tree.is_some_and(|tree| is_punctuation(tree, "*+?"));
@@ -139,6 +186,10 @@ pub(crate) fn is_whole(masks: &[(Span, Span)], span: &Span) -> bool {
 mod tests {
     use crate::operators::check;
 
+    fn outline(source: &str, repairs: bool) -> crate::Outline {
+        crate::outline("a.rs", source, &crate::Options { repairs, ..Default::default() }).unwrap()
+    }
+
     #[test]
     fn expressions_statements_and_items_in_macros_are_mutated() {
         for right_side in [
@@ -155,6 +206,37 @@ mod tests {
             );
             check("shift", &source, &["$a >> $b"]);
         }
+    }
+
+    #[test]
+    fn with_repairs_a_function_that_does_not_read_as_code_costs_the_others_nothing() {
+        let odd = "fn g() -> u8 { let a = b << c; [$($t)* $n] }";
+        for right_side in [
+            format!("impl T {{ {odd} fn f() {{ «a << b» }} {odd} }}"),
+            format!("$({odd})* fn f() {{ «a << b» }}"),
+            format!("default fn f() {{ «a << b» }} {odd}"),
+        ] {
+            let source = format!("macro_rules! m {{ () => {{ {right_side} }} }}");
+            check("shift", &source, &["a >> b"]);
+            let source = source.replace(['«', '»'], "");
+            assert!(outline(&source, false).mutants.is_empty());
+            let outline = outline(&source, true);
+            assert!(outline.mutants.iter().all(|it| source[..it.span.start].contains("fn f")));
+            assert!(outline.regions.iter().all(|it| !source[it.span.clone()].contains("let")));
+        }
+        for right_side in ["fn g(); { $a $b } fn f() { a << b }", "fn g() {} { $a $b; a << b }"] {
+            check("shift", &format!("macro_rules! m {{ () => {{ {right_side} }} }}"), &[]);
+        }
+    }
+
+    #[test]
+    fn a_rule_that_is_read_in_part_takes_no_id_from_another() {
+        let last_id = |first_rule: &str| {
+            let rules = format!("(1) => {{ {first_rule} }}; (2) => {{ fn f() {{ a << b }} }}");
+            let source = format!("macro_rules! m {{ {rules} }}");
+            outline(&source, true).mutants.last().unwrap().id.clone()
+        };
+        assert_eq!(last_id("fn f() { a << b } fn g() { $a $b }"), last_id(""));
     }
 
     #[test]

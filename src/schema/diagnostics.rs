@@ -12,7 +12,7 @@ use super::words::{calls_any, name_of};
 use super::woven::Maker;
 use super::{Candidate, Schema, SchemaFile, Strategy, certainty};
 use crate::record::MutantId;
-use crate::text::words;
+use crate::text::{Lines, words};
 use crate::workspace::{SourceFile, normalise, with_slashes};
 
 /// A span of a woven file.
@@ -59,8 +59,16 @@ impl Schema {
                 None if self.is_in_a_mutant(complaint)
                     && outside.contains(&self.place_of(complaint)) => {}
                 None => match self.blame(complaint) {
-                    blamed if blamed.is_empty() => unexplained.push(complaint),
-                    blamed => verdicts.extend(blamed),
+                    blamed if blamed.is_empty() => {
+                        tracing::debug!("no mutant is blamed for {}", self.describe(complaint));
+                        unexplained.push(complaint);
+                    }
+                    blamed => {
+                        if blamed.iter().any(|(_, next)| *next == Strategy::Rebuild) {
+                            tracing::debug!("a build is due to {}", self.describe(complaint));
+                        }
+                        verdicts.extend(blamed);
+                    }
                 },
             }
         }
@@ -158,6 +166,15 @@ impl Schema {
 
     fn is_in_a_mutant(&self, complaint: &Complaint) -> bool {
         complaint.primary.iter().any(|spot| self.is_in_a_variant(spot))
+    }
+
+    fn describe(&self, complaint: &Complaint) -> String {
+        let place = complaint.primary.first().map(|spot| {
+            let SourceFile { path, text, .. } = &self.files[spot.file].source;
+            format!(" at {path}:{}", Lines::new(text).line_of(self.origin(spot)))
+        });
+        let (code, words) = (certainty::code(complaint.error), &complaint.error.message);
+        format!("{code}{}: {words}", place.unwrap_or_default())
     }
 
     /// An error's code, and where it is in the user's files.

@@ -46,7 +46,9 @@ impl Telling {
             return Vec::new();
         }
         let tells = |pair: &&[Span]| match &text[pair[1].clone()] {
-            "!" => self.macros.contains(&text[pair[0].clone()]),
+            "!" if !text[pair[1].start..].starts_with("!=") => {
+                self.macros.contains(&text[pair[0].clone()])
+            }
             "(" | ":" => self.functions.contains(&text[pair[0].clone()]),
             _ => false,
         };
@@ -77,7 +79,14 @@ fn tracking(text: &str) -> Vec<&str> {
 
 #[cfg(test)]
 mod tests {
-    use super::{reads_a_location, tracking};
+    use super::*;
+
+    #[test]
+    fn a_variable_named_line_is_no_call_of_the_macro() {
+        let telling = Telling { macros: ["line".to_owned()].into(), functions: HashSet::new() };
+        assert_eq!(telling.calls_in("line != a; line!(); line!=b; line ! ()"), [11, 29]);
+        assert!(!words::calls_any("line != a", &telling.macros));
+    }
 
     #[test]
     fn only_the_attribute_makes_a_function_track_its_caller() {

@@ -11,7 +11,8 @@ pub(super) use crate::text::words as of;
 
 /// The names of the macros that `code` calls.
 pub(super) fn macros_in(code: &str) -> impl Iterator<Item = &str> {
-    code.match_indices('!').filter_map(|(at, _)| code[..at].trim_end().rsplit(ends_a_word).next())
+    let marks = code.match_indices('!').filter(|(at, _)| !code[*at..].starts_with("!="));
+    marks.filter_map(|(at, _)| code[..at].trim_end().rsplit(ends_a_word).next())
 }
 
 pub(super) fn names_any(code: &str, words: &HashSet<String>) -> bool {

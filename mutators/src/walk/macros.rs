@@ -151,7 +151,10 @@ impl Walker<'_> {
             returns: Returns::Opaque,
             can_be_copied: false,
         });
-        for transcriber in transcribers(rules, self.source.0) {
+        // Their survivors would fail the gates whose baselines were saved without them.
+        let takes_parts = self.settings.options.repairs;
+        let read = transcribers(rules, self.source.0).into_iter();
+        for transcriber in read.filter(|it| takes_parts || !it.is_partial) {
             let first = self.found.outline.mutants.len();
             self.scoped(|walker| {
                 walker.context.masks = Some(transcriber.masks.into());
@@ -167,6 +170,9 @@ impl Walker<'_> {
                 transcriber.repetitions.iter().any(|repetition| repetition.is_broken_by(mutant))
             });
             self.found.impossible.extend(breaking.map(|(index, _)| index));
+            if transcriber.is_partial {
+                self.found.late.extend(first..self.found.outline.mutants.len());
+            }
         }
     }
 

@@ -40,6 +40,8 @@ pub(crate) struct Found {
     pub for_verifiers: HashSet<usize>,
     /// The indexes of mutants that cannot compile, though their switches would. They go the same way.
     pub impossible: HashSet<usize>,
+    /// Those of a macro's rule that is read only in part. They are numbered last, and take no id away.
+    pub late: HashSet<usize>,
 }
 
 pub(crate) struct Node {
