@@ -144,6 +144,7 @@ impl Suspect<'_> {
             is_alone: true,
             process: Process::New,
             deadlocks: platform::Deadlocks::Timed,
+            note_sleep: None,
         };
         let began = Instant::now();
         let mut goes_on = || began.elapsed() < self.trial.time && tools.cancel.check().is_ok();

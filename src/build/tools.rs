@@ -154,6 +154,7 @@ impl Tools {
             is_alone: true,
             process: Process::New,
             deadlocks: platform::Deadlocks::Timed,
+            note_sleep: None,
         };
         let ended = launcher
             .run(&launch, &mut || self.cancel.check().is_ok() && goes_on(&out))

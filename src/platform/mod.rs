@@ -146,6 +146,8 @@ pub(crate) struct Launch<'a> {
     pub is_alone: bool,
     pub process: Process,
     pub deadlocks: Deadlocks,
+    /// Is told now and then whether all its threads are asleep, where the platform can see that.
+    pub note_sleep: Option<&'a dyn Fn(bool)>,
 }
 
 /// The process that a run gets.

@@ -1,77 +1,141 @@
 //! Lends the cores of cells that wait to other cells.
 
-use std::collections::HashSet;
 use std::sync::{Arc, Condvar, LockResult, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-use super::{Company, Extent, Load, Runner, Task};
-use crate::Result;
-use crate::build::Start;
-use crate::platform::{MOST_SERVERS, most_open_files};
+use super::Load;
 
-/// Spare workers are not worth their start for less work than this, or for a smaller gain.
-const LEAST_SECONDS: f64 = 1.0;
-const LEAST_GAIN: f64 = 1.1;
-/// What a worker has open beside its servers.
-const FILES_OF_A_WORKER: usize = 12;
+/// A cell that has slept for this share of its time was not kept from its end by the others.
+const MOSTLY: f64 = 0.9;
 
-/// Lets a cell start while those that run leave some of a core unused.
+/// Lets a cell start while those that are awake leave some of a core unused.
 pub(super) struct Cores {
     count: u32,
     state: Mutex<State>,
     freed: Condvar,
+    /// For workers that wait for cells to fall asleep, or for all to have woken.
+    sleepers_changed: Condvar,
 }
 
 #[derive(Default)]
 struct State {
     /// In the unit of [`Load::share`].
     taken: u32,
-    running: u32,
-    /// The cells that run, or wait to, and want no more cells than cores meanwhile.
+    awake: u32,
+    asleep: u32,
+    /// The workers that wait until no cell is asleep.
+    held_back: u32,
+    /// The cells that run, or wait to, and want no more cells awake than cores meanwhile.
     undisturbed: u32,
+    /// Those of them that want none to sleep either.
+    wakeful: u32,
     /// How often a start has made more cells than cores.
     crowds: u64,
+    /// How often a cell has woken when all cores were taken.
+    intrusions: u64,
+    is_closed: bool,
 }
 
 /// Is given back when it is dropped.
-pub(super) struct Share<'a> {
-    cores: &'a Cores,
+pub(super) struct Share {
+    cores: Arc<Cores>,
     size: u32,
-    is_undisturbed: bool,
+    quiet: Quiet,
     crowds_before: u64,
+    intrusions_before: u64,
+    began: Instant,
+    sleep: Mutex<Sleep>,
+}
+
+/// What a cell asks of the others.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Quiet {
+    Nothing,
+    Undisturbed,
+    Wakeful,
+}
+
+#[derive(Default)]
+struct Sleep {
+    since: Option<Instant>,
+    earlier: Duration,
 }
 
 impl Cores {
-    pub fn new(count: usize) -> Cores {
-        Cores { count: count as u32, state: Mutex::default(), freed: Condvar::new() }
+    pub fn new(count: usize) -> Arc<Cores> {
+        let (state, freed, sleepers_changed) = Default::default();
+        Arc::new(Cores { count: count as u32, state, freed, sleepers_changed })
     }
 
-    pub fn take(&self, size: u32) -> Share<'_> {
+    pub fn take(self: &Arc<Self>, size: u32) -> Share {
         let is_full = |state: &mut State| {
             state.taken >= self.count * Load::WHOLE
-                || state.undisturbed > 0 && state.running >= self.count
+                || state.undisturbed > 0 && state.awake >= self.count
         };
-        self.admit(self.freed.wait_while(self.state(), is_full), size, false)
+        self.admit(self.freed.wait_while(self.state(), is_full), size, Quiet::Nothing)
     }
 
-    /// While this is held, no more cells run than there are cores.
-    pub fn take_undisturbed(&self) -> Share<'_> {
-        let mut state = self.state();
+    /// While this is held, no cell starts that would make more awake than there are cores.
+    pub fn take_undisturbed(self: &Arc<Self>) -> Share {
+        self.take_whole(self.state(), Quiet::Undisturbed)
+    }
+
+    /// The same, and no cell is asleep that could wake. That may take long, and slows the others.
+    pub fn take_among_wakeful(self: &Arc<Self>) -> Share {
+        let mut state = self.without_sleepers();
+        state.wakeful += 1;
+        self.take_whole(state, Quiet::Wakeful)
+    }
+
+    fn take_whole(self: &Arc<Self>, mut state: MutexGuard<State>, quiet: Quiet) -> Share {
         state.undisturbed += 1;
-        self.admit(self.freed.wait_while(state, |it| it.running >= self.count), Load::WHOLE, true)
+        self.admit(self.freed.wait_while(state, |it| it.awake >= self.count), Load::WHOLE, quiet)
+    }
+
+    /// Waits until more than so many workers have nothing to do but wait, or until it is closed.
+    pub fn wait_for_idle_workers(&self, more_than: usize) {
+        let waits =
+            |it: &mut State| !it.is_closed && (it.asleep + it.held_back) as usize <= more_than;
+        drop(self.sleepers_changed.wait_while(self.state(), waits));
+    }
+
+    /// For a cell that must run alone. If it asked for its turn now, all others would stand still for
+    /// as long as one sleeps. So they go on until they too are asleep, or are held back here.
+    pub fn wait_until_none_sleeps(&self) {
+        drop(self.without_sleepers());
+    }
+
+    fn without_sleepers(&self) -> MutexGuard<'_, State> {
+        let mut state = self.state();
+        if state.asleep > 0 {
+            state.held_back += 1;
+            self.sleepers_changed.notify_all();
+            let waited = self.sleepers_changed.wait_while(state, |it| it.asleep > 0);
+            state = waited.unwrap_or_else(PoisonError::into_inner);
+            state.held_back -= 1;
+        }
+        state
+    }
+
+    /// No task is left to wait for.
+    pub fn close(&self) {
+        self.state().is_closed = true;
+        self.sleepers_changed.notify_all();
     }
 
     fn admit(
-        &self,
+        self: &Arc<Self>,
         state: LockResult<MutexGuard<State>>,
         size: u32,
-        is_undisturbed: bool,
-    ) -> Share<'_> {
+        quiet: Quiet,
+    ) -> Share {
         let mut state = state.unwrap_or_else(PoisonError::into_inner);
-        let crowds_before = state.crowds;
+        let (crowds_before, intrusions_before) = (state.crowds, state.intrusions);
         state.taken += size;
-        state.running += 1;
-        state.crowds += u64::from(state.running > self.count);
-        Share { cores: self, size, is_undisturbed, crowds_before }
+        state.awake += 1;
+        state.crowds += u64::from(state.awake + state.asleep > self.count);
+        let (cores, began, sleep) = (Arc::clone(self), Instant::now(), Mutex::default());
+        Share { cores, size, quiet, crowds_before, intrusions_before, began, sleep }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -79,70 +143,59 @@ impl Cores {
     }
 }
 
-impl Share<'_> {
+impl Share {
     /// Whether more cells than cores have run at any time since it was taken.
     pub fn was_crowded(&self) -> bool {
         self.cores.state().crowds > self.crowds_before
     }
+
+    /// Whether a cell has woken since, for which there was no core.
+    pub fn was_intruded_on(&self) -> bool {
+        self.cores.state().intrusions > self.intrusions_before
+    }
+
+    pub fn has_mostly_slept(&self) -> bool {
+        let sleep = self.sleep();
+        let slept = sleep.earlier + sleep.since.map_or(Duration::ZERO, |it| it.elapsed());
+        slept >= self.began.elapsed().mul_f64(MOSTLY)
+    }
+
+    /// Lends it while its cell is asleep, and takes it back at once when that has woken.
+    pub fn note(&self, is_asleep: bool) {
+        let mut sleep = self.sleep();
+        if is_asleep == sleep.since.is_some() || self.quiet != Quiet::Nothing {
+            return;
+        }
+        let mut state = self.cores.state();
+        if let Some(since) = sleep.since.take() {
+            sleep.earlier += since.elapsed();
+            state.taken += self.size;
+            (state.awake, state.asleep) = (state.awake + 1, state.asleep - 1);
+            state.intrusions += u64::from(state.awake > self.cores.count);
+        } else if state.wakeful == 0 {
+            sleep.since = Some(Instant::now());
+            state.taken -= self.size;
+            (state.awake, state.asleep) = (state.awake - 1, state.asleep + 1);
+            self.cores.freed.notify_all();
+        }
+        self.cores.sleepers_changed.notify_all();
+    }
+
+    fn sleep(&self) -> MutexGuard<'_, Sleep> {
+        self.sleep.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
-impl Drop for Share<'_> {
+impl Drop for Share {
     fn drop(&mut self) {
+        self.note(false);
         let mut state = self.cores.state();
         state.taken -= self.size;
-        state.running -= 1;
-        state.undisturbed -= u32::from(self.is_undisturbed);
+        state.awake -= 1;
+        state.undisturbed -= u32::from(self.quiet >= Quiet::Undisturbed);
+        state.wakeful -= u32::from(self.quiet == Quiet::Wakeful);
         self.cores.freed.notify_all();
     }
-}
-
-impl Runner<'_> {
-    /// Has as many spare workers ready as these tasks leave room for, and returns their number.
-    pub(super) fn spares_for(&mut self, tasks: &[Task], extent: Extent) -> Result<usize> {
-        let cores = self.workers.len();
-        // Who limits the jobs may have tests that collide where no watch can see it.
-        if cores == 1 || self.build.site.options.settings.jobs.is_some() {
-            return Ok(0);
-        }
-        let columns = tasks.iter().flat_map(|task| &task.tests).map(|it| &self.columns[it.index()]);
-        let cells = columns.filter(|column| extent.holds(&column.test.baseline)).map(|column| {
-            let is_alone = column.trial.company == Company::Alone;
-            (column.test.baseline.micros, if is_alone { Load::WHOLE } else { column.load.share })
-        });
-        let files = FILES_OF_A_WORKER + (2 * self.programs()).min(MOST_SERVERS);
-        let most = tasks.len().min(most_open_files() / files);
-        let wanted = workers_for(cores, cells).min(most).saturating_sub(cores);
-        if wanted > self.spares.len() {
-            let cells = cores + wanted;
-            self.build
-                .site
-                .events
-                .detail(format!("up to {cells} cells run at once, as they leave their cores idle"));
-        }
-        while self.spares.len() < wanted {
-            self.spares.push(self.workers[0].spare(&self.build.site)?);
-        }
-        Ok(wanted)
-    }
-
-    fn programs(&self) -> usize {
-        let programs = self.columns.iter().filter_map(|column| match &column.start {
-            Start::Run { program, .. } => Some(Arc::as_ptr(program)),
-            Start::Decided { .. } => None,
-        });
-        programs.collect::<HashSet<_>>().len()
-    }
-}
-
-/// How many keep the cores busy. Each cell is its microseconds and its share of a core.
-fn workers_for(cores: usize, cells: impl Iterator<Item = (u64, u32)>) -> usize {
-    let (mut seconds, mut busy) = (0.0, 0.0);
-    for (micros, share) in cells {
-        seconds += micros as f64 / 1e6;
-        busy += micros as f64 / 1e6 * f64::from(share) / f64::from(Load::WHOLE);
-    }
-    let pays = seconds >= LEAST_SECONDS * cores as f64 && seconds >= LEAST_GAIN * busy;
-    if pays { (cores as f64 * seconds / busy - 0.01).ceil() as usize } else { cores }
 }
 
 #[cfg(test)]
@@ -150,17 +203,6 @@ mod tests {
     use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
     use super::*;
-
-    #[test]
-    fn there_are_more_workers_only_for_much_work_that_leaves_cores_idle() {
-        let workers = |cells: &[(u64, u32)]| {
-            workers_for(4, cells.iter().map(|&(seconds, share)| (seconds * 1_000_000, share)))
-        };
-        assert_eq!([100, 95, 80, 50, 25].map(|share| workers(&[(9, share)])), [4, 4, 5, 8, 16]);
-        assert_eq!(workers(&[(3, 25)]), 4);
-        assert_eq!(workers(&[(10, 100), (20, 25)]), 8);
-        assert_eq!(workers(&[]), 4);
-    }
 
     #[test]
     fn no_cell_starts_while_the_cores_are_taken() {
@@ -179,7 +221,7 @@ mod tests {
         assert_eq!(most.load(SeqCst), 1);
         drop(held);
         let state = cores.state();
-        assert_eq!((state.taken, state.running), (0, 0));
+        assert_eq!((state.taken, state.awake), (0, 0));
     }
 
     #[test]
@@ -208,5 +250,62 @@ mod tests {
             }
         });
         assert_eq!(cores.state().undisturbed, 0);
+    }
+
+    #[test]
+    fn a_cell_that_sleeps_lends_its_core_unless_it_is_to_be_undisturbed() {
+        let cores = Cores::new(2);
+        let shares = [cores.take(Load::WHOLE), cores.take_undisturbed()];
+        shares.iter().for_each(|share| share.note(true));
+        cores.wait_for_idle_workers(0);
+        let third = cores.take(Load::WHOLE);
+        assert!(third.was_crowded() && cores.state().asleep == 1);
+        assert!(!shares[1].was_intruded_on());
+        shares[0].note(false);
+        assert!(shares[1].was_intruded_on());
+        assert_eq!(cores.state().taken, 3 * Load::WHOLE);
+        third.note(true);
+        drop((shares, third));
+        let state = cores.state();
+        assert_eq!((state.taken, state.awake, state.asleep), (0, 0, 0));
+    }
+
+    #[test]
+    fn no_cell_lends_its_core_while_one_wants_them_wakeful() {
+        let cores = Cores::new(2);
+        let (other, wakeful) = (cores.take(25), cores.take_among_wakeful());
+        other.note(true);
+        assert_eq!(cores.state().asleep, 0);
+        drop(wakeful);
+        other.note(true);
+        assert_eq!(cores.state().asleep, 1);
+    }
+
+    #[test]
+    fn a_worker_that_waits_for_sleepers_is_idle_too() {
+        let cores = Cores::new(2);
+        let sleeper = cores.take(25);
+        sleeper.note(true);
+        std::thread::scope(|scope| {
+            let alone = scope.spawn(|| cores.wait_until_none_sleeps());
+            let uncalled = scope.spawn(|| cores.wait_for_idle_workers(2));
+            cores.wait_for_idle_workers(1);
+            assert!(!alone.is_finished());
+            drop(sleeper);
+            alone.join().unwrap();
+            assert!(!uncalled.is_finished());
+            cores.close();
+        });
+    }
+
+    #[test]
+    fn only_a_cell_that_was_hardly_awake_has_mostly_slept() {
+        let after = |seconds_asleep: u64| {
+            let mut share = Cores::new(1).take(25);
+            share.began -= Duration::from_secs(10);
+            share.sleep().earlier = Duration::from_secs(seconds_asleep);
+            share.has_mostly_slept()
+        };
+        assert_eq!([0, 8, 10].map(after), [false, false, true]);
     }
 }

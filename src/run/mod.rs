@@ -12,6 +12,7 @@ mod rebuilds;
 mod retry;
 mod row;
 mod slow_paths;
+mod spares;
 mod switches;
 mod task;
 mod traces;
@@ -40,8 +41,10 @@ use crate::record::{Behaviour, Cell, MutantId, Stop, Test, TestId};
 pub(crate) struct Runner<'a> {
     // First, so that their processes end before the build's folders are unlocked.
     workers: Vec<Worker>,
-    /// For the time in which the cells of the others wait.
-    spares: Vec<Worker>,
+    /// For the time in which the cells of the others wait. Each is made when it gets its first task.
+    spares: Vec<Option<Worker>>,
+    /// The most workers that a batch has had at work.
+    most_at_once: usize,
     plain_dirs: HashMap<PlainKind, Vec<PlainDir>>,
     pub columns: Vec<Column>,
     pub measures: Measures,
@@ -94,7 +97,8 @@ impl<'a> Runner<'a> {
         workers: Vec<Worker>,
         columns: Vec<Column>,
     ) -> Runner<'a> {
-        Runner { workers, spares: Vec::new(), plain_dirs: HashMap::new(), columns, measures, build }
+        let (spares, most_at_once, plain_dirs) = (Vec::new(), workers.len(), HashMap::new());
+        Runner { workers, spares, most_at_once, plain_dirs, columns, measures, build }
     }
 
     pub fn workers(&self) -> usize {

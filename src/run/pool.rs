@@ -9,6 +9,26 @@ pub(crate) fn in_parallel<W: Send, J: Sync, R: Send>(
     workers: &mut [W],
     jobs: &[J],
     work: impl Fn(&mut W, &J) -> Result<R> + Sync,
+    done: impl FnMut(&J, R) -> Result<()>,
+) -> Result<()> {
+    in_turns(workers, jobs, |_| {}, work, done)
+}
+
+/// What a worker is about to do.
+#[derive(Clone, Copy)]
+pub(super) enum Next {
+    /// That of this index asks for a job.
+    Ask(usize),
+    /// No job is left.
+    End,
+}
+
+/// The same, but `before` may keep a worker waiting until another has come to the end.
+pub(super) fn in_turns<W: Send, J: Sync, R: Send>(
+    workers: &mut [W],
+    jobs: &[J],
+    before: impl Fn(Next) + Sync,
+    work: impl Fn(&mut W, &J) -> Result<R> + Sync,
     mut done: impl FnMut(&J, R) -> Result<()>,
 ) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(workers.len()).build();
@@ -17,12 +37,15 @@ pub(crate) fn in_parallel<W: Send, J: Sync, R: Send>(
     })?;
     let (next, (results, finished)) = (AtomicUsize::new(0), std::sync::mpsc::channel());
     pool.in_place_scope(|scope| {
-        for worker in workers {
-            let (results, next, work) = (results.clone(), &next, &work);
+        for (index, worker) in workers.iter_mut().enumerate() {
+            let (results, next, before, work) = (results.clone(), &next, &before, &work);
             let span = tracing::Span::current();
             scope.spawn(move |_| {
                 let _span = span.enter();
-                while let Some(job) = jobs.get(next.fetch_add(1, Relaxed)) {
+                let _end = OnDrop(|| before(Next::End));
+                loop {
+                    before(Next::Ask(index));
+                    let Some(job) = jobs.get(next.fetch_add(1, Relaxed)) else { break };
                     let _ = results.send((job, work(worker, job)));
                 }
             });
@@ -38,4 +61,13 @@ pub(crate) fn in_parallel<W: Send, J: Sync, R: Send>(
         }
         first_error
     })
+}
+
+/// Even a worker that panics must leave no other waiting.
+struct OnDrop<F: Fn()>(F);
+
+impl<F: Fn()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        self.0();
+    }
 }

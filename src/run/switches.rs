@@ -1,11 +1,15 @@
 //! The executor that runs a mutant's cells in the schema, with its switch on.
 
+use std::sync::Arc;
+
 use super::cores::Cores;
+use super::pool::{Next, in_turns};
 use super::row::{self, Turn};
+use super::spares::Spares;
 use super::task::SHORT_STEPS;
 use super::{
-    Batch, Build, Column, Executor, Extent, Findings, Isolation, PutOff, Runner, Stack, Switch,
-    Task, Trial, Worker, in_parallel, is_presumed, overflows_stack,
+    Batch, Build, Column, Company, Executor, Extent, Findings, Isolation, PutOff, Runner, Stack,
+    Switch, Task, Trial, Worker, is_presumed, overflows_stack,
 };
 use crate::Result;
 use crate::build::SchemaBuild;
@@ -30,12 +34,31 @@ impl Executor for Switches<'_, '_> {
         batch: Batch,
         done: &mut dyn FnMut(&Task, Findings) -> Result<()>,
     ) -> Result<()> {
-        let wanted = self.runner.spares_for(batch.tasks, self.extent)?;
-        let (Runner { workers, spares, columns, build, .. }, functions) =
+        let Spares { at_work, on_call } = self.runner.spares_for(batch.tasks, self.extent);
+        let (Runner { workers, spares, columns, build, most_at_once, .. }, functions) =
             (&mut *self.runner, self.functions);
-        let cores = (wanted > 0).then(|| Cores::new(workers.len()));
+        let (cores, at_once) = (workers.len(), workers.len() + at_work);
+        if at_once > std::mem::replace(most_at_once, at_once.max(*most_at_once)) {
+            let news = format!("up to {at_once} cells run at once, as they leave their cores idle");
+            build.site.events.detail(news);
+        }
+        spares.resize_with(spares.len().max(at_work + on_call), || None);
+        let cores = (at_work + on_call > 0).then(|| Cores::new(cores));
         let (columns, build, extent) = (&*columns, &*build, self.extent);
-        let work = |worker: &mut &mut Worker, task: &Task| {
+        let make = workers[0].maker(&build.site);
+        let before = |next| match (next, &cores) {
+            (Next::Ask(index), Some(cores)) if index >= at_once => {
+                cores.wait_for_idle_workers(index - at_once)
+            }
+            (Next::End, Some(cores)) => cores.close(),
+            _ => {}
+        };
+        let work = |seat: &mut Seat, task: &Task| {
+            let worker = match seat {
+                Seat::Taken(worker) => &mut **worker,
+                Seat::Spare(Some(worker)) => worker,
+                Seat::Spare(empty) => empty.insert(make()?),
+            };
             let _span = build.span_of(task.mutant).entered();
             worker.memory.clear_seen(functions).cannot("write to", "shared memory")?;
             let mut switched = Switched::new(worker, build, cores.as_ref(), task, extent);
@@ -46,9 +69,15 @@ impl Executor for Switches<'_, '_> {
             let entered = worker.memory.seen(functions).cannot("read", "shared memory")?;
             Ok(Findings { cells, build: Build::Shared { entered }, doubtful, put_off })
         };
-        let mut all = Vec::from_iter(workers.iter_mut().chain(&mut spares[..wanted]));
-        in_parallel(&mut all, batch.tasks, work, done)
+        let spares = spares[..at_work + on_call].iter_mut().map(Seat::Spare);
+        let mut seats = Vec::from_iter(workers.iter_mut().map(Seat::Taken).chain(spares));
+        in_turns(&mut seats, batch.tasks, before, work, done)
     }
+}
+
+enum Seat<'w> {
+    Taken(&'w mut Worker),
+    Spare(&'w mut Option<Worker>),
 }
 
 /// One task under way. What a mutant does in short tests, which come first, it is likely to do in
@@ -57,7 +86,7 @@ struct Switched<'r> {
     worker: &'r mut Worker,
     build: &'r SchemaBuild<'r>,
     /// Where there are more workers than cores.
-    cores: Option<&'r Cores>,
+    cores: Option<&'r Arc<Cores>>,
     mutant: MutantId,
     extent: Extent,
     has_failed: bool,
@@ -72,7 +101,7 @@ impl<'r> Switched<'r> {
     fn new(
         worker: &'r mut Worker,
         build: &'r SchemaBuild<'r>,
-        cores: Option<&'r Cores>,
+        cores: Option<&'r Arc<Cores>>,
         task: &Task,
         extent: Extent,
     ) -> Self {
@@ -152,21 +181,39 @@ impl<'r> Switched<'r> {
     /// A failure that may come of having waited for a core is run again, and that run counts. After
     /// the mutant's first, that is done only for tests that mostly wait, and so may watch the clock.
     fn launch_in_a_crowd(&mut self, column: &Column, trial: Trial) -> Result<Behaviour> {
-        let share = self.cores.map(|cores| cores.take(column.load.share));
-        let behaviour = column.run(self.worker, trial, self.build)?;
-        let is_in_doubt = share.is_some_and(|share| share.was_crowded())
-            && match behaviour.stop() {
-                None => fails(column, &behaviour),
-                Some(Stop::Limit(Limit::Time)) => column.test.baseline.stop().is_none(),
-                Some(_) => false,
-            }
-            && (!self.has_failed || column.load.mostly_waits());
+        self.hold_back(trial);
+        self.worker.share = self.cores.map(|cores| cores.take(column.load.share).into());
+        let behaviour = column.run(self.worker, trial, self.build);
+        let (share, behaviour) = (self.worker.share.take(), behaviour?);
+        let is_in_doubt = share.is_some_and(|share| {
+            share.was_crowded()
+                && match behaviour.stop() {
+                    None => fails(column, &behaviour),
+                    Some(Stop::Limit(Limit::Time)) => {
+                        column.test.baseline.stop().is_none() && !share.has_mostly_slept()
+                    }
+                    Some(_) => false,
+                }
+        }) && (!self.has_failed || column.load.mostly_waits());
         if is_in_doubt { self.launch(column, trial) } else { Ok(behaviour) }
     }
 
+    /// With a core of its own.
     fn launch(&mut self, column: &Column, trial: Trial) -> Result<Behaviour> {
-        let _share = self.cores.map(Cores::take_undisturbed);
+        self.hold_back(trial);
+        let share = self.cores.map(Cores::take_undisturbed);
+        let behaviour = column.run(self.worker, trial, self.build)?;
+        if !(share.is_some_and(|it| it.was_intruded_on()) && fails(column, &behaviour)) {
+            return Ok(behaviour);
+        }
+        let _share = self.cores.map(Cores::take_among_wakeful);
         column.run(self.worker, trial, self.build)
+    }
+
+    fn hold_back(&self, trial: Trial) {
+        if let (Some(cores), Company::Alone) = (self.cores, trial.company) {
+            cores.wait_until_none_sleeps();
+        }
     }
 
     /// Woven functions have larger frames. If more stack helps, only a plain build can tell.

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use super::company::may_have_collided;
+use super::cores::Share;
 use super::memory::Memory;
 use super::retry::{Retry, Run};
 use super::transcript::OUT_OF_MEMORY;
@@ -26,6 +27,8 @@ use crate::settings::Fuel;
 pub(crate) struct Worker {
     launcher: Box<dyn Launcher>,
     pub memory: Memory,
+    /// That of its cell, if that may lend it.
+    pub(super) share: Option<Arc<Share>>,
     commons: Arc<Commons>,
     cancel: Cancel,
     output: File,
@@ -79,10 +82,11 @@ impl Worker {
         (0..seats).map(make).collect::<io::Result<_>>().cannot("write to", std::env::temp_dir())
     }
 
-    /// One more like it, which has no core of its own.
-    pub fn spare(&self, site: &Site) -> Result<Worker> {
-        Worker::new(site, &self.commons, None, (self.memory.probes, self.memory.mutants))
-            .cannot("write to", std::env::temp_dir())
+    /// Makes more like it, which have no core of their own.
+    pub fn maker<'s>(&self, site: &'s Site<'s>) -> impl Fn() -> Result<Worker> + Sync + use<'s> {
+        let (commons, sizes) =
+            (Arc::clone(&self.commons), (self.memory.probes, self.memory.mutants));
+        move || Worker::new(site, &commons, None, sizes).cannot("write to", std::env::temp_dir())
     }
 
     fn new(
@@ -111,6 +115,7 @@ impl Worker {
         Ok(Worker {
             launcher,
             memory: Memory::new(memory, probes, mutants)?,
+            share: None,
             commons: Arc::clone(commons),
             cancel: site.tools.cancel.clone(),
             output,
@@ -151,6 +156,7 @@ impl Worker {
             trial.company = Company::Alone;
         }
         let mut has_failed_among_others = false;
+        let note_sleep = self.share.clone().map(|share| move |is_asleep| share.note(is_asleep));
         loop {
             let process = match trial.isolation {
                 Isolation::NewProcess => Process::New,
@@ -170,6 +176,7 @@ impl Worker {
                 is_alone,
                 process,
                 deadlocks: trial.deadlocks,
+                note_sleep: note_sleep.as_ref().filter(|_| !is_alone).map(|it| it as _),
             };
             let run = self.launch_in_turn(&launch, trial, checkout)?;
             match Retry::after(&run, trial, protocol) {

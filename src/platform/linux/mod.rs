@@ -13,8 +13,9 @@ use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::process::{Child, Command};
 use std::sync::{Arc, mpsc};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use threads::Family;
 pub(super) use tuning::memory_file;
 use watch::Watch;
 
@@ -24,6 +25,27 @@ use super::{
     Cause, Deadlocks, Ended, Lacks, Launch, Launcher, Process, Program, Surroundings, Touched,
 };
 use crate::runtime::server::{FORKS, REWINDS, REWINDS_LIBTEST};
+
+/// A cell that has ended by then has not kept its core idle for long.
+const LONG_SLEEP: Duration = Duration::from_millis(30);
+
+/// Ever more rare, so that looking costs a long test nothing.
+#[derive(Default)]
+struct Looks {
+    asked: u32,
+    next: u32,
+}
+
+impl Looks {
+    fn is_due(&mut self) -> bool {
+        self.asked += 1;
+        let is_due = self.asked > self.next;
+        if is_due {
+            self.next = self.asked + self.asked / 4;
+        }
+        is_due
+    }
+}
 
 pub(super) struct Forking {
     servers: Servers,
@@ -89,13 +111,18 @@ impl Launcher for Forking {
         let began = Instant::now();
         let is_due =
             || matches!(launch.deadlocks, Deadlocks::Proved { after } if began.elapsed() >= after);
-        let (id, mut cause, mut asked, mut next_look) = (server.id(), None, 0, 1);
+        let (id, mut cause) = (server.id(), None);
+        let (mut for_deadlocks, mut for_sleep) = (Looks::default(), Looks::default());
         let mut may_go_on = || {
-            asked += u32::from(is_due());
-            if let Some(watch) = self.watch.as_ref().filter(|_| asked == next_look) {
-                // Ever more rarely, so that looking costs a long test nothing.
-                next_look += 1 + asked / 4;
+            if let Some(watch) = self.watch.as_ref().filter(|_| is_due() && for_deadlocks.is_due())
+            {
                 cause = deadlock::is_proved(id, || watch.contact()).then_some(Cause::Deadlock);
+            }
+            if let Some(note) = launch.note_sleep
+                && began.elapsed() >= LONG_SLEEP
+                && for_sleep.is_due()
+            {
+                note(Family::asleep(id).is_some());
             }
             cause.is_none() && (launch.is_alone || touched() != Touched::SharedThings) && goes_on()
         };

@@ -241,3 +241,35 @@ fn cells_that_sleep_share_cores_unless_the_jobs_are_given() {
         assert_eq!(matrix.stderr.contains("cells run at once"), shares, "{}", matrix.stderr);
     }
 }
+
+/// The test of each mutant waits for those of all the others, and there are more than four for a core.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cell_that_is_seen_to_sleep_gives_its_core_to_another() {
+    let cores = std::thread::available_parallelism().unwrap().get();
+    if !(2..=8).contains(&cores) {
+        return;
+    }
+    let (project, mutants) = (Project::empty(), 6 * cores);
+    project.write("Cargo.toml", "[package]\nname = \"meets\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        format!(
+            r#"pub fn is_mutated() -> bool {{ [{}].iter().any(|it| *it != 6) }}
+            #[test] fn meets() {{
+                let _own = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+                if is_mutated() {{
+                    let mut others = std::net::TcpStream::connect(std::env::var("MEETING").unwrap()).unwrap();
+                    std::io::Read::read_to_end(&mut others, &mut Vec::new()).unwrap();
+                }}
+            }}"#,
+            "std::convert::identity(2) * 3,".repeat(mutants / 2)
+        ),
+    );
+    let meeting = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let mut command = project.arithmetic(&["--timeout=20"]);
+    command.env("MEETING", meeting.local_addr().unwrap().to_string());
+    std::thread::spawn(move || Vec::from_iter(meeting.incoming().take(mutants)).clear());
+    let rows = project.matrix_of(&mut command).rows();
+    assert!(rows.len() == mutants && rows.iter().all(|it| it.ends_with("survived")), "{rows:?}");
+}
