@@ -29,6 +29,8 @@ struct State {
     undisturbed: u32,
     /// Those of them that want none to sleep either.
     wakeful: u32,
+    /// The cells that run alone, or wait for those that are awake to end.
+    alone: u32,
     /// How often a start has made more cells than cores.
     crowds: u64,
     /// How often a cell has woken when all cores were taken.
@@ -48,11 +50,12 @@ pub(super) struct Share {
 }
 
 /// What a cell asks of the others.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq)]
 enum Quiet {
     Nothing,
     Undisturbed,
     Wakeful,
+    Alone,
 }
 
 #[derive(Default)]
@@ -70,6 +73,7 @@ impl Cores {
     pub fn take(self: &Arc<Self>, size: u32) -> Share {
         let is_full = |state: &mut State| {
             state.taken >= self.count * Load::WHOLE
+                || state.alone > 0
                 || state.undisturbed > 0 && state.awake >= self.count
         };
         self.admit(self.freed.wait_while(self.state(), is_full), size, Quiet::Nothing)
@@ -87,9 +91,26 @@ impl Cores {
         self.take_whole(state, Quiet::Wakeful)
     }
 
+    /// If it kept others from starting while one sleeps, all would stand still for that long. So
+    /// they go on, until they too are asleep or wait here.
+    pub fn take_alone(self: &Arc<Self>) -> Share {
+        loop {
+            let mut state = self.without_sleepers();
+            state.alone += 1;
+            let waited = self.freed.wait_while(state, |it| it.awake > 0 && it.asleep == 0);
+            let mut state = waited.unwrap_or_else(PoisonError::into_inner);
+            if state.asleep == 0 {
+                return self.admit(Ok(state), Load::WHOLE, Quiet::Alone);
+            }
+            state.alone -= 1;
+            self.freed.notify_all();
+        }
+    }
+
     fn take_whole(self: &Arc<Self>, mut state: MutexGuard<State>, quiet: Quiet) -> Share {
         state.undisturbed += 1;
-        self.admit(self.freed.wait_while(state, |it| it.awake >= self.count), Load::WHOLE, quiet)
+        let is_full = |it: &mut State| it.awake >= self.count || it.alone > 0;
+        self.admit(self.freed.wait_while(state, is_full), Load::WHOLE, quiet)
     }
 
     /// Waits until more than so many workers have nothing to do but wait, or until it is closed.
@@ -97,12 +118,6 @@ impl Cores {
         let waits =
             |it: &mut State| !it.is_closed && (it.asleep + it.held_back) as usize <= more_than;
         drop(self.sleepers_changed.wait_while(self.state(), waits));
-    }
-
-    /// For a cell that must run alone. If it asked for its turn now, all others would stand still for
-    /// as long as one sleeps. So they go on until they too are asleep, or are held back here.
-    pub fn wait_until_none_sleeps(&self) {
-        drop(self.without_sleepers());
     }
 
     fn without_sleepers(&self) -> MutexGuard<'_, State> {
@@ -192,7 +207,8 @@ impl Drop for Share {
         let mut state = self.cores.state();
         state.taken -= self.size;
         state.awake -= 1;
-        state.undisturbed -= u32::from(self.quiet >= Quiet::Undisturbed);
+        state.undisturbed -= u32::from(matches!(self.quiet, Quiet::Undisturbed | Quiet::Wakeful));
+        state.alone -= u32::from(self.quiet == Quiet::Alone);
         state.wakeful -= u32::from(self.quiet == Quiet::Wakeful);
         self.cores.freed.notify_all();
     }
@@ -282,20 +298,24 @@ mod tests {
     }
 
     #[test]
-    fn a_worker_that_waits_for_sleepers_is_idle_too() {
+    fn a_cell_that_is_to_run_alone_keeps_none_from_starting_while_another_sleeps() {
         let cores = Cores::new(2);
         let sleeper = cores.take(25);
-        sleeper.note(true);
         std::thread::scope(|scope| {
-            let alone = scope.spawn(|| cores.wait_until_none_sleeps());
+            let alone = scope.spawn(|| cores.take_alone().was_crowded());
             let uncalled = scope.spawn(|| cores.wait_for_idle_workers(2));
+            while cores.state().alone == 0 {
+                std::thread::yield_now();
+            }
+            sleeper.note(true);
             cores.wait_for_idle_workers(1);
+            drop(cores.take(25));
             assert!(!alone.is_finished());
             drop(sleeper);
-            alone.join().unwrap();
-            assert!(!uncalled.is_finished());
+            assert!(!alone.join().unwrap() && !uncalled.is_finished());
             cores.close();
         });
+        assert_eq!(cores.state().alone, 0);
     }
 
     #[test]

@@ -181,7 +181,9 @@ impl<'r> Switched<'r> {
     /// A failure that may come of having waited for a core is run again, and that run counts. After
     /// the mutant's first, that is done only for tests that mostly wait, and so may watch the clock.
     fn launch_in_a_crowd(&mut self, column: &Column, trial: Trial) -> Result<Behaviour> {
-        self.hold_back(trial);
+        if trial.company == Company::Alone {
+            return self.launch(column, trial);
+        }
         self.worker.share = self.cores.map(|cores| cores.take(column.load.share).into());
         let behaviour = column.run(self.worker, trial, self.build);
         let (share, behaviour) = (self.worker.share.take(), behaviour?);
@@ -200,20 +202,15 @@ impl<'r> Switched<'r> {
 
     /// With a core of its own.
     fn launch(&mut self, column: &Column, trial: Trial) -> Result<Behaviour> {
-        self.hold_back(trial);
-        let share = self.cores.map(Cores::take_undisturbed);
+        let is_alone = trial.company == Company::Alone;
+        let share =
+            self.cores.map(if is_alone { Cores::take_alone } else { Cores::take_undisturbed });
         let behaviour = column.run(self.worker, trial, self.build)?;
         if !(share.is_some_and(|it| it.was_intruded_on()) && fails(column, &behaviour)) {
             return Ok(behaviour);
         }
         let _share = self.cores.map(Cores::take_among_wakeful);
         column.run(self.worker, trial, self.build)
-    }
-
-    fn hold_back(&self, trial: Trial) {
-        if let (Some(cores), Company::Alone) = (self.cores, trial.company) {
-            cores.wait_until_none_sleeps();
-        }
     }
 
     /// Woven functions have larger frames. If more stack helps, only a plain build can tell.
