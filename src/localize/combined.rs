@@ -37,7 +37,7 @@ pub struct Weights {
 }
 
 impl Default for Weights {
-    /// Each is within a quarter of what `examples/localization_study` finds best on real faults.
+    /// Fitted on real faults, and rounded. `examples/localization_study` tries others.
     fn default() -> Weights {
         Weights {
             function: 0.25,

@@ -3,7 +3,8 @@
 use super::method::ochiai;
 use super::{Effect, Localization, Shift, Signal, passes};
 
-/// To mend a test by taking code away is often an accident, and counts as breaking at least one.
+/// To mend a test by taking code away is often an accident, and counts as breaking at least so many.
+const BROKEN_IF_BLUNT: usize = 3;
 const BLUNT_OPERATORS: [&str; 7] =
     ["body", "condition", "guard", "pattern", "statement", "arm", "return"];
 
@@ -24,7 +25,8 @@ pub(super) fn promise(
     let uses = |signal| without != Some(signal);
     let broken = if uses(Signal::Breaks) { effect.now_fail } else { 0 };
     let is_blunt = uses(Signal::Bluntness) && localization.is_blunt(effect);
-    let of_a_pass = (1.0 + broken.max(is_blunt.into()) as f64).powf(-0.25);
+    let least = if is_blunt { BROKEN_IF_BLUNT } else { 0 };
+    let of_a_pass = (1.0 + broken.max(least) as f64).powf(-0.25);
     let of_a_change = (1.0 + broken as f64).powf(-0.5);
     let gain = |shift: &Shift| match shift {
         Shift::Same => 0.0,
