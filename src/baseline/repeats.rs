@@ -113,6 +113,7 @@ pub(super) fn observe(
         fuel: options.fuel_for(steps),
         watched_from: options.watched_from(steps),
         time: options.time_for(time),
+        late: LATEST_LOOK + 5 * time,
         deadlocks: Deadlocks::Proved { after: (3 * time).min(LATEST_LOOK) },
         memory: settings.memory_limit.unwrap_or(trial.memory.max(if outcome.passed() {
             u64::from(peak_kib) << 12

@@ -10,6 +10,8 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use crate::doctest;
+
 /// Prose, which no library looks for of its own accord.
 const PROSE_EXTENSIONS: [&str; 4] = ["md", "markdown", "rst", "adoc"];
 const PROSE_NAMES: [&str; 7] =
@@ -158,10 +160,7 @@ struct Names {
 impl Names {
     fn learn(&mut self, text: &str) {
         // A doc comment names a file to the compiler only in a string.
-        let is_prose = |line: &&str| {
-            ["///", "//!"].iter().any(|mark| line.trim_start().starts_with(mark))
-                && !line.contains('"')
-        };
+        let is_prose = |line: &&str| doctest::content(line).is_some_and(|it| !it.contains('"'));
         for line in text.lines().filter(|line| !is_prose(line)).map(str::to_lowercase) {
             self.words.extend(words(&line).map(str::to_owned));
             for part in line.split(['"', '/', '\\']).filter(|_| line.contains(['"', '/'])) {

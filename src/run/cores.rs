@@ -25,16 +25,12 @@ struct State {
     asleep: u32,
     /// The workers that wait until no cell is asleep.
     held_back: u32,
-    /// The cells that run, or wait to, and want no more cells awake than cores meanwhile.
+    /// The cells that run, or wait to, and want no more cells than cores meanwhile.
     undisturbed: u32,
-    /// Those of them that want none to sleep either.
-    wakeful: u32,
     /// The cells that run alone, or wait for those that are awake to end.
     alone: u32,
     /// How often a start has made more cells than cores.
     crowds: u64,
-    /// How often a cell has woken when all cores were taken.
-    intrusions: u64,
     is_closed: bool,
 }
 
@@ -44,7 +40,6 @@ pub(super) struct Share {
     size: u32,
     quiet: Quiet,
     crowds_before: u64,
-    intrusions_before: u64,
     began: Instant,
     sleep: Mutex<Sleep>,
 }
@@ -54,7 +49,6 @@ pub(super) struct Share {
 enum Quiet {
     Nothing,
     Undisturbed,
-    Wakeful,
     Alone,
 }
 
@@ -79,16 +73,13 @@ impl Cores {
         self.admit(self.freed.wait_while(self.state(), is_full), size, Quiet::Nothing)
     }
 
-    /// While this is held, no cell starts that would make more awake than there are cores.
+    /// While this is held, no more cells run than there are cores. Any that sleeps could wake, so it
+    /// waits until none does, and none lends its core meanwhile.
     pub fn take_undisturbed(self: &Arc<Self>) -> Share {
-        self.take_whole(self.state(), Quiet::Undisturbed)
-    }
-
-    /// The same, and no cell is asleep that could wake. That may take long, and slows the others.
-    pub fn take_among_wakeful(self: &Arc<Self>) -> Share {
         let mut state = self.without_sleepers();
-        state.wakeful += 1;
-        self.take_whole(state, Quiet::Wakeful)
+        state.undisturbed += 1;
+        let is_full = |it: &mut State| it.awake >= self.count || it.alone > 0;
+        self.admit(self.freed.wait_while(state, is_full), Load::WHOLE, Quiet::Undisturbed)
     }
 
     /// If it kept others from starting while one sleeps, all would stand still for that long. So
@@ -105,12 +96,6 @@ impl Cores {
             state.alone -= 1;
             self.freed.notify_all();
         }
-    }
-
-    fn take_whole(self: &Arc<Self>, mut state: MutexGuard<State>, quiet: Quiet) -> Share {
-        state.undisturbed += 1;
-        let is_full = |it: &mut State| it.awake >= self.count || it.alone > 0;
-        self.admit(self.freed.wait_while(state, is_full), Load::WHOLE, quiet)
     }
 
     /// Waits until more than so many workers have nothing to do but wait, or until it is closed.
@@ -145,12 +130,12 @@ impl Cores {
         quiet: Quiet,
     ) -> Share {
         let mut state = state.unwrap_or_else(PoisonError::into_inner);
-        let (crowds_before, intrusions_before) = (state.crowds, state.intrusions);
+        let crowds_before = state.crowds;
         state.taken += size;
         state.awake += 1;
         state.crowds += u64::from(state.awake + state.asleep > self.count);
         let (cores, began, sleep) = (Arc::clone(self), Instant::now(), Mutex::default());
-        Share { cores, size, quiet, crowds_before, intrusions_before, began, sleep }
+        Share { cores, size, quiet, crowds_before, began, sleep }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -162,11 +147,6 @@ impl Share {
     /// Whether more cells than cores have run at any time since it was taken.
     pub fn was_crowded(&self) -> bool {
         self.cores.state().crowds > self.crowds_before
-    }
-
-    /// Whether a cell has woken since, for which there was no core.
-    pub fn was_intruded_on(&self) -> bool {
-        self.cores.state().intrusions > self.intrusions_before
     }
 
     pub fn has_mostly_slept(&self) -> bool {
@@ -186,8 +166,7 @@ impl Share {
             sleep.earlier += since.elapsed();
             state.taken += self.size;
             (state.awake, state.asleep) = (state.awake + 1, state.asleep - 1);
-            state.intrusions += u64::from(state.awake > self.cores.count);
-        } else if state.wakeful == 0 {
+        } else if state.undisturbed == 0 {
             sleep.since = Some(Instant::now());
             state.taken -= self.size;
             (state.awake, state.asleep) = (state.awake - 1, state.asleep + 1);
@@ -207,9 +186,8 @@ impl Drop for Share {
         let mut state = self.cores.state();
         state.taken -= self.size;
         state.awake -= 1;
-        state.undisturbed -= u32::from(matches!(self.quiet, Quiet::Undisturbed | Quiet::Wakeful));
+        state.undisturbed -= u32::from(self.quiet == Quiet::Undisturbed);
         state.alone -= u32::from(self.quiet == Quiet::Alone);
-        state.wakeful -= u32::from(self.quiet == Quiet::Wakeful);
         self.cores.freed.notify_all();
     }
 }
@@ -269,16 +247,14 @@ mod tests {
     }
 
     #[test]
-    fn a_cell_that_sleeps_lends_its_core_unless_it_is_to_be_undisturbed() {
+    fn a_cell_that_sleeps_lends_its_core_until_it_wakes() {
         let cores = Cores::new(2);
-        let shares = [cores.take(Load::WHOLE), cores.take_undisturbed()];
-        shares.iter().for_each(|share| share.note(true));
+        let shares = [cores.take(Load::WHOLE), cores.take(Load::WHOLE)];
+        shares[0].note(true);
         cores.wait_for_idle_workers(0);
         let third = cores.take(Load::WHOLE);
-        assert!(third.was_crowded() && cores.state().asleep == 1);
-        assert!(!shares[1].was_intruded_on());
+        assert!(third.was_crowded());
         shares[0].note(false);
-        assert!(shares[1].was_intruded_on());
         assert_eq!(cores.state().taken, 3 * Load::WHOLE);
         third.note(true);
         drop((shares, third));
@@ -287,14 +263,19 @@ mod tests {
     }
 
     #[test]
-    fn no_cell_lends_its_core_while_one_wants_them_wakeful() {
+    fn no_cell_is_asleep_beside_an_undisturbed_one() {
         let cores = Cores::new(2);
-        let (other, wakeful) = (cores.take(25), cores.take_among_wakeful());
+        let other = cores.take(25);
         other.note(true);
-        assert_eq!(cores.state().asleep, 0);
-        drop(wakeful);
-        other.note(true);
-        assert_eq!(cores.state().asleep, 1);
+        std::thread::scope(|scope| {
+            let undisturbed = scope.spawn(|| cores.take_undisturbed());
+            cores.wait_for_idle_workers(1);
+            other.note(false);
+            let undisturbed = undisturbed.join().unwrap();
+            other.note(true);
+            undisturbed.note(true);
+            assert_eq!(cores.state().asleep, 0);
+        });
     }
 
     #[test]

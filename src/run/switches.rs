@@ -184,9 +184,9 @@ impl<'r> Switched<'r> {
         if trial.company == Company::Alone {
             return self.launch(column, trial);
         }
-        self.worker.share = self.cores.map(|cores| cores.take(column.load.share).into());
-        let behaviour = column.run(self.worker, trial, self.build);
-        let (share, behaviour) = (self.worker.share.take(), behaviour?);
+        let share = self.cores.map(|cores| Arc::new(cores.take(column.load.share)));
+        self.worker.share = share.as_ref().map(Arc::downgrade).unwrap_or_default();
+        let behaviour = column.run(self.worker, trial, self.build)?;
         let is_in_doubt = share.is_some_and(|share| {
             share.was_crowded()
                 && match behaviour.stop() {
@@ -203,13 +203,8 @@ impl<'r> Switched<'r> {
     /// With a core of its own.
     fn launch(&mut self, column: &Column, trial: Trial) -> Result<Behaviour> {
         let is_alone = trial.company == Company::Alone;
-        let share =
+        let _share =
             self.cores.map(if is_alone { Cores::take_alone } else { Cores::take_undisturbed });
-        let behaviour = column.run(self.worker, trial, self.build)?;
-        if !(share.is_some_and(|it| it.was_intruded_on()) && fails(column, &behaviour)) {
-            return Ok(behaviour);
-        }
-        let _share = self.cores.map(Cores::take_among_wakeful);
         column.run(self.worker, trial, self.build)
     }
 

@@ -13,6 +13,8 @@ pub(crate) struct Trial {
     /// The step from which to look for a state that repeats.
     pub watched_from: Option<u64>,
     pub time: Duration,
+    /// Where a failure must be run again alone, a cell that takes longer than this goes there at once.
+    pub late: Duration,
     /// In bytes, as is `output`.
     pub memory: u64,
     pub output: u64,
@@ -77,6 +79,7 @@ impl Trial {
             fuel: Fuel::Unlimited,
             watched_from: None,
             time: Duration::MAX,
+            late: Duration::MAX,
             memory,
             output: u64::MAX,
             company: Company::AmongOthers,

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::Instant;
 
 use super::company::may_have_collided;
@@ -28,7 +28,7 @@ pub(crate) struct Worker {
     launcher: Box<dyn Launcher>,
     pub memory: Memory,
     /// That of its cell, if that may lend it.
-    pub(super) share: Option<Arc<Share>>,
+    pub(super) share: Weak<Share>,
     commons: Arc<Commons>,
     cancel: Cancel,
     output: File,
@@ -115,7 +115,7 @@ impl Worker {
         Ok(Worker {
             launcher,
             memory: Memory::new(memory, probes, mutants)?,
-            share: None,
+            share: Weak::new(),
             commons: Arc::clone(commons),
             cancel: site.tools.cancel.clone(),
             output,
@@ -156,7 +156,7 @@ impl Worker {
             trial.company = Company::Alone;
         }
         let mut has_failed_among_others = false;
-        let note_sleep = self.share.clone().map(|share| move |is_asleep| share.note(is_asleep));
+        let note_sleep = self.share.upgrade().map(|share| move |is_asleep| share.note(is_asleep));
         loop {
             let process = match trial.isolation {
                 Isolation::NewProcess => Process::New,
@@ -178,7 +178,14 @@ impl Worker {
                 deadlocks: trial.deadlocks,
                 note_sleep: note_sleep.as_ref().filter(|_| !is_alone).map(|it| it as _),
             };
-            let run = self.launch_in_turn(&launch, trial, checkout)?;
+            let is_on_probation = trial.company == Company::Checked && self.commons.workers > 1;
+            let time = if is_on_probation { trial.time.min(trial.late) } else { trial.time };
+            let run = self.launch_in_turn(&launch, Trial { time, ..trial }, checkout)?;
+            if run.ended.status.is_none() && (time..trial.time).contains(&run.took) {
+                // That it is late does not show that it collides.
+                trial = Retry::Alone.of(trial);
+                continue;
+            }
             match Retry::after(&run, trial, protocol) {
                 None => {
                     let observed = self.read(&run, trial, protocol, checkout)?;

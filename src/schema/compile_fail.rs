@@ -11,6 +11,7 @@ use cargo_mbt_mutators::{Function, Span};
 use regex::Regex;
 
 use super::words::{self, pattern};
+use crate::doctest;
 use crate::workspace::{SourceFile, normalise, with_slashes};
 
 static EXAMPLE: LazyLock<Regex> =
@@ -129,8 +130,7 @@ fn without_comments(example: &str) -> String {
         return example.to_owned();
     }
     let lines = example.lines().map(|line| {
-        let line = line.trim_start();
-        let line = line.strip_prefix("///").or(line.strip_prefix("//!")).unwrap_or(line);
+        let line = doctest::content(line).unwrap_or(line.trim_start());
         line.split_once("//").map(|it| it.0).filter(|code| !code.contains('"')).unwrap_or(line)
     });
     Vec::from_iter(lines).join("\n")

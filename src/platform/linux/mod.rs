@@ -15,7 +15,6 @@ use std::process::{Child, Command};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use threads::Family;
 pub(super) use tuning::memory_file;
 use watch::Watch;
 
@@ -122,7 +121,7 @@ impl Launcher for Forking {
                 && began.elapsed() >= LONG_SLEEP
                 && for_sleep.is_due()
             {
-                note(Family::asleep(id).is_some());
+                note(threads::are_all_asleep(id));
             }
             cause.is_none() && (launch.is_alone || touched() != Touched::SharedThings) && goes_on()
         };

@@ -33,13 +33,20 @@ pub(super) fn are_at_rest(tables: &str, held: &HashSet<u64>, dialled: &BTreeSet<
         (CLOSE_WAIT, 0, NO_TIMER) => true,
         _ => false,
     };
+    // A client that was closed is not held, but its connection may still be on the way.
+    let is_under_way = |it: &Tcp| {
+        (it.state == SYN_RECEIVED || it.state != LISTEN && it.unsent != 0)
+            && (listens_at(it.local.port) || listens_at(it.remote.port))
+    };
     // Whoever else was dialled may know where the test listens, and call back.
     dialled.iter().all(|&port| own.iter().any(|it| it.local.port == port))
         && held.iter().all(|&inode| own.iter().any(|it| it.inode == inode))
         && own.iter().all(is_at_rest)
+        && !all.iter().any(is_under_way)
 }
 
 const ESTABLISHED: u32 = 0x1;
+const SYN_RECEIVED: u32 = 0x3;
 const FIN_WAIT_2: u32 = 0x5;
 const CLOSE_WAIT: u32 = 0x8;
 const LISTEN: u32 = 0xA;
@@ -146,6 +153,13 @@ mod tests {
         ] {
             assert!(!rest(&[LISTENER, CLIENT, peer], held), "{peer:?}");
         }
+    }
+
+    #[test]
+    fn a_listener_is_not_at_rest_while_a_closed_client_is_on_its_way() {
+        assert!(!rest(&[LISTENER, [1, 2, SYN_RECEIVED, 0, 1, 0]], 1));
+        assert!(!rest(&[LISTENER, [2, 1, 4, 2, 1, 0]], 1));
+        assert!(rest(&[LISTENER, [2, 3, 4, 2, 1, 0], [2, 1, 6, 0, 3, 0]], 1));
     }
 
     #[test]

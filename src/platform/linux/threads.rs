@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::filter::WATCHED;
+
 /// Processes whose threads are all asleep. Two are equal only if no thread has run between them.
 #[derive(Debug, PartialEq)]
 pub(super) struct Family {
@@ -33,6 +35,15 @@ pub(super) struct Thread {
 pub(super) struct Call {
     pub number: libc::c_long,
     pub arguments: [u64; 6],
+}
+
+/// Whether at one moment none was awake, nor paused by our own filter.
+pub(super) fn are_all_asleep(ancestor: u32) -> bool {
+    let is_paused = |it: &Thread| WATCHED.iter().any(|(number, _)| *number == it.call.number);
+    Family::asleep(ancestor).is_some_and(|family| {
+        !family.processes.iter().flat_map(|process| &process.threads).any(is_paused)
+            && Family::asleep(ancestor) == Some(family)
+    })
 }
 
 impl Family {

@@ -172,8 +172,8 @@ impl Watch {
                 rest.starts_with(&[0, 0])
             }
             libc::AF_INET | libc::AF_INET6 => match local_port(family, rest) {
-                // glibc connects there to sort the addresses of a name.
-                Some(0) => true,
+                // glibc connects to port 0 to sort the addresses of a name.
+                _ if rest.starts_with(&[0, 0]) => true,
                 Some(port) if FREE_PORTS.contains(&port) => {
                     let mut state = self.state();
                     state.contact.dialled.insert(port);

@@ -28,3 +28,20 @@ fn harm_to_the_copy_is_undone_on_the_plain_path() {
         .matrix_of(project.arithmetic(&["-j2"]).env("CARGO_MBT_PLAIN", "1").env_remove("ORIGINAL"))
         .is(&functions.map(|function| (function, "harmed")));
 }
+
+#[test]
+fn a_cell_that_is_late_among_others_gets_its_whole_time_alone() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"late\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        r#"pub fn millis() -> u64 { std::convert::identity(900) / 901 }
+        #[test] fn waits() {
+            let _own = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(millis()));
+        }"#,
+    );
+    let mut command = project.arithmetic(&["-j2", "--timeout=4"]);
+    let rows = project.matrix_of(command.env("CARGO_MBT_PLAIN", "1")).rows();
+    assert_eq!(rows, ["millis %: survived", "millis *: killed by waits"]);
+}
