@@ -27,8 +27,10 @@ struct State {
     held_back: u32,
     /// The cells that run, or wait to, and want no more cells than cores meanwhile.
     undisturbed: u32,
-    /// The cells that run alone, or wait for those that are awake to end.
+    /// The same for those that want no other cell.
     alone: u32,
+    /// How many of both kinds are running.
+    quiet: u32,
     /// How often a start has made more cells than cores.
     crowds: u64,
     is_closed: bool,
@@ -38,7 +40,7 @@ struct State {
 pub(super) struct Share {
     cores: Arc<Cores>,
     size: u32,
-    quiet: Quiet,
+    quiet: Option<Quiet>,
     crowds_before: u64,
     began: Instant,
     sleep: Mutex<Sleep>,
@@ -47,9 +49,17 @@ pub(super) struct Share {
 /// What a cell asks of the others.
 #[derive(Clone, Copy, PartialEq)]
 enum Quiet {
-    Nothing,
     Undisturbed,
     Alone,
+}
+
+impl State {
+    fn wanting(&mut self, quiet: Quiet) -> &mut u32 {
+        match quiet {
+            Quiet::Undisturbed => &mut self.undisturbed,
+            Quiet::Alone => &mut self.alone,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -70,30 +80,31 @@ impl Cores {
                 || state.alone > 0
                 || state.undisturbed > 0 && state.awake >= self.count
         };
-        self.admit(self.freed.wait_while(self.state(), is_full), size, Quiet::Nothing)
+        self.admit(self.freed.wait_while(self.state(), is_full), size, None)
     }
 
-    /// While this is held, no more cells run than there are cores. Any that sleeps could wake, so it
-    /// waits until none does, and none lends its core meanwhile.
+    /// While this is held, no more cells run than there are cores, and none lends its core.
     pub fn take_undisturbed(self: &Arc<Self>) -> Share {
-        let mut state = self.without_sleepers();
-        state.undisturbed += 1;
-        let is_full = |it: &mut State| it.awake >= self.count || it.alone > 0;
-        self.admit(self.freed.wait_while(state, is_full), Load::WHOLE, Quiet::Undisturbed)
+        self.take_quiet(Quiet::Undisturbed, |it| it.awake >= self.count || it.alone > 0)
     }
 
-    /// If it kept others from starting while one sleeps, all would stand still for that long. So
-    /// they go on, until they too are asleep or wait here.
     pub fn take_alone(self: &Arc<Self>) -> Share {
+        self.take_quiet(Quiet::Alone, |it| it.awake > 0)
+    }
+
+    /// A cell that sleeps could wake, so none may. If this kept others from starting meanwhile, all
+    /// would stand still for that long. So they go on, until they too are asleep or wait here.
+    fn take_quiet(self: &Arc<Self>, quiet: Quiet, is_full: impl Fn(&State) -> bool) -> Share {
         loop {
             let mut state = self.without_sleepers();
-            state.alone += 1;
-            let waited = self.freed.wait_while(state, |it| it.awake > 0 && it.asleep == 0);
+            *state.wanting(quiet) += 1;
+            let waited = self.freed.wait_while(state, |it| is_full(it) && it.asleep == 0);
             let mut state = waited.unwrap_or_else(PoisonError::into_inner);
             if state.asleep == 0 {
-                return self.admit(Ok(state), Load::WHOLE, Quiet::Alone);
+                state.quiet += 1;
+                return self.admit(Ok(state), Load::WHOLE, Some(quiet));
             }
-            state.alone -= 1;
+            *state.wanting(quiet) -= 1;
             self.freed.notify_all();
         }
     }
@@ -127,7 +138,7 @@ impl Cores {
         self: &Arc<Self>,
         state: LockResult<MutexGuard<State>>,
         size: u32,
-        quiet: Quiet,
+        quiet: Option<Quiet>,
     ) -> Share {
         let mut state = state.unwrap_or_else(PoisonError::into_inner);
         let crowds_before = state.crowds;
@@ -158,7 +169,7 @@ impl Share {
     /// Lends it while its cell is asleep, and takes it back at once when that has woken.
     pub fn note(&self, is_asleep: bool) {
         let mut sleep = self.sleep();
-        if is_asleep == sleep.since.is_some() || self.quiet != Quiet::Nothing {
+        if is_asleep == sleep.since.is_some() {
             return;
         }
         let mut state = self.cores.state();
@@ -166,7 +177,7 @@ impl Share {
             sleep.earlier += since.elapsed();
             state.taken += self.size;
             (state.awake, state.asleep) = (state.awake + 1, state.asleep - 1);
-        } else if state.undisturbed == 0 {
+        } else if state.quiet == 0 {
             sleep.since = Some(Instant::now());
             state.taken -= self.size;
             (state.awake, state.asleep) = (state.awake - 1, state.asleep + 1);
@@ -186,8 +197,10 @@ impl Drop for Share {
         let mut state = self.cores.state();
         state.taken -= self.size;
         state.awake -= 1;
-        state.undisturbed -= u32::from(self.quiet == Quiet::Undisturbed);
-        state.alone -= u32::from(self.quiet == Quiet::Alone);
+        if let Some(quiet) = self.quiet {
+            *state.wanting(quiet) -= 1;
+            state.quiet -= 1;
+        }
         self.cores.freed.notify_all();
     }
 }
@@ -279,24 +292,28 @@ mod tests {
     }
 
     #[test]
-    fn a_cell_that_is_to_run_alone_keeps_none_from_starting_while_another_sleeps() {
-        let cores = Cores::new(2);
-        let sleeper = cores.take(25);
-        std::thread::scope(|scope| {
-            let alone = scope.spawn(|| cores.take_alone().was_crowded());
-            let uncalled = scope.spawn(|| cores.wait_for_idle_workers(2));
-            while cores.state().alone == 0 {
-                std::thread::yield_now();
-            }
-            sleeper.note(true);
-            cores.wait_for_idle_workers(1);
-            drop(cores.take(25));
-            assert!(!alone.is_finished());
-            drop(sleeper);
-            assert!(!alone.join().unwrap() && !uncalled.is_finished());
-            cores.close();
-        });
-        assert_eq!(cores.state().alone, 0);
+    fn a_cell_that_waits_for_quiet_keeps_none_from_sleeping_or_starting() {
+        for take in [Cores::take_alone, Cores::take_undisturbed] {
+            let cores = Cores::new(2);
+            let sleepers = [cores.take(25), cores.take(25)];
+            std::thread::scope(|scope| {
+                let quiet = scope.spawn(|| take(&cores).was_crowded());
+                let uncalled = scope.spawn(|| cores.wait_for_idle_workers(3));
+                let is_waiting = |state: MutexGuard<State>| state.alone + state.undisturbed > 0;
+                while !is_waiting(cores.state()) {
+                    std::thread::yield_now();
+                }
+                sleepers.iter().for_each(|it| it.note(true));
+                cores.wait_for_idle_workers(2);
+                drop(cores.take(25));
+                assert!(!quiet.is_finished());
+                drop(sleepers);
+                assert!(!quiet.join().unwrap() && !uncalled.is_finished());
+                cores.close();
+            });
+            let state = cores.state();
+            assert_eq!((state.alone, state.undisturbed, state.quiet), (0, 0, 0));
+        }
     }
 
     #[test]
