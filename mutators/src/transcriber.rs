@@ -187,7 +187,7 @@ mod tests {
     use crate::operators::check;
 
     fn outline(source: &str, repairs: bool) -> crate::Outline {
-        crate::outline("a.rs", source, &crate::Options { repairs, ..Default::default() }).unwrap()
+        crate::outline("a.rs", source, &crate::Options { repairs }).unwrap()
     }
 
     #[test]
