@@ -7,6 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use super::sockets;
+use super::threads::text;
 
 const EVENTFD: &str = "anon_inode:[eventfd]";
 const EPOLL: &str = "anon_inode:[eventpoll]";
@@ -127,6 +128,5 @@ impl<'a> Descriptors<'a> {
 }
 
 fn table(process: u32, protocol: &str) -> String {
-    let bytes = fs::read(format!("/proc/{process}/net/{protocol}")).unwrap_or_default();
-    String::from_utf8_lossy(&bytes).into_owned()
+    text(Path::new(&format!("/proc/{process}/net/{protocol}"))).unwrap_or_default()
 }

@@ -98,8 +98,8 @@ impl Call {
     }
 }
 
-/// A thread's name is cut to a length, even inside a character.
-fn text(path: &Path) -> Option<String> {
+/// A thread's name is cut to a length, even inside a character, and a socket's may be any bytes.
+pub(super) fn text(path: &Path) -> Option<String> {
     Some(String::from_utf8_lossy(&fs::read(path).ok()?).into_owned())
 }
 
