@@ -5,6 +5,7 @@ mod measures;
 mod reach;
 mod refusals;
 mod repeats;
+mod scripts;
 
 use std::time::Instant;
 
@@ -40,7 +41,7 @@ pub(crate) fn observe<'a>(
     first_look: Option<FirstLook>,
 ) -> Result<Observed<'a>, JobError> {
     let _span = tracing::info_span!("baseline").entered();
-    let (began, Compiled { mut record, build, measures, tests }) = (Instant::now(), compiled);
+    let (began, Compiled { mut record, mut build, measures, tests }) = (Instant::now(), compiled);
     let (site, purpose) = (&build.site, record.run.purpose);
     site.events.begin(Phase::Baseline { tests: tests.len() });
     let mut workers = Worker::all(site, build.schema.probe_count(), record.mutants.len())?;
@@ -72,6 +73,7 @@ pub(crate) fn observe<'a>(
         refusals::refuse_failures(&record.tests)?;
         refusals::refuse_slow_tests(&record.tests, site.options.settings.timeout)?;
     }
+    scripts::settle(&mut record, &mut build, &measures, &mut workers[0])?;
     let candidates = reach::note(&mut record, &build.schema, &columns, &baselines);
     record.run.timings.baseline += began.elapsed().as_secs_f64();
     let runner = Runner::new(build, measures, workers, columns);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
-use cargo_metadata::{Artifact, Message};
+use cargo_metadata::{Artifact, BuildScript, Message, PackageId};
 
 use super::{Call, times};
 use crate::Error;
@@ -40,6 +40,8 @@ pub(crate) struct Built {
     /// The `cfg` markers that were compiled, and those of them in build scripts.
     pub markers: HashSet<usize>,
     pub script_markers: HashSet<usize>,
+    pub scripts_with_markers: HashSet<PackageId>,
+    pub script_runs: Vec<BuildScript>,
     pub has_slow_constant: bool,
     /// The test programs and rustdoc, in the order in which cargo would have run them.
     pub calls: Vec<Call>,
@@ -78,8 +80,12 @@ impl Built {
                     .split_once(MARKER)
                     .and_then(|(_, rest)| rest.trim_end_matches('`').parse::<usize>().ok());
                 self.markers.extend(marker);
-                self.script_markers.extend(marker.filter(|_| said.target.is_custom_build()));
+                if let Some(marker) = marker.filter(|_| said.target.is_custom_build()) {
+                    self.script_markers.insert(marker);
+                    self.scripts_with_markers.insert(said.package_id);
+                }
             }
+            Message::BuildScriptExecuted(run) => self.script_runs.push(run),
             _ => {}
         }
     }

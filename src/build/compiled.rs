@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::{BuildLimit, Built, SchemaBuild, Site, Start};
+use super::{BuildLimit, Built, SchemaBuild, Script, Site, Start, scripts};
 use crate::event::Phase;
 use crate::job_error::JobError;
 use crate::record::{Engine, Mutant, MutantId, Record, Row, State, Test};
@@ -33,6 +33,8 @@ pub(crate) struct Measures {
     pub has_dynamic_libraries: bool,
     /// The mutants of constants whose value is known.
     pub equalities: HashMap<MutantId, Equal>,
+    /// Those with mutants in them; `None` if one cannot be run again.
+    pub scripts: Option<Vec<Script>>,
 }
 
 /// Builds the pending mutants of `catalog`. `lessons` are what earlier builds have taught.
@@ -85,8 +87,10 @@ pub(crate) fn compile<'a>(
         time: Duration::from_secs(30) + began.elapsed() * 5,
         bars_slow_constants: !built.has_slow_constant,
     };
+    let scripts = scripts::with_mutants(&built, &build.target(), (build.site.workspace, &other));
     let Built { libraries, has_dynamic_libraries, .. } = built;
-    let measures = Measures { build_time, limit, libraries, has_dynamic_libraries, equalities };
+    let measures =
+        Measures { build_time, limit, libraries, has_dynamic_libraries, equalities, scripts };
     Ok(Compiled { record, build, measures, tests })
 }
 

@@ -13,7 +13,7 @@ use crate::runtime::recipe::{FLAGS, LIBRARY, WITHOUT_CONST};
 use crate::workspace::{Workspace, normalise, with_slashes};
 use crate::{Error, Result};
 
-const SOURCES: [(&str, &str); 15] = [
+const SOURCES: [(&str, &str); 16] = [
     ("mod.rs", include_str!("../runtime/mod.rs")),
     ("either.rs", include_str!("../runtime/either.rs")),
     ("infection.rs", include_str!("../runtime/infection.rs")),
@@ -26,6 +26,7 @@ const SOURCES: [(&str, &str); 15] = [
     ("rewind/status.rs", include_str!("../runtime/rewind/status.rs")),
     ("rewind/terminal.rs", include_str!("../runtime/rewind/terminal.rs")),
     ("sampling.rs", include_str!("../runtime/sampling.rs")),
+    ("script.rs", include_str!("../runtime/script.rs")),
     ("server.rs", include_str!("../runtime/server.rs")),
     ("start.rs", include_str!("../runtime/start.rs")),
     ("types.rs", include_str!("../runtime/types.rs")),

@@ -72,6 +72,7 @@ impl<'a> SchemaBuild<'a> {
     /// Whether a mutant's cells cost no build.
     pub fn is_switched(&self, mutant: MutantId) -> bool {
         self.site.options.settings.engine == Engine::Schema
+            && !self.schema.changing_scripts.contains(&mutant)
             && matches!(
                 self.schema.strategy(mutant),
                 Some(Strategy::InPlace | Strategy::BodyCopy | Strategy::AtUses)
@@ -81,6 +82,15 @@ impl<'a> SchemaBuild<'a> {
     /// For what is logged of one mutant.
     pub fn span_of(&self, mutant: MutantId) -> tracing::Span {
         tracing::info_span!("mutant", id = self.schema.source_of(mutant).map(|(_, it)| &*it.id))
+    }
+
+    /// Whether the copy differs from what the build left.
+    pub fn is_changed(&self) -> bool {
+        self.dir().tree.is_changed()
+    }
+
+    pub(super) fn target(&self) -> PathBuf {
+        self.dir().target()
     }
 
     pub(super) fn build_first(&mut self) -> Result<Accepted> {
@@ -200,7 +210,7 @@ impl<'a> SchemaBuild<'a> {
             return self.pruned.undo(dir).map(|()| true);
         }
         if built.succeeded {
-            return Ok(self.schema.spare(&built.script_markers));
+            return Ok(self.schema.share_with_scripts(&built.script_markers));
         }
         if built.began
             && may_change

@@ -164,11 +164,14 @@ impl<'a> PreviousRuns<'a> {
                 obstacles.push("code that can affect every test, such as a macro,");
             }
         }
+        let build = &observed.runner.build;
         let best = |mutant: MutantId| {
             let rows = runs.iter().rev().filter_map(|run| run.row(&record[mutant].key));
             // Only a build of its own shows that a mutant without a switch compiles.
-            let fitting =
-                rows.filter(|row| row.rebuilt || observed.runner.build.is_switched(mutant));
+            let fitting = rows.filter(|row| row.rebuilt || build.is_switched(mutant));
+            // Whether a script fails on it depends on more than its own function.
+            let fitting = fitting
+                .filter(|row| row.state != State::Unviable || !build.schema.is_in_a_script(mutant));
             Some((mutant, fitting.max_by_key(|row| row.cells.len())?))
         };
         let obstacle = obstacles.first().filter(|_| runs.is_empty());

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
+use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::Instant;
 
@@ -237,6 +238,24 @@ impl Worker {
     }
 
     fn launch(&mut self, launch: &Launch, trial: Trial) -> Result<Run> {
+        let run = self.launch_leaving_files(launch, trial)?;
+        let is_empty = || fs::read_dir(self.temporary()).is_ok_and(|mut it| it.next().is_none());
+        if run.ended.touched != Touched::Nothing && (self.is_watchful() || !is_empty()) {
+            self.empty_temporary()?;
+        }
+        Ok(run)
+    }
+
+    pub(super) fn temporary(&self) -> &Path {
+        self.temporary.path()
+    }
+
+    pub(super) fn empty_temporary(&self) -> Result<()> {
+        let folder = self.temporary();
+        platform::remove(folder).and_then(|()| fs::create_dir(folder)).cannot("empty", folder)
+    }
+
+    pub(super) fn launch_leaving_files(&mut self, launch: &Launch, trial: Trial) -> Result<Run> {
         self.cancel.check()?;
         let mut run = || -> io::Result<_> {
             if trial.switch == Switch::Probing {
@@ -255,12 +274,6 @@ impl Worker {
             };
             let ended = self.launcher.run(launch, &mut goes_on)?;
             let took = start.elapsed();
-            let is_empty =
-                || fs::read_dir(self.temporary.path()).is_ok_and(|mut it| it.next().is_none());
-            if ended.touched != Touched::Nothing && (self.is_watchful() || !is_empty()) {
-                platform::remove(self.temporary.path())?;
-                fs::create_dir(self.temporary.path())?;
-            }
             Ok(Run { ended, counted: self.memory.counted()?, took })
         };
         let run = run().cannot("run", &launch.program.path)?;
@@ -321,7 +334,7 @@ impl Worker {
     }
 
     /// The output, or its two ends, and its length.
-    fn printed(&mut self) -> io::Result<(String, u64)> {
+    pub(super) fn printed(&mut self) -> io::Result<(String, u64)> {
         const END: u64 = 1 << 20;
         let (length, mut bytes) = (self.output.metadata()?.len(), Vec::new());
         bytes.reserve(length.min(2 * END) as usize);

@@ -25,6 +25,7 @@ mod rewind;
     target_env = "gnu"
 ))]
 mod sampling;
+pub mod script;
 #[cfg(unix)]
 pub mod server;
 mod start;

@@ -53,6 +53,7 @@ unsafe extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
     let is_shared = false;
     // SAFETY: no woven code has run yet.
     if !is_shared && unsafe { copy_in() }.is_none() {
+        super::script::note_start();
         return;
     }
     // The linker drops what no code refers to, and older compilers do not tell it of `#[used]`.

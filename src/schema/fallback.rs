@@ -1,10 +1,10 @@
 //! Ways to weave less. Each costs builds, and never a mutant.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use cargo_mbt_mutators::{Mutant, Switch};
 
-use super::{Candidate, Schema, SchemaFile, Strategy, Treatment, words};
+use super::{Candidate, Schema, SchemaFile, Strategy, Treatment};
 use crate::record::MutantId;
 
 /// The bytes of copies in one function, beyond which it is the first to lose them.
@@ -108,25 +108,6 @@ impl Schema {
         }
         changed
     }
-
-    /// Leaves alone the files with these markers, which a build script was compiled from.
-    pub fn spare(&mut self, markers: &HashSet<usize>) -> bool {
-        let has_marker = |file: &SchemaFile| {
-            (0..file.source.outline.cfgs.len()).any(|cfg| markers.contains(&(file.first_cfg + cfg)))
-        };
-        let (mut changed, mut named) = (false, HashSet::new());
-        for file in self.files.iter_mut().filter(|file| has_marker(file)) {
-            changed |= !std::mem::replace(&mut file.source.runs_at_build, true);
-            file.leave_all_untouched();
-            file.unswitch_constants(|_| true);
-            named.extend(words::of(&file.source.text).map(str::to_owned));
-        }
-        // A build script would run with every switch off.
-        for file in &mut self.files {
-            file.unswitch_constants(|mutant| self.constants.changes_any(mutant, &named));
-        }
-        changed
-    }
 }
 
 pub(super) fn changes_flow(mutant: &Mutant) -> bool {
@@ -134,7 +115,7 @@ pub(super) fn changes_flow(mutant: &Mutant) -> bool {
 }
 
 impl SchemaFile {
-    fn unswitch_constants(&mut self, is_chosen: impl Fn(MutantId) -> bool) -> bool {
+    pub(super) fn unswitch_constants(&mut self, is_chosen: impl Fn(MutantId) -> bool) -> bool {
         let mut changed = false;
         for index in 0..self.candidates.len() {
             let candidate = &self.candidates[index];

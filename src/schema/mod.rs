@@ -20,6 +20,7 @@ mod plain;
 mod plan;
 mod positions;
 mod proof;
+mod scripts;
 mod switches;
 #[cfg(test)]
 mod tests;
@@ -52,6 +53,8 @@ pub(crate) struct Schema {
     next_cut: fallback::NextCut,
     /// The mutants that a doctest may name without their switches.
     pub missed_by_doctests: HashSet<MutantId>,
+    /// The mutants that may change what a build script does. No switch or probe holds for them.
+    pub changing_scripts: HashSet<MutantId>,
 }
 
 /// One file of the program.
@@ -71,6 +74,8 @@ pub(crate) struct SchemaFile {
     is_optimised: bool,
     /// Whether any function is left alone, for an error that could not be placed.
     is_abandoned: bool,
+    /// Whether a build script is compiled from it too.
+    is_in_a_script: bool,
     /// The numbers, in the whole program, of its first function, region and `cfg` predicate.
     first_function: usize,
     first_region: usize,
@@ -182,6 +187,7 @@ impl Schema {
                 is_lean: false,
                 is_optimised: false,
                 is_abandoned: false,
+                is_in_a_script: false,
                 first_function,
                 first_region,
                 first_cfg,
@@ -215,6 +221,7 @@ impl Schema {
             constants,
             next_cut: fallback::NextCut::default(),
             missed_by_doctests: HashSet::new(),
+            changing_scripts: HashSet::new(),
             probes_everything: record.run.purpose == Purpose::Localize,
         }
     }
@@ -301,7 +308,8 @@ impl Schema {
 
     /// The number of the probe that a test must reach for the mutant to matter.
     pub fn probe_of(&self, mutant: MutantId) -> Option<usize> {
-        let (file, candidate) = self.find(mutant)?;
+        let (file, candidate) =
+            self.find(mutant).filter(|_| !self.changing_scripts.contains(&mutant))?;
         // Constants of one name share a probe, so a function's own goes by the function's entry.
         let is_entered = |function: usize| {
             file.source.outline.functions[function].can_be_copied && file.is_always_woven(function)
@@ -345,6 +353,7 @@ impl Schema {
     /// What the baseline can tell of a mutant.
     pub fn infection(&self, mutant: MutantId) -> Infection {
         match self.find(mutant) {
+            _ if self.changing_scripts.contains(&mutant) => Infection::Unknown,
             Some((file, candidate)) if candidate.strategy == Strategy::InPlace => {
                 file.infection(candidate)
             }
@@ -352,11 +361,12 @@ impl Schema {
         }
     }
 
-    /// For each function of the record, whether its calls are noted.
+    /// For each function of the record, whether all calls that matter to a test are noted.
     pub fn entries_probed(&self) -> Vec<bool> {
         let each = |file: &SchemaFile| {
             let functions = file.source.outline.functions.iter().enumerate();
-            Vec::from_iter(functions.map(|(at, it)| it.entry.is_some() && file.is_always_woven(at)))
+            let is_noted = |at| file.is_always_woven(at) && !file.is_in_a_script;
+            Vec::from_iter(functions.map(|(at, it)| it.entry.is_some() && is_noted(at)))
         };
         self.files.iter().flat_map(each).collect()
     }

@@ -6,6 +6,7 @@ mod exactness;
 mod long_cells;
 #[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
 mod rewinding;
+mod scripts;
 
 use serde_json::Value;
 
@@ -158,26 +159,6 @@ fn a_constant_is_not_switched_past_code_that_would_miss_it() {
         rows(&finished.json()),
         ["1 3>4 killed rebuilt", "2 3>4 survived", "7 3>4 survived rebuilt"]
     );
-}
-
-#[test]
-fn a_file_shared_with_the_build_script_costs_only_its_own_constants_their_switches() {
-    let project = Project::empty();
-    project.write("Cargo.toml", "[package]\nname = \"shared\"\nedition = \"2021\"");
-    project.write("src/both.rs", "pub const BOTH: u8 = 3;");
-    project.write(
-        "build.rs",
-        "#[path = \"src/both.rs\"] mod both;
-        fn main() { println!(\"cargo:rustc-env=BOTH={}\", both::BOTH); }",
-    );
-    project.write(
-        "src/lib.rs",
-        "pub mod both;
-        pub const OWN: u8 = 3;
-        #[test] fn all() { assert_eq!((env!(\"BOTH\"), OWN), (\"3\", 3)); }",
-    );
-    let run = project.mbt(&["mutate", "--re=`3` with `4`", "--format=json"]).json();
-    assert_eq!(rows(&run), ["1 3>4 killed rebuilt", "2 3>4 killed"]);
 }
 
 #[test]

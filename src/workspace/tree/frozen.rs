@@ -38,8 +38,10 @@ impl Tree {
     /// Takes the copy as it is now, with what the build left in it, as the state to go back to.
     pub fn freeze(&mut self) {
         let stamps = stamps(&self.root);
-        for (path, _) in stamps.iter().filter(|(_, stamp)| matches!(stamp, Stamp::File(..))) {
-            if (!self.origin.join(path).exists() || path.ends_with("Cargo.lock"))
+        for (path, stamp) in &stamps {
+            let Stamp::File(_, modified, _) = stamp else { continue };
+            let is_built = *modified > self.filled || !self.origin.join(path).exists();
+            if (is_built || path.ends_with("Cargo.lock"))
                 && let Ok(content) = fs::read(self.root.join(path))
             {
                 self.changed.insert(path.clone(), content);
@@ -50,6 +52,10 @@ impl Tree {
             folders.map(|folder| (folder.to_owned(), listing(folder))).collect();
         listings.push((self.targets.1.join("tmp"), Listing::new()));
         self.frozen = Frozen { stamps, listings };
+    }
+
+    pub fn is_changed(&self) -> bool {
+        stamps(&self.root) != self.frozen.stamps
     }
 
     /// Undoes whatever a test did to the copy.

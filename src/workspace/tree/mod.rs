@@ -13,6 +13,7 @@ mod tests;
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use above::Above;
 use copying::Copying;
@@ -36,6 +37,8 @@ pub(crate) struct Tree {
     /// Both by their path from the root.
     build_scripts: Vec<PathBuf>,
     manifests: Vec<PathBuf>,
+    /// What has changed since then is the work of a build.
+    filled: SystemTime,
     frozen: Frozen,
     cancel: Cancel,
 }
@@ -64,6 +67,7 @@ impl Tree {
             root: above.root().to_owned(),
             targets: (workspace.target_folder().to_owned(), target.to_owned()),
             changed: BTreeMap::new(),
+            filled: SystemTime::now(),
             frozen: Frozen::default(),
             cancel: cancel.clone(),
             origin,
@@ -117,6 +121,7 @@ impl Tree {
                 remove(&path).and_then(|()| fs::write(&path, content)).cannot("write", &path)?;
             }
         }
+        self.filled = SystemTime::now();
         Ok(())
     }
 
