@@ -25,7 +25,8 @@ pub struct Mutant {
     pub constant: Option<usize>,
     /// The user's reason, if it is to be skipped.
     pub skipped: Option<String>,
-    /// How to switch it where it stands. `None` in code that the compiler evaluates.
+    /// How to switch it where it stands. `None` in a constant or a static, but for a literal in a
+    /// closure there.
     pub switch: Option<Switch>,
     /// Whether it may change types, inference or captures beyond its switch, so that only a copy
     /// of the whole function body is sure to compile and behave as the plain edit does.

@@ -141,6 +141,7 @@ impl Suspect<'_> {
             program,
             name: self.name,
             memory_limit: 0,
+            may_reserve: false,
             is_alone: true,
             process: Process::New,
             deadlocks: platform::Deadlocks::Timed,

@@ -46,16 +46,40 @@ pub(super) struct Baseline {
     pub infection: BTreeMap<u32, u32>,
 }
 
+/// A test may fail only because it reserves more than the limit, for large stacks or a sanitizer's
+/// tables. If no limit was given, only what such a test writes to counts.
 pub(super) fn observe(
     worker: &mut Worker,
-    (test, start): &(Test, Start),
+    test: &(Test, Start),
     options: &Options,
     (purpose, is_a_draft): (Purpose, bool),
     checkout: &dyn Checkout,
 ) -> Result<Baseline> {
+    let usual = observe_as(worker, test, options, (purpose, is_a_draft, false), checkout)?;
+    let Behaviour { outcome, micros, .. } = usual.test.baseline;
+    let is_worth_a_try = options.settings.memory_limit.is_none()
+        && usual.test.is_trusted()
+        && !matches!(outcome, Outcome::Pass | Outcome::Hang)
+        && (purpose == Purpose::Mutate || Duration::from_micros(micros) <= SLOW);
+    let trial =
+        Trial { memory: MEMORY_FLOOR, may_reserve: true, ..usual.trial.against_the_clock() };
+    if !(is_worth_a_try && worker.run(&test.1, trial, checkout)?.behaviour.outcome.passed()) {
+        return Ok(usual);
+    }
+    let other = observe_as(worker, test, options, (purpose, is_a_draft, true), checkout)?;
+    Ok(if other.test.baseline.outcome.passed() { other } else { usual })
+}
+
+fn observe_as(
+    worker: &mut Worker,
+    (test, start): &(Test, Start),
+    options: &Options,
+    (purpose, is_a_draft, may_reserve): (Purpose, bool, bool),
+    checkout: &dyn Checkout,
+) -> Result<Baseline> {
     let settings = &options.settings;
-    let mut trial =
-        Trial::unlimited(Switch::Probing, settings.memory_limit.unwrap_or(MEMORY_FLOOR));
+    let memory = settings.memory_limit.unwrap_or(MEMORY_FLOOR);
+    let mut trial = Trial { may_reserve, ..Trial::unlimited(Switch::Probing, memory) };
     if purpose == Purpose::Localize {
         trial.time = settings.timeout.unwrap_or(PATIENCE);
     }

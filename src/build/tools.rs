@@ -151,6 +151,7 @@ impl Tools {
             program: &Arc::new(program),
             name: "",
             memory_limit,
+            may_reserve: false,
             is_alone: true,
             process: Process::New,
             deadlocks: platform::Deadlocks::Timed,

@@ -142,6 +142,8 @@ pub(crate) struct Launch<'a> {
     pub name: &'a str,
     /// In bytes; 0 for no limit.
     pub memory_limit: u64,
+    /// Whether memory that is only reserved must not count. Only Linux would count it.
+    pub may_reserve: bool,
     /// Whether no other test runs meanwhile.
     pub is_alone: bool,
     pub process: Process,

@@ -75,6 +75,7 @@ impl<'a> ScriptRunner<'a> {
             program: &self.program,
             name: "",
             memory_limit: trial.memory,
+            may_reserve: true,
             is_alone: true,
             process: Process::New,
             deadlocks: trial.deadlocks,

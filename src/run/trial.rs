@@ -18,6 +18,8 @@ pub(crate) struct Trial {
     /// In bytes, as is `output`.
     pub memory: u64,
     pub output: u64,
+    /// Whether only the memory that it writes to counts against its limit.
+    pub may_reserve: bool,
     pub company: Company,
     pub isolation: Isolation,
     pub stack: Stack,
@@ -82,6 +84,7 @@ impl Trial {
             late: Duration::MAX,
             memory,
             output: u64::MAX,
+            may_reserve: false,
             company: Company::AmongOthers,
             isolation: Isolation::Rewinding,
             stack: Stack::Usual,

@@ -174,6 +174,7 @@ impl Worker {
                 program,
                 name,
                 memory_limit: trial.memory,
+                may_reserve: trial.may_reserve,
                 is_alone,
                 process,
                 deadlocks: trial.deadlocks,

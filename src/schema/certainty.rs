@@ -99,6 +99,10 @@ pub(super) fn is_about_a_move(error: &Diagnostic) -> bool {
     code(error) == "E0382"
 }
 
+pub(super) fn lacks_a_type(error: &Diagnostic) -> bool {
+    ["E0282", "E0283", "E0284"].contains(&code(error))
+}
+
 pub(super) fn is_of_an_evaluation(error: &Diagnostic) -> bool {
     code(error) == EVALUATION
 }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use cargo_mbt_mutators::{Span, Switch};
+use cargo_mbt_mutators::{Mutant, Span, Switch};
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 
 use super::evaluated::Remedy;
@@ -223,7 +223,30 @@ impl Schema {
             .find_map(switch)
             .or_else(|| complaint.others.iter().find_map(variant).map(|(mutant, _)| vec![mutant]))
             .or_else(|| complaint.others.iter().find_map(switch));
-        mutants.into_iter().flatten().map(|mutant| (mutant, self.next_strategy(mutant))).collect()
+        let mutants = mutants.unwrap_or_else(|| self.switches_nearby(complaint));
+        mutants.into_iter().map(|mutant| (mutant, self.next_strategy(mutant))).collect()
+    }
+
+    /// The switches that an error may be due to, though it does not point at them: those of the
+    /// condition in which a type is unknown, and those of a static's literals in the faulty code.
+    fn switches_nearby(&self, complaint: &Complaint) -> Vec<MutantId> {
+        let of_spot = |spot: &Spot| {
+            let file = &self.files[spot.file];
+            let last = file.woven.origin(spot.span.end.saturating_sub(1));
+            let code = self.origin(spot)..=last;
+            let is_near = move |it: &&Candidate| match (&it.strategy, file.mutant(it)) {
+                (
+                    Strategy::InPlace,
+                    Mutant { switch: Some(Switch::Condition { .. }), span, .. },
+                ) => certainty::lacks_a_type(complaint.error) && span.contains(code.start()),
+                (Strategy::AtUses, Mutant { span, .. }) => {
+                    self.constants.is_in_place(it.id) && code.contains(&span.start)
+                }
+                _ => false,
+            };
+            file.candidates.iter().filter(is_near).map(|it| it.id)
+        };
+        complaint.primary.iter().chain(&complaint.others).flat_map(of_spot).collect()
     }
 
     /// The switches that may skip an assignment to a variable which is used after a move. Rustc

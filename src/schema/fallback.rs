@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use cargo_mbt_mutators::{Mutant, Switch};
 
 use super::{Candidate, Schema, SchemaFile, Strategy, Treatment};
-use crate::record::MutantId;
 
 /// The bytes of copies in one function, beyond which it is the first to lose them.
 const HEAVY_COPIES: usize = 20_000;
@@ -95,8 +94,7 @@ impl Schema {
 
     pub(super) fn unswitch_constants(&mut self) -> bool {
         let files = self.files.iter_mut();
-        let changed =
-            files.fold(false, |changed, file| file.unswitch_constants(|_| true) | changed);
+        let changed = files.fold(false, |changed, file| file.unswitch_constants() | changed);
         self.undouble(|_| true) | changed
     }
 
@@ -115,13 +113,11 @@ pub(super) fn changes_flow(mutant: &Mutant) -> bool {
 }
 
 impl SchemaFile {
-    pub(super) fn unswitch_constants(&mut self, is_chosen: impl Fn(MutantId) -> bool) -> bool {
+    fn unswitch_constants(&mut self) -> bool {
         let mut changed = false;
         for index in 0..self.candidates.len() {
             let candidate = &self.candidates[index];
-            if matches!(candidate.strategy, Strategy::AtUses | Strategy::Compared)
-                && is_chosen(candidate.id)
-            {
+            if matches!(candidate.strategy, Strategy::AtUses | Strategy::Compared) {
                 let strategy = self.strategy_without_switch(self.mutant(candidate));
                 (self.candidates[index].strategy, changed) = (strategy, true);
             }

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use super::{Schema, SchemaFile, words};
+use super::{Schema, SchemaFile, Strategy};
 use crate::record::MutantId;
 
 impl Schema {
@@ -12,15 +12,13 @@ impl Schema {
         let has_marker = |file: &SchemaFile| {
             (0..file.source.outline.cfgs.len()).any(|cfg| markers.contains(&(file.first_cfg + cfg)))
         };
-        let (mut changed, mut named) = (false, HashSet::new());
+        let mut changed = false;
         for file in self.files.iter_mut().filter(|file| has_marker(file)) {
             (file.source.runs_at_build, file.is_in_a_script) = (true, true);
-            changed |= file.unswitch_constants(|_| true);
-            named.extend(words::of(&file.source.text).map(str::to_owned));
-        }
-        // A constant's mentions are understood as they stand in its crate, not in the script.
-        for file in &mut self.files {
-            changed |= file.unswitch_constants(|mutant| self.constants.changes_any(mutant, &named));
+            // Under the script's own `cfg`, a constant may have another value than in the crate.
+            for it in file.candidates.iter_mut().filter(|it| it.strategy == Strategy::Compared) {
+                (it.strategy, changed) = (Strategy::Rebuild, true);
+            }
         }
         changed
     }

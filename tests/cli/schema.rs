@@ -316,3 +316,38 @@ fn what_a_change_does_beyond_its_place_counts() {
         assert_eq!(mutant["status"], status, "{function}: {change}");
     }
 }
+
+#[test]
+fn the_literals_of_a_long_lazy_table_are_switched_where_they_stand() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"table\"\nedition = \"2021\"");
+    let padding = format!("let _ = ({});", "None::<String>, ".repeat(100));
+    project.write(
+        "src/lib.rs",
+        format!(
+            "use std::sync::LazyLock;
+            pub static USED: LazyLock<Vec<u8>> = LazyLock::new(|| {{ {padding} vec![3, 5] }});
+            pub static UNUSED: LazyLock<u8> = LazyLock::new(|| {{ {padding} 3 }});
+            pub static KEPT: LazyLock<&[u8]> = LazyLock::new(|| {{ {padding} [3].as_slice() }});
+            #[test] fn all() {{ assert_eq!((USED[0], KEPT[0]), (3, 3)); }}"
+        ),
+    );
+    let run = project.mbt(&["mutate", "--re=`3` with `4`|`5` with `6`", "--format=json"]).json();
+    let expected = ["2 3>4 killed", "2 5>6 survived", "3 3>4 unreached", "4 3>4 killed rebuilt"];
+    assert_eq!(rows(&run), expected);
+}
+
+#[test]
+fn a_condition_that_takes_its_type_from_the_if_costs_no_other_switch() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"inferred\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "fn made<T: Default>() -> T { T::default() }
+        pub fn pick() -> u8 { if made() { 1 } else { 2 } }
+        #[test] fn picks() { assert_eq!(pick(), 2); }",
+    );
+    let finished = project.mbt(&["mutate", "--operators=condition", "--format=json", "--timings"]);
+    let expected = ["2 made()>true killed", "2 made()>false survived", "2 made()>!made() unviable"];
+    assert_eq!(rows(&finished.says("3 rounds").json()), expected);
+}

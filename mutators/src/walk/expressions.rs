@@ -3,7 +3,7 @@
 use syn::Expr;
 
 use super::statements::Owner;
-use super::{Mode, Walker};
+use super::{Literals, Mode, Walker};
 use crate::operators::{Decides, Target};
 use crate::source::{bare, children, has_let, span};
 use crate::{Slot, Span, noise, purity};
@@ -26,7 +26,17 @@ impl Walker<'_> {
         }
     }
 
+    /// For code that the compiler evaluates.
+    pub(super) fn enter_evaluated(&mut self, code: Span) {
+        self.context.mode = Mode::CompileTime;
+        self.found.outline.evaluated.push(code);
+        if self.context.literals == Literals::InAClosure {
+            self.context.literals = Literals::Evaluated;
+        }
+    }
+
     pub(super) fn keep_verbatim(&mut self) {
+        self.context.literals = Literals::Verbatim;
         if self.context.mode == Mode::Anything {
             self.context.mode = Mode::Verbatim;
         }
@@ -49,8 +59,7 @@ impl Walker<'_> {
                 walker.block(&block.block, Owner::Other);
             }),
             Expr::Const(block) => self.scoped(|walker| {
-                walker.context.mode = Mode::CompileTime;
-                walker.found.outline.evaluated.push(span(block));
+                walker.enter_evaluated(span(block));
                 walker.block(&block.block, Owner::Other);
             }),
             Expr::Closure(closure) => self.scoped(|walker| walker.closure(closure)),
@@ -130,6 +139,10 @@ impl Walker<'_> {
 
     fn closure(&mut self, closure: &syn::ExprClosure) {
         self.context.in_closure = true;
+        let is_in_an_item = self.context.function.is_none() && self.context.masks.is_none();
+        if is_in_an_item && self.context.literals == Literals::Evaluated {
+            self.context.literals = Literals::InAClosure;
+        }
         match &*closure.body {
             Expr::Block(body) if body.label.is_none() => self.loop_body(&body.block),
             body => {

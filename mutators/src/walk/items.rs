@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use syn::{ImplItem, Item, TraitItem};
 
-use super::{Context, Mode, Walker, plain};
+use super::{Context, Walker, plain};
 use crate::operators::Target;
 use crate::source::{last_name, span};
 use crate::tokens::{essence, mentions};
@@ -141,8 +141,7 @@ impl Walker<'_> {
             return;
         }
         self.context.item_path += &format!("{name}::");
-        self.context.mode = Mode::CompileTime;
-        self.found.outline.evaluated.push(span(value));
+        self.enter_evaluated(span(value));
         // An item is visible in the whole function, whichever statements run.
         self.context.region =
             self.context.function.and_then(|index| self.found.outline.functions[index].entry);

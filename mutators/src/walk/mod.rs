@@ -92,6 +92,7 @@ struct Context {
     /// The expression whose end drops the temporaries made here, if it can be copied.
     root: Option<Span>,
     mode: Mode,
+    literals: Literals,
     in_closure: bool,
     /// Inside `macro_rules!`, what stands for repetitions and blocks.
     masks: Option<Rc<[(Span, Span)]>>,
@@ -106,6 +107,16 @@ enum Mode {
     Verbatim,
     /// Nothing: the compiler evaluates it.
     CompileTime,
+}
+
+/// Whether a literal in the value of a constant or a static can be switched where it stands.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Literals {
+    #[default]
+    Evaluated,
+    /// It can: the program runs it, as it does what `LazyLock::new` is given.
+    InAClosure,
+    Verbatim,
 }
 
 impl Walker<'_> {
@@ -229,7 +240,9 @@ impl Walker<'_> {
         let switch = match context.mode {
             Mode::Anything => change.switch.or(copy),
             Mode::Verbatim => copy,
-            Mode::CompileTime => None,
+            Mode::CompileTime => change.switch.filter(|switch| {
+                (switch, context.literals) == (&Switch::Literal, Literals::InAClosure)
+            }),
         };
         let predicate = format!("all({})", context.predicates.join(", "));
         let cfgs = &mut self.found.outline.cfgs;

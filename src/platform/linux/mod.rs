@@ -20,6 +20,7 @@ use watch::Watch;
 
 use super::server::Server;
 use super::servers::{Servers, Service};
+use super::watchdog::Watchdog;
 use super::{
     Cause, Deadlocks, Ended, Lacks, Launch, Launcher, Process, Program, Surroundings, Touched,
 };
@@ -103,7 +104,9 @@ impl Launcher for Forking {
         if let Some(watch) = &self.watch {
             watch.begin(launch.is_alone);
         }
-        let process = if launch.program.forks_itself { launch.process } else { Process::New };
+        // A process that is rewound keeps its first limit.
+        let may_rewind = launch.program.forks_itself && !launch.may_reserve;
+        let process = if may_rewind { launch.process } else { Process::New };
         let service = Service::new(launch, process);
         let mut server = self.server_for(launch.program, &service)?;
         let touched = || self.watch.as_ref().map_or(Touched::PrivateFiles, |watch| watch.touched());
@@ -112,6 +115,8 @@ impl Launcher for Forking {
             || matches!(launch.deadlocks, Deadlocks::Proved { after } if began.elapsed() >= after);
         let (id, mut cause) = (server.id(), None);
         let (mut for_deadlocks, mut for_sleep) = (Looks::default(), Looks::default());
+        let limit = if launch.may_reserve { 0 } else { launch.memory_limit };
+        let mut watchdog = Watchdog::new(id, launch.memory_limit - limit);
         let mut may_go_on = || {
             if let Some(watch) = self.watch.as_ref().filter(|_| is_due() && for_deadlocks.is_due())
             {
@@ -123,9 +128,12 @@ impl Launcher for Forking {
             {
                 note(threads::are_all_asleep(id));
             }
-            cause.is_none() && (launch.is_alone || touched() != Touched::SharedThings) && goes_on()
+            cause.is_none()
+                && watchdog.allows()
+                && (launch.is_alone || touched() != Touched::SharedThings)
+                && goes_on()
         };
-        let answer = server.run(launch.name, launch.memory_limit, &mut may_go_on)?;
+        let answer = server.run(launch.name, limit, &mut may_go_on)?;
         let (touched, is_rewound) = (touched(), service.process != Process::New);
         let is_given_up = is_rewound && answer.is_given_up();
         self.was_refused_rewinding |= is_given_up && !answer.is_ready_again;
@@ -134,7 +142,7 @@ impl Launcher for Forking {
         }
         Ok(Ended {
             status: answer.status,
-            cause,
+            cause: cause.or(watchdog.cause()),
             peak_kib: answer.peak_kib,
             processor: answer.processor,
             touched,

@@ -4,7 +4,8 @@
 //! What is made from `N` gets siblings too. So it is with statics, the constants of traits, and the
 //! `const fn`s that build these. A function that has `N` in a pattern or a type chooses between
 //! copies of its body. Names are not resolved: all definitions of a name are treated alike, and any
-//! mention that is not understood leaves the mutants to the rebuild engine.
+//! mention that is not understood leaves the mutants to the rebuild engine. Only a literal in a
+//! closure, as in a lazy table, can do without siblings: it is switched where it stands.
 
 mod aliases;
 mod definitions;
@@ -23,7 +24,7 @@ mod unseen;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use cargo_mbt_mutators::Mutant;
+use cargo_mbt_mutators::{Mutant, Switch};
 
 use definitions::{Definition, Kind, Syntax};
 pub(crate) use doctests::Versions;
@@ -41,6 +42,9 @@ use crate::workspace::{OtherCode, SourceFile};
 
 /// The variable that counts the rounds of a sibling's loops.
 pub(super) const FUEL: &str = "__mbt_fuel";
+
+/// In bytes. The literals of a longer definition leave its siblings to the mutants that need them.
+const LONGEST_COPIED_FOR_A_LITERAL: usize = 1 << 10;
 
 #[derive(Default)]
 pub(super) struct Constants {
@@ -71,7 +75,7 @@ struct Affected {
     mutant: (usize, usize),
     /// The name of the definition that holds it.
     own: String,
-    /// All names that get a sibling for it.
+    /// All names that get a sibling for it; none if it is switched where it stands.
     renamed: BTreeSet<String>,
     /// The doubled function that holds it, and has a copy of its body for the program.
     chooser: Option<Function>,
@@ -113,7 +117,7 @@ impl Constants {
                 let (file, candidate) = (&files[index], &files[index].candidates[at]);
                 let Some(holder) = holder(file, candidate, &definitions[index]) else { continue };
                 let own = file.source.text[holder.name.clone()].to_owned();
-                let affected = Affected {
+                let mut affected = Affected {
                     mutant: (index, candidate.index),
                     renamed: names.with_callees(&names.made_from([&own])),
                     chooser: file.chooser(&holder.code).map(|function| (index, function)),
@@ -121,12 +125,20 @@ impl Constants {
                 };
                 let (renamed, replacement) =
                     (&affected.renamed, &file.mutant(candidate).replacement);
-                if !self.refused.contains(&candidate.id)
+                if self.refused.contains(&candidate.id) {
+                    continue;
+                }
+                let is_a_literal = is_in_a_closure(file.mutant(candidate));
+                let has_siblings = !(is_a_literal
+                    && holder.span.len() > LONGEST_COPIED_FOR_A_LITERAL)
                     && affected.chooser.is_some() == (holder.kind == Kind::Doubled)
                     && renamed.iter().all(|word| names.all[word].doubt.is_none())
                     && is_safe_to_rename(replacement, renamed, &setting.looping)
-                    && load.admits(&affected, &names, files)
-                {
+                    && load.admits(&affected, &names, files);
+                if !has_siblings {
+                    affected.renamed.clear();
+                }
+                if has_siblings || is_a_literal {
                     self.affected.insert(candidate.id, affected);
                     files[index].candidates[at].strategy = Strategy::AtUses;
                 }
@@ -180,13 +192,9 @@ impl Constants {
         self.probes.len()
     }
 
-    /// Whether a mutant has a sibling for any of these names.
-    pub fn changes_any(&self, mutant: MutantId, words: &HashSet<String>) -> bool {
-        self.renamed_by(mutant).any(|word| words.contains(word))
-    }
-
-    fn renamed_by(&self, mutant: MutantId) -> impl Iterator<Item = &String> {
-        self.affected.get(&mutant).into_iter().flat_map(|it| &it.renamed)
+    /// Whether a mutant is a literal that is switched where it stands.
+    pub fn is_in_place(&self, mutant: MutantId) -> bool {
+        self.affected.get(&mutant).is_some_and(|it| it.renamed.is_empty())
     }
 
     /// The probe that notes a use of a mutant's definition, or of one made from it.
@@ -238,6 +246,10 @@ fn may_have_evaluated_mutants(file: &SchemaFile) -> bool {
         let function = mutant.function.map(|index| &file.source.outline.functions[index]);
         mutant.operator == "constant" || function.is_some_and(|it| it.may_be_const && !it.in_macro)
     })
+}
+
+fn is_in_a_closure(mutant: &Mutant) -> bool {
+    mutant.function.is_none() && mutant.switch == Some(Switch::Literal)
 }
 
 /// The outline's function for a `const fn` that only the compiler runs.

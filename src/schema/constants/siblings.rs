@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cargo_mbt_mutators::tokens::{leaves, one_line};
-use cargo_mbt_mutators::{Slot, Span};
+use cargo_mbt_mutators::{Mutant, Slot, Span};
 
 use super::super::copy::{Change, Copier};
 use super::super::weave::{Layer, Splices};
@@ -41,6 +41,7 @@ impl Siblings<'_> {
             }
         }
         self.plain_copies(splices);
+        self.literals(is_switched, splices);
         for (word, mutants) in mutants_of {
             let name = &self.constants.names.all[word];
             for definition in self.own(&name.definitions) {
@@ -75,6 +76,31 @@ impl Siblings<'_> {
             }
         }
         copies.iter().for_each(|(&function, mutants)| self.copies(function, mutants, splices));
+    }
+
+    /// `(match ACTIVE { OTHERS => 3, 1 => 4 })`
+    fn literals(&self, is_switched: &dyn Fn(MutantId) -> bool, splices: &mut Splices) {
+        let mut sites: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for it in &self.file.candidates {
+            if is_switched(it.id) && self.constants.is_in_place(it.id) {
+                let mutant = self.file.mutant(it);
+                sites
+                    .entry((mutant.span.start, mutant.span.end))
+                    .or_default()
+                    .push((it.id, mutant));
+            }
+        }
+        for ((start, end), own) in sites {
+            let mutants = Vec::from_iter(own.iter().map(|(id, _)| *id));
+            let others = switches::others(mutants.iter().map(|&it| number(it)));
+            let before = format!("(match {}{{{others}=>", self.active(&mutants));
+            let arm = |(id, it): &(_, &Mutant)| {
+                format!(",{}=>{}", number(*id), one_line(&it.replacement))
+            };
+            let after = own.iter().map(arm).collect::<String>() + "})";
+            let [before, after] = [before, after].map(|text| switch(&text, start, &mutants));
+            splices.wrap(&(start..end), Layer::Operator, before, after);
+        }
     }
 
     /// Those of the doubled functions, with their imports and the calls that constants make.

@@ -28,7 +28,6 @@ fn the_measure_that_a_test_fails_by_is_named_with_a_cure_that_works() {
         command
     };
     for (test, said) in [
-        ("reserves", "`--memory-limit none`"),
         ("is_unfiltered", "CARGO_MBT_PLAIN=1"),
         ("traces", "another value of RUST_BACKTRACE"),
         ("finds", "your own temporary folder"),
@@ -39,6 +38,30 @@ fn the_measure_that_a_test_fails_by_is_named_with_a_cure_that_works() {
         assert_eq!(refused.stderr.contains("Fix it"), test == "is_broken", "{}", refused.stderr);
     }
     assert!(!project.path("written").exists());
+    let refused = Finished::of(&mut command("reserves", &["--memory-limit=1G"])).exits(4);
+    refused.says("`--memory-limit none`");
     Finished::of(&mut command("reserves", &["--memory-limit=none"])).exits(0);
     Finished::of(command("is_unfiltered", &[]).env("CARGO_MBT_PLAIN", "1")).exits(0);
+}
+
+#[test]
+fn a_test_that_only_reserves_much_memory_is_held_to_what_it_writes() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"reserves\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "pub fn is_small() -> bool { true }
+        #[test] fn reserves() {
+            let mut bytes = Vec::<u8>::new();
+            assert!(bytes.try_reserve(3 << 29).is_ok());
+            if !is_small() {
+                bytes.resize(5 << 28, 1);
+                std::thread::sleep(std::time::Duration::from_secs(1));
+            }
+        }",
+    );
+    let arguments = ["mutate", "--timeout=60", "--format=json"];
+    let run = project.mbt(&arguments).exits(0).json();
+    assert_eq!(run["mutants"][0]["status"], "killed");
+    assert_eq!(run["mutants"][0]["limit"], "memory");
 }

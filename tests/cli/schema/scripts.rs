@@ -80,6 +80,21 @@ fn an_edit_that_only_the_script_runs_is_not_passed_over_by_the_next_run() {
 }
 
 #[test]
+fn a_constant_that_the_script_uses_by_way_of_a_function_is_switched_there_too() {
+    let prints = "println!(\"cargo:rustc-env=SIZE={size}\");";
+    for (work, test, row) in [
+        (WRITES, "assert_eq!(both::size(), 3);", "1 3>4 killed"),
+        (prints, "assert_eq!(env!(\"SIZE\"), \"3\");", "1 3>4 killed rebuilt"),
+    ] {
+        let project = project(work, test);
+        let both =
+            BOTH.replacen("pub fn size() -> u8 { 3", "const N: u8 = 3; pub fn size() -> u8 { N", 1);
+        project.write("src/both.rs", both);
+        assert_eq!(row_of_size(&project), row);
+    }
+}
+
+#[test]
 fn a_file_shared_with_the_build_script_costs_only_its_own_constants_their_switches() {
     let project = Project::empty();
     project.write("Cargo.toml", "[package]\nname = \"shared\"\nedition = \"2021\"");
