@@ -62,7 +62,18 @@ pub(super) fn is_plain_error(
     };
     let is_an_unknown_macro =
         mutant.switch == Some(Switch::Return) && is_contained && names_only_a_macro(error);
-    OF_NAMES.contains(&code) || is_an_unknown_macro || stands_alone && OF_CONTEXT.contains(&code)
+    OF_NAMES.contains(&code)
+        || is_an_unknown_macro
+        || is_of_an_unstable_method(error)
+        || stands_alone && OF_CONTEXT.contains(&code)
+}
+
+/// As for `as_str` on a `&str`, once `.to_lowercase()` is gone from before it.
+fn is_of_an_unstable_method(error: &Diagnostic) -> bool {
+    let [span] = &error.spans[..] else { return false };
+    let [line] = &span.text[..] else { return false };
+    let before = line.highlight_start.checked_sub(2).and_then(|at| line.text.chars().nth(at));
+    code(error) == "E0658" && before == Some('.')
 }
 
 /// As for `vec!` in a crate without std. Such an error has no code, and marks the name alone.

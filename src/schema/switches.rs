@@ -46,6 +46,10 @@ impl Site<'_> {
             (_, Some(Switch::Condition { .. })) => self.condition(splices),
             (_, Some(Switch::Logical { operator, .. })) => self.logical(operator, first, splices),
             (_, Some(Switch::Literal)) => self.choice(layer, ["(", ")"], splices),
+            // A borrow may be the first operand of a statement.
+            _ if self.file.source.text[self.span.clone()].starts_with('&') => {
+                self.choice(layer, [" (", ")"], splices)
+            }
             _ => self.choice(layer, [" ", ""], splices),
         }
     }

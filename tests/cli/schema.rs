@@ -351,3 +351,30 @@ fn a_condition_that_takes_its_type_from_the_if_costs_no_other_switch() {
     let expected = ["2 made()>true killed", "2 made()>false survived", "2 made()>!made() unviable"];
     assert_eq!(rows(&finished.says("3 rounds").json()), expected);
 }
+
+#[test]
+fn a_borrowed_list_of_literals_is_copied_without_what_is_around_it() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"listed\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "pub fn kept() -> Option<&'static [u8]> { Some(&[3]) }
+        pub fn is_listed(list: &[u8]) -> bool { &[3] == list }
+        #[test] fn all() { assert!(kept().is_some() && is_listed(&[3])); }",
+    );
+    let finished = project.mbt(&["mutate", "--re=`3` with `4`", "--format=json", "--timings"]);
+    assert_eq!(rows(&finished.says("1 round").json()), ["1 3>4 survived", "2 3>4 killed"]);
+}
+
+#[test]
+fn a_mutant_that_comes_to_call_an_unstable_method_needs_no_build() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"unstable\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "pub fn size(word: &str) -> usize { word.to_lowercase().as_str().len() }
+        #[test] fn counts() { assert_eq!(size(\"A\"), 1); }",
+    );
+    let run = project.mbt(&["mutate", "--operators=chain", "--format=json"]).json();
+    assert_eq!(run["mutants"][0]["rebuilt"], false);
+}

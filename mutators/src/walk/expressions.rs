@@ -107,7 +107,15 @@ impl Walker<'_> {
             Expr::Call(_) if noise::has_noisy_arguments(expr) => {}
             // Behind a switch, `&0` would not be promoted, and the 1 of `1 as u64` would be an `i32`.
             Expr::Reference(reference) if purity::is_promotable(&reference.expr) => {
-                self.verbatim(&reference.expr, expr)
+                self.scoped(|walker| {
+                    // It is sure to be promoted in a copy too, which spares one of all that is around it.
+                    let is_sure =
+                        reference.mutability.is_none() && is_made_of_literals(&reference.expr);
+                    if is_sure && walker.context.root.is_some() {
+                        walker.enter_root(span(expr));
+                    }
+                    walker.verbatim(&reference.expr, expr)
+                })
             }
             Expr::Cast(cast) if is_signed_literal(&cast.expr) => self.verbatim(&cast.expr, expr),
             Expr::Unary(unary) if is_signed_literal(&unary.expr) => {
@@ -208,6 +216,13 @@ impl Walker<'_> {
 fn is_signed_literal(expr: &Expr) -> bool {
     match bare(expr) {
         Expr::Unary(unary) => is_signed_literal(&unary.expr),
+        other => matches!(other, Expr::Lit(_)),
+    }
+}
+
+fn is_made_of_literals(expr: &Expr) -> bool {
+    match expr {
+        Expr::Array(_) | Expr::Tuple(_) => children(expr).into_iter().all(is_made_of_literals),
         other => matches!(other, Expr::Lit(_)),
     }
 }

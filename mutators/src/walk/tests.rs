@@ -117,12 +117,14 @@ fn a_table_is_mutated_at_its_ends() {
 fn a_switch_is_put_where_it_changes_no_type_or_lifetime() {
     for (statement, copied) in [
         ("let x = g(true);", None),
-        ("let x = g(&[true]);", Some("g(&[true])")),
+        ("let x = g(&[true]);", Some("&[true]")),
+        ("let x = g(&mut [true]);", Some("g(&mut [true])")),
+        ("let x = g(&[A(true)]);", Some("g(&[A(true)])")),
         ("g(true as u8);", Some("g(true as u8)")),
         ("g(|| h(!true));", Some("h(!true)")),
         ("assert!(g(|| true));", Some("assert!(g(|| true))")),
-        ("for x in &[true] {}", Some("for x in &[true] {}")),
-        ("let (a, b) = g(&true);", Some("g(&true)")),
+        ("for x in &[true] {}", Some("&[true]")),
+        ("let (a, b) = g(&true);", Some("&true")),
     ] {
         let source = format!("fn f() {{ {statement} }}");
         let mutant = outline_of(&source)
