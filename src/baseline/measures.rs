@@ -143,6 +143,7 @@ impl Suspect<'_> {
             memory_limit: 0,
             may_reserve: false,
             is_alone: true,
+            has_own_network: false,
             process: Process::New,
             deadlocks: platform::Deadlocks::Timed,
             note_sleep: None,

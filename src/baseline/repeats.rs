@@ -150,6 +150,20 @@ fn observe_as(
     baseline.load = meter.load(&baseline.test, baseline.trial.time);
     baseline.trial.company =
         worker.company_for(start, baseline.trial, &baseline.test.baseline, checkout)?;
+    let (trial_of_cells, test) = (baseline.trial, &baseline.test);
+    if purpose == Purpose::Mutate
+        && options.jobs() > 1
+        && test.stability != Stability::Flaky
+        && !options.tests.runs_alone(test)
+        && worker.needs_only_a_network(
+            start,
+            trial_of_cells,
+            (&first, test.output_varies),
+            checkout,
+        )?
+    {
+        baseline.trial.company = Company::InOwnNetwork;
+    }
     if let (Start::Run { program, argument, protocol }, Purpose::Localize, Outcome::Fail) =
         (start, purpose, outcome)
     {

@@ -152,6 +152,7 @@ impl Tools {
             name: "",
             memory_limit,
             may_reserve: false,
+            has_own_network: false,
             is_alone: true,
             process: Process::New,
             deadlocks: platform::Deadlocks::Timed,

@@ -146,6 +146,9 @@ pub(crate) struct Launch<'a> {
     pub may_reserve: bool,
     /// Whether no other test runs meanwhile.
     pub is_alone: bool,
+    /// Whether it gets a network of its own, in which it may take any port. Only a watch can tell
+    /// that this is all it needs.
+    pub has_own_network: bool,
     pub process: Process,
     pub deadlocks: Deadlocks,
     /// Is told now and then whether all its threads are asleep, where the platform can see that.
@@ -185,6 +188,11 @@ pub(crate) trait Launcher: Send {
 
     /// As far as its runs have shown.
     fn lacks(&self) -> Lacks;
+
+    /// Whether the last run was seen to do that.
+    fn has_taken_a_fixed_port(&self) -> bool {
+        false
+    }
 
     /// Whether the last run tried to write to the user's workspace.
     fn has_refused_a_write(&self) -> bool {

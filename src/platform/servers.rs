@@ -15,6 +15,7 @@ pub(super) struct Service {
     program: Weak<Program>,
     folder: PathBuf,
     pub process: Process,
+    pub has_own_network: bool,
     /// A process that is rewound keeps the limit of its first run.
     memory_limit: u64,
 }
@@ -25,6 +26,7 @@ impl Service {
             program: Arc::downgrade(launch.program),
             folder: launch.program.folder.clone(),
             process,
+            has_own_network: launch.has_own_network,
             memory_limit: launch.memory_limit,
         }
     }
@@ -44,6 +46,7 @@ impl Servers {
         self.leave_removed_folder(&service.folder);
         let fits = |(served, _): &(Service, Server)| {
             served.program.ptr_eq(&service.program)
+                && served.has_own_network == service.has_own_network
                 && (served.process, served.memory_limit) == (service.process, service.memory_limit)
         };
         if let Some(index) = self.idle.iter().rposition(fits) {

@@ -3,12 +3,11 @@
 use std::collections::HashMap;
 
 use super::{
-    Batch, Build, Column, Executor, Findings, Home, Runner, Task, Trial, Until, Worker,
-    in_parallel, is_presumed, row,
+    Batch, Build, Column, Executor, Findings, Home, Runner, Task, Until, Worker, in_parallel,
+    is_presumed, row,
 };
 use crate::Result;
 use crate::build::{Attempt, Edited, PlainDir, PlainKind, Way};
-use crate::platform::Deadlocks;
 use crate::record::Cell;
 
 /// Each folder for plain builds costs disk, and a first build of the workspace that keeps several
@@ -62,9 +61,9 @@ impl Executor for Rebuilds<'_, '_> {
                 let plain = &edited.ready_for(&tests, way)?;
                 let starts: HashMap<_, _> = ids.zip(&plain.starts).collect();
                 row::run(task, &(batch.order)(task), columns, &mut |test, trial, _| {
-                    let deadlocks =
-                        if way == Way::Reference { Deadlocks::Timed } else { trial.deadlocks };
-                    let trial = Trial { deadlocks, ..trial.plain() };
+                    let trial =
+                        if way == Way::Reference { trial.without_shortcuts() } else { trial };
+                    let trial = trial.plain();
                     Ok(Some(match starts[&test] {
                         Some(start) => worker.run(start, trial, plain)?.behaviour,
                         // A test that the mutant takes away does not fail.

@@ -77,6 +77,7 @@ impl<'a> ScriptRunner<'a> {
             memory_limit: trial.memory,
             may_reserve: true,
             is_alone: true,
+            has_own_network: false,
             process: Process::New,
             deadlocks: trial.deadlocks,
             note_sleep: None,

@@ -57,6 +57,8 @@ pub(crate) struct Observed {
     pub processor: Option<ProcessorTime>,
     /// While probing, how often it has started a binary of the workspace.
     pub starts: u64,
+    /// Whether it was seen to take a fixed port.
+    pub has_fixed_port: bool,
 }
 
 impl Observed {
@@ -70,6 +72,7 @@ impl Observed {
             bytes_printed: 0,
             processor: None,
             starts: 0,
+            has_fixed_port: false,
         }
     }
 }
@@ -168,7 +171,7 @@ impl Worker {
             let is_alone = match trial.company {
                 Company::Alone => true,
                 Company::AmongOthers => !self.is_watchful(),
-                Company::Quiet | Company::Checked => false,
+                Company::InOwnNetwork | Company::Quiet | Company::Checked => false,
             };
             let launch = Launch {
                 program,
@@ -176,6 +179,7 @@ impl Worker {
                 memory_limit: trial.memory,
                 may_reserve: trial.may_reserve,
                 is_alone,
+                has_own_network: trial.company == Company::InOwnNetwork,
                 process,
                 deadlocks: trial.deadlocks,
                 note_sleep: note_sleep.as_ref().filter(|_| !is_alone).map(|it| it as _),
@@ -331,6 +335,7 @@ impl Worker {
             bytes_printed,
             processor: ended.processor,
             starts: counted.starts,
+            has_fixed_port: self.launcher.has_taken_a_fixed_port(),
         })
     }
 

@@ -5,6 +5,7 @@
 mod collisions;
 mod endings;
 mod mutants;
+mod ports;
 mod waits;
 
 use std::fs;

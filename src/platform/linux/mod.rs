@@ -3,6 +3,7 @@
 mod deadlock;
 mod descriptors;
 mod filter;
+mod network;
 mod sockets;
 mod threads;
 mod tuning;
@@ -28,6 +29,19 @@ use crate::runtime::server::{FORKS, REWINDS, REWINDS_LIBTEST};
 
 /// A cell that has ended by then has not kept its core idle for long.
 const LONG_SLEEP: Duration = Duration::from_millis(30);
+
+impl Ended {
+    /// For a test that cannot be kept apart from the others.
+    const UNSTARTED: Ended = Ended {
+        status: None,
+        cause: None,
+        peak_kib: 0,
+        processor: None,
+        touched: Touched::SharedThings,
+        is_given_up: false,
+        is_rewound: false,
+    };
+}
 
 /// Ever more rare, so that looking costs a long test nothing.
 #[derive(Default)]
@@ -93,6 +107,9 @@ impl Forking {
         };
         Server::start(program, way, &self.surroundings, |mut command| {
             tuning::tune(&mut command, self.surroundings.seat.filter(|_| way != FORKS));
+            if service.has_own_network {
+                network::set_apart(&mut command);
+            }
             self.commands.send(command).map_err(io::Error::other)?;
             self.children.recv().map_err(io::Error::other)?
         })
@@ -102,13 +119,19 @@ impl Forking {
 impl Launcher for Forking {
     fn run(&mut self, launch: &Launch, goes_on: &mut dyn FnMut() -> bool) -> io::Result<Ended> {
         if let Some(watch) = &self.watch {
-            watch.begin(launch.is_alone);
+            watch.begin(launch.is_alone, launch.has_own_network);
         }
         // A process that is rewound keeps its first limit.
         let may_rewind = launch.program.forks_itself && !launch.may_reserve;
         let process = if may_rewind { launch.process } else { Process::New };
         let service = Service::new(launch, process);
-        let mut server = self.server_for(launch.program, &service)?;
+        let mut server = match self.server_for(launch.program, &service) {
+            Err(error) if launch.has_own_network => {
+                tracing::info!("the system gives a test no network of its own: {error}");
+                return Ok(Ended::UNSTARTED);
+            }
+            server => server?,
+        };
         let touched = || self.watch.as_ref().map_or(Touched::PrivateFiles, |watch| watch.touched());
         let began = Instant::now();
         let is_due =
@@ -162,6 +185,10 @@ impl Launcher for Forking {
             rewinding: self.was_refused_rewinding.then_some(rewinding),
             watch: self.watch.is_none().then_some(watch),
         }
+    }
+
+    fn has_taken_a_fixed_port(&self) -> bool {
+        self.watch.as_ref().is_some_and(|watch| watch.has_taken_a_fixed_port())
     }
 
     fn has_refused_a_write(&self) -> bool {

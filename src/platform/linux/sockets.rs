@@ -45,6 +45,12 @@ pub(super) fn are_at_rest(tables: &str, held: &HashSet<u64>, dialled: &BTreeSet<
         && !all.iter().any(is_under_way)
 }
 
+/// The ports at which something listens. `tables` may have those of UDP too, which are alike.
+pub(super) fn served_ports(tables: &str) -> HashSet<u16> {
+    let unconnected = tables.lines().filter_map(Tcp::parse).filter(|it| it.remote.port == 0);
+    unconnected.map(|it| it.local.port).collect()
+}
+
 const ESTABLISHED: u32 = 0x1;
 const SYN_RECEIVED: u32 = 0x3;
 const FIN_WAIT_2: u32 = 0x5;
@@ -108,6 +114,15 @@ mod tests {
                      0: 00000002 00000000 00010000 0001 01  12 /tmp/a b\n\
                      0: 00000002 00000000 00000000 0002 03  13\n";
         assert_eq!(unix_streams(table), [11, 12].into());
+    }
+
+    #[test]
+    fn a_port_is_served_only_by_a_socket_without_a_peer() {
+        let table = "sl local_address rem_address st tx_queue rx_queue tr tm->when retrnsmt uid timeout inode\n\
+                     0: 0100007F:1538 00000000:0000 0A 00000000:00000000 00:00000000 00000000 0 0 11\n\
+                     1: 0100007F:1F90 0100007F:A001 06 00000000:00000000 03:00000010 00000000 0 0 0\n\
+                     2: 00000000:0035 00000000:0000 07 00000000:00000000 00:00000000 00000000 0 0 12\n";
+        assert_eq!(served_ports(table), [5432, 53].into());
     }
 
     /// Each socket is its ports, state, unsent bytes, timer and inode. The test holds the inodes

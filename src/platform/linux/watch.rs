@@ -15,6 +15,7 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use super::super::{Bounds, Touched};
 use super::deadlock::Contact;
 use super::filter::{Changes, Listener, WATCHED};
+use super::network;
 
 /// To receive and to send, and the same with times of 64 bits on any system.
 const SOCKET_TIMEOUTS: [i32; 4] = [libc::SO_RCVTIMEO, libc::SO_SNDTIMEO, 66, 67];
@@ -33,20 +34,24 @@ pub(super) struct Watch {
 
 struct State {
     is_alone: bool,
+    has_own_network: bool,
     touched: Touched,
     /// Whether it has asked the system for a free port, which no other test can have.
     has_own_port: bool,
+    has_fixed_port: bool,
     contact: Contact,
     /// Whether it has tried to write to the user's workspace.
     was_refused: bool,
 }
 
 impl State {
-    fn new(is_alone: bool) -> State {
+    fn new(is_alone: bool, has_own_network: bool) -> State {
         State {
             is_alone,
+            has_own_network,
             touched: Touched::Nothing,
             has_own_port: false,
+            has_fixed_port: false,
             contact: Contact::default(),
             was_refused: false,
         }
@@ -66,7 +71,7 @@ impl Watch {
             protected: real(&bounds.protected),
             target: real(&bounds.target),
         };
-        let watch = Arc::new(Watch { bounds, state: Mutex::new(State::new(false)) });
+        let watch = Arc::new(Watch { bounds, state: Mutex::new(State::new(false, false)) });
         let shared = Arc::clone(&watch);
         std::thread::spawn(move || {
             listener.answer(|thread, number, arguments| shared.decide(thread, number, arguments))
@@ -74,8 +79,12 @@ impl Watch {
         watch
     }
 
-    pub fn begin(&self, is_alone: bool) {
-        *self.state() = State::new(is_alone);
+    pub fn begin(&self, is_alone: bool, has_own_network: bool) {
+        *self.state() = State::new(is_alone, has_own_network);
+    }
+
+    pub fn has_taken_a_fixed_port(&self) -> bool {
+        self.state().has_fixed_port
     }
 
     pub fn has_refused_a_write(&self) -> bool {
@@ -166,10 +175,16 @@ impl Watch {
             return Reach::Allowed(Touched::SharedThings);
         };
         let family = i32::from(u16::from_ne_bytes([first, second]));
+        let has_own_network = self.state().has_own_network;
         let is_own = match family {
+            libc::AF_INET | libc::AF_INET6 if has_own_network => {
+                local_port(family, rest).is_some_and(|port| port == 0 || network::is_vacant(port))
+            }
             libc::AF_INET | libc::AF_INET6 if binds => {
-                self.state().has_own_port |= rest.starts_with(&[0, 0]);
-                rest.starts_with(&[0, 0])
+                let (mut state, is_free) = (self.state(), rest.starts_with(&[0, 0]));
+                state.has_own_port |= is_free;
+                state.has_fixed_port |= !is_free;
+                is_free
             }
             libc::AF_INET | libc::AF_INET6 => match local_port(family, rest) {
                 // glibc connects to port 0 to sort the addresses of a name.
