@@ -42,6 +42,8 @@ pub(super) struct Baseline {
     pub load: Load,
     /// The probes that any run reached, ascending.
     pub seen: Vec<u32>,
+    /// Those that every run reached.
+    always_seen: Option<Vec<u32>>,
     /// The marks that any run left, by mutant number.
     pub infection: BTreeMap<u32, u32>,
 }
@@ -93,6 +95,7 @@ fn observe_as(
         trial,
         load: Load::default(),
         seen: Vec::new(),
+        always_seen: None,
         infection: BTreeMap::new(),
     };
     baseline.add_probes(worker)?;
@@ -150,17 +153,10 @@ fn observe_as(
     baseline.load = meter.load(&baseline.test, baseline.trial.time);
     baseline.trial.company =
         worker.company_for(start, baseline.trial, &baseline.test.baseline, checkout)?;
-    let (trial_of_cells, test) = (baseline.trial, &baseline.test);
+    let may_have_company = options.jobs() > 1 && !options.tests.runs_alone(test);
     if purpose == Purpose::Mutate
-        && options.jobs() > 1
-        && test.stability != Stability::Flaky
-        && !options.tests.runs_alone(test)
-        && worker.needs_only_a_network(
-            start,
-            trial_of_cells,
-            (&first, test.output_varies),
-            checkout,
-        )?
+        && may_have_company
+        && baseline.needs_only_a_network(worker, start, &first, checkout)?
     {
         baseline.trial.company = Company::InOwnNetwork;
     }
@@ -210,6 +206,8 @@ impl Baseline {
         let infection = worker.memory.infection().cannot("read", "shared memory")?;
         let differs = seen != self.seen
             || !infection.iter().map(|(number, _)| number).eq(self.infection.keys());
+        let always = self.always_seen.get_or_insert_with(|| seen.clone());
+        always.retain(|probe| seen.binary_search(probe).is_ok());
         self.seen.extend(seen);
         self.seen.sort_unstable();
         self.seen.dedup();
@@ -217,6 +215,30 @@ impl Baseline {
             *self.infection.entry(number).or_default() |= marks;
         }
         Ok(differs)
+    }
+
+    /// Whether a test that takes a fixed port does the same among others, in a network of its own.
+    fn needs_only_a_network(
+        &mut self,
+        worker: &mut Worker,
+        start: &Start,
+        first: &Observed,
+        checkout: &dyn Checkout,
+    ) -> Result<bool> {
+        if !(first.has_fixed_port && self.test.is_trusted() && first.behaviour.outcome.passed()) {
+            return Ok(false);
+        }
+        let apart =
+            worker.run(start, Trial { company: Company::InOwnNetwork, ..self.trial }, checkout)?;
+        // It may pass over its work where it misses an interface, and a binary may miss the switches.
+        let always_seen = self.always_seen.clone();
+        self.add_probes(worker)?;
+        let (usual, now) = (&first.behaviour, &apart.behaviour);
+        Ok(apart.company != Company::Alone
+            && now.outcome.passed()
+            && (self.always_seen == always_seen && apart.starts == first.starts)
+            && (self.test.stability == Stability::Varies || now.steps == usual.steps)
+            && (self.test.output_varies || now.output == usual.output))
     }
 
     fn wants_another_run(&self, runs: usize, spent: Duration) -> bool {
@@ -263,6 +285,7 @@ mod tests {
             trial,
             load: Load::default(),
             seen: Vec::new(),
+            always_seen: None,
             infection: BTreeMap::new(),
         };
         let mut runs = 1;

@@ -1,12 +1,16 @@
 //! Finds out which mutants change what a build script does, by running it with each of them on.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::Result;
 use crate::build::{Measures, SchemaBuild};
 use crate::record::{MutantId, Record, Row, State};
 use crate::run::{Ending, ScriptRunner, Switch, Worker};
+
+/// A script is run for each mutant if it takes at most this part of a build, or next to no time.
+const PART_OF_A_BUILD: u32 = 10;
+const QUICK: Duration = Duration::from_millis(500);
 
 /// What a mutant does to a script, if anything. The later kind wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,23 +54,29 @@ fn effects(
         return Ok(unknown());
     };
     let (options, mut effects) = (&build.site.options, BTreeMap::new());
+    let is_watched = worker.is_watchful();
     for script in scripts {
         let (began, mut runner) = (Instant::now(), ScriptRunner::new(worker, build, script));
-        // A script that takes much longer than a build has nothing to save.
         let patience = measures.build_time + options.time_for(Default::default());
         let Ending::Made(original) = runner.run(Switch::Probing, patience)? else {
             return Ok(unknown());
         };
         let (time, seen) = (options.time_for(began.elapsed()), runner.seen()?);
+        let is_quick = began.elapsed() <= QUICK.max(measures.build_time / PART_OF_A_BUILD);
         for &mutant in mutants.iter().filter(|&&it| build.schema.may_matter_to(it, &seen)) {
-            let run = build.is_switched(mutant).then(|| runner.run(Switch::On(mutant), time));
+            let is_tried = is_quick && build.is_switched(mutant);
+            let run = is_tried.then(|| runner.run(Switch::On(mutant), time));
             let effect = match run.transpose()? {
-                Some(Ending::Made(made)) if made.is_like(&original) => continue,
+                Some(Ending::Made(made)) if made == original => continue,
                 Some(Ending::Failed) => Effect::Fails,
                 _ => Effect::MayChange,
             };
             let known = effects.entry(mutant).or_insert(effect);
             *known = effect.max(*known);
+        }
+        // What nothing has seen it write must not stay as a mutant has left it.
+        if is_quick && !is_watched {
+            runner.run(Switch::Off, time)?;
         }
     }
     Ok(effects)

@@ -89,7 +89,7 @@ impl<'a> SchemaBuild<'a> {
         self.dir().tree.is_changed()
     }
 
-    pub(super) fn target(&self) -> PathBuf {
+    pub fn target(&self) -> PathBuf {
         self.dir().target()
     }
 

@@ -1,5 +1,4 @@
-//! Finds out which tests can be trusted among others where no watch keeps them apart, and which need
-//! only a network of their own for that.
+//! Finds out which tests can be trusted among others, where no watch keeps them apart.
 
 use std::time::Duration;
 
@@ -13,26 +12,6 @@ use crate::runtime::memory::SEAL_VARIABLE;
 const PATIENCE: Duration = Duration::from_millis(250);
 
 impl Worker {
-    /// Whether a test that must run alone does the same among others, once it has a network of its
-    /// own. `usual` is a run of it while probing.
-    pub fn needs_only_a_network(
-        &mut self,
-        start: &Start,
-        trial: Trial,
-        (usual, output_varies): (&Observed, bool),
-        checkout: &dyn Checkout,
-    ) -> Result<bool> {
-        if !(usual.has_fixed_port && usual.behaviour.outcome.passed()) {
-            return Ok(false);
-        }
-        let apart = self.run(start, Trial { company: Company::InOwnNetwork, ..trial }, checkout)?;
-        // A binary that it starts must still find the switches.
-        Ok(apart.company != Company::Alone
-            && apart.behaviour.outcome.passed()
-            && apart.starts == usual.starts
-            && (output_varies || apart.behaviour.output == usual.behaviour.output))
-    }
-
     /// The company for a test's cells. `usual` is what it did on the original, in that trial.
     pub fn company_for(
         &mut self,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use walkdir::WalkDir;
 
@@ -20,7 +20,8 @@ const OUT: &str = "target/triple/debug/build/package/out";
 /// All of it can be compared.
 const MOST_PRINTED: u64 = 1 << 20;
 
-/// A script, and the worker that runs it. No test may run meanwhile.
+/// A script, and the worker that runs it. No test may run meanwhile. Where there is a watch, it is
+/// stopped before it leaves anything that a test could find.
 pub(crate) struct ScriptRunner<'a> {
     worker: &'a mut Worker,
     build: &'a SchemaBuild<'a>,
@@ -33,24 +34,17 @@ pub(crate) enum Ending {
     Made(Made),
     /// With an exit code, as after a panic.
     Failed,
-    /// It crashed or passed a limit, which may be the switches' doing.
+    /// It wrote outside its temporary folder; or it crashed or passed a limit, which may be the
+    /// switches' doing.
     Unknown,
 }
 
+/// If two are equal, the rest of the build and the tests cannot tell them apart.
+#[derive(PartialEq)]
 pub(crate) struct Made {
     printed: String,
     /// By their path from the temporary folder. Those that nothing reads have no digest.
     files: BTreeMap<PathBuf, Option<blake3::Hash>>,
-    /// Whether it has touched anything else, such as the sources' folder.
-    has_gone_further: bool,
-}
-
-impl Made {
-    /// Whether the rest of the build and the tests cannot tell the two apart.
-    pub fn is_like(&self, other: &Made) -> bool {
-        !(self.has_gone_further || other.has_gone_further)
-            && (&self.printed, &self.files) == (&other.printed, &other.files)
-    }
 }
 
 impl<'a> ScriptRunner<'a> {
@@ -76,24 +70,26 @@ impl<'a> ScriptRunner<'a> {
             name: "",
             memory_limit: trial.memory,
             may_reserve: true,
-            is_alone: true,
+            is_alone: false,
             has_own_network: false,
             process: Process::New,
             deadlocks: trial.deadlocks,
             note_sleep: None,
         };
+        // That folder is large, so it is looked at only where nothing else would tell.
+        let is_unwatched = switch == Switch::Probing && !self.worker.is_watchful();
+        let built = || is_unwatched.then(|| times_in(&self.build.target()));
+        let before = built();
         let ended = self.worker.launch_leaving_files(&launch, trial)?.ended;
         let (printed, length) = self.worker.printed().cannot("read", "a build script's output")?;
+        let has_strayed =
+            ended.touched == Touched::SharedThings || self.build.is_changed() || built() != before;
         let ending = match ended.status.and_then(|status| status.code()) {
+            _ if has_strayed => Ending::Unknown,
             Some(0) if length < MOST_PRINTED => {
                 // It may have told cargo where its files are.
                 let is_read = self.is_output_read || printed.contains(&*out.to_string_lossy());
-                Ending::Made(Made {
-                    files: files_in(self.worker.temporary(), is_read),
-                    has_gone_further: ended.touched == Touched::SharedThings
-                        || self.build.is_changed(),
-                    printed,
-                })
+                Ending::Made(Made { files: files_in(self.worker.temporary(), is_read), printed })
             }
             Some(1..=255) => Ending::Failed,
             _ => Ending::Unknown,
@@ -111,4 +107,12 @@ fn files_in(folder: &Path, is_out_read: bool) -> BTreeMap<PathBuf, Option<blake3
         Some((path, bytes.flatten().map(|bytes| blake3::hash(&bytes))))
     };
     WalkDir::new(folder).into_iter().flatten().filter_map(entry).collect()
+}
+
+fn times_in(folder: &Path) -> BTreeMap<PathBuf, SystemTime> {
+    let timed = |entry: walkdir::DirEntry| {
+        let modified = entry.metadata().ok()?.modified().ok()?;
+        Some((entry.into_path(), modified))
+    };
+    WalkDir::new(folder).into_iter().flatten().filter_map(timed).collect()
 }

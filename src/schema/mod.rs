@@ -318,6 +318,10 @@ impl Schema {
             Strategy::AtUses if !file.mutant(candidate).function.is_some_and(is_entered) => {
                 self.constants.probe_of(mutant)
             }
+            // Constants call its plain copy, which no probe sees.
+            _ if file.mutant(candidate).function.is_some_and(|it| file.doubled.contains(&it)) => {
+                None
+            }
             _ => file.probe_number(file.mutant(candidate).region?),
         }
     }

@@ -329,11 +329,18 @@ fn the_literals_of_a_long_lazy_table_are_switched_where_they_stand() {
             pub static USED: LazyLock<Vec<u8>> = LazyLock::new(|| {{ {padding} vec![3, 5] }});
             pub static UNUSED: LazyLock<u8> = LazyLock::new(|| {{ {padding} 3 }});
             pub static KEPT: LazyLock<&[u8]> = LazyLock::new(|| {{ {padding} [3].as_slice() }});
-            #[test] fn all() {{ assert_eq!((USED[0], KEPT[0]), (3, 3)); }}"
+            pub static FIELD: LazyLock<&u8> = LazyLock::new(|| {{ {padding} &(3, 0).0 }});
+            #[test] fn all() {{ assert_eq!((USED[0], KEPT[0], **FIELD), (3, 3, 3)); }}"
         ),
     );
     let run = project.mbt(&["mutate", "--re=`3` with `4`|`5` with `6`", "--format=json"]).json();
-    let expected = ["2 3>4 killed", "2 5>6 survived", "3 3>4 unreached", "4 3>4 killed rebuilt"];
+    let expected = [
+        "2 3>4 killed",
+        "2 5>6 survived",
+        "3 3>4 unreached",
+        "4 3>4 killed",
+        "5 3>4 killed rebuilt",
+    ];
     assert_eq!(rows(&run), expected);
 }
 
@@ -377,4 +384,20 @@ fn a_mutant_that_comes_to_call_an_unstable_method_needs_no_build() {
     );
     let run = project.mbt(&["mutate", "--operators=chain", "--format=json"]).json();
     assert_eq!(run["mutants"][0]["rebuilt"], false);
+}
+
+#[test]
+fn a_const_fn_that_sizes_a_type_is_not_unreached_for_want_of_a_call() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"sized\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "pub const fn size() -> usize { 3 }
+        pub const SIZE: usize = size();
+        pub struct Block(pub [u8; SIZE]);
+        pub fn uncalled() -> usize { size() }
+        #[test] fn fits() { assert_eq!(size_of::<Block>(), 3); }",
+    );
+    let run = project.mbt(&["mutate", "--re=`3` with `4`", "--format=json"]).json();
+    assert_eq!(rows(&run), ["1 3>4 killed rebuilt"]);
 }

@@ -51,6 +51,12 @@ impl Walker<'_> {
 
     pub(super) fn expression(&mut self, expr: &Expr, parent: Option<&Expr>) {
         self.offer(Target::Expression { expr, parent });
+        if self.context.literals == Literals::InAClosure && borrows_a_list(expr) {
+            return self.scoped(|walker| {
+                walker.keep_verbatim();
+                children(expr).into_iter().for_each(|child| walker.part(child, Some(expr)));
+            });
+        }
         match expr {
             Expr::Block(block) => self.block(&block.block, Owner::Expression),
             Expr::Unsafe(block) => self.block(&block.block, Owner::Expression),
@@ -225,4 +231,14 @@ fn is_made_of_literals(expr: &Expr) -> bool {
         Expr::Array(_) | Expr::Tuple(_) => children(expr).into_iter().all(is_made_of_literals),
         other => matches!(other, Expr::Lit(_)),
     }
+}
+
+/// As `["a"][..]` does, which may promote the list.
+fn borrows_a_list(expr: &Expr) -> bool {
+    let borrowed = match expr {
+        Expr::Index(index) => &index.expr,
+        Expr::MethodCall(call) if call.args.is_empty() => &call.receiver,
+        _ => return false,
+    };
+    matches!(bare(borrowed), Expr::Array(_)) && purity::is_promotable(borrowed)
 }

@@ -128,7 +128,8 @@ impl Constants {
                 if self.refused.contains(&candidate.id) {
                     continue;
                 }
-                let is_a_literal = is_in_a_closure(file.mutant(candidate));
+                let is_a_literal =
+                    is_in_a_closure(file.mutant(candidate)) && !file.source.runs_at_build;
                 let has_siblings = !(is_a_literal
                     && holder.span.len() > LONGEST_COPIED_FOR_A_LITERAL)
                     && affected.chooser.is_some() == (holder.kind == Kind::Doubled)

@@ -54,3 +54,11 @@ fn a_test_that_could_miss_a_server_of_the_machine_stays_in_its_network() {
 fn a_test_that_also_writes_a_shared_file_stays_alone() {
     assert!(runs_alone(&project("std::fs::write(\"log\", \"\").unwrap();")));
 }
+
+#[test]
+fn a_test_that_does_less_in_another_network_stays_in_the_machines() {
+    let own = std::fs::read_link("/proc/self/ns/net").unwrap();
+    let now = "std::fs::read_link(\"/proc/self/ns/net\").unwrap()";
+    let skips = format!("if {now}.as_os_str() != {own:?} {{ return }}");
+    assert!(runs_alone(&project(&skips)));
+}

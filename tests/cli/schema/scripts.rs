@@ -1,7 +1,7 @@
 //! Files that a build script is compiled from too.
 
 use super::rows;
-use crate::project::Project;
+use crate::project::{Finished, Project};
 
 const BOTH: &str = "pub fn size() -> u8 { 3 }
 pub fn checked() -> u8 { 3 }
@@ -53,17 +53,57 @@ fn a_mutant_is_rebuilt_by_whichever_way_the_script_hands_it_to_a_test() {
     for (work, test) in [
         (WRITES, read("std::env::var(\"OUT_DIR\").unwrap() + \"/size\"")),
         (&told, read("env!(\"MADE\")")),
-        ("std::fs::write(\"size\", size).unwrap();", read("\"size\"")),
         (
             "std::fs::write(out.join(\"../../../size\"), size).unwrap();",
             read("std::env::current_exe().unwrap().with_file_name(\"../size\")"),
         ),
         ("println!(\"cargo:rustc-env=SIZE={size}\");", "assert_eq!(env!(\"SIZE\"), \"3\");".into()),
     ] {
-        let project = project(work, &test);
-        project.write("size", "stale");
-        assert_eq!(row_of_size(&project), "1 3>4 killed rebuilt", "{work}");
+        assert_eq!(row_of_size(&project(work, &test)), "1 3>4 killed rebuilt", "{work}");
     }
+}
+
+#[test]
+fn a_script_that_writes_elsewhere_is_never_run_with_a_mutant_on() {
+    for (path, is_plain) in
+        [("size", false), ("target/debug/size", false), ("target/debug/size", true)]
+    {
+        let work = format!("std::fs::write({path:?}, size).unwrap();");
+        let test = format!("assert_eq!(std::fs::read({path:?}).unwrap(), b\"3\"); other();");
+        let project = project(&work, &test);
+        project.write("src/lib.rs", project.read("src/lib.rs") + "\npub fn other() -> u8 { 3 }");
+        project.write("size", "stale");
+        // The copy has a link to its own target folder only where the user has that folder.
+        project.write("target/CACHEDIR.TAG", "");
+        let mut command = project.command(&["mutate", "--re=`3` with `4`", "--format=json"]);
+        command.envs(is_plain.then_some(("CARGO_MBT_PLAIN", "1")));
+        let expected = [
+            "1 3>4 killed rebuilt",
+            "2 3>4 unviable rebuilt",
+            "3 3>4 killed rebuilt",
+            "2 3>4 survived",
+        ];
+        assert_eq!(rows(&Finished::of(&mut command).json()), expected, "{path} {is_plain}");
+    }
+}
+
+#[test]
+fn a_lazy_table_that_a_script_gets_from_a_library_is_rebuilt() {
+    let project = Project::empty();
+    project.write(
+        "Cargo.toml",
+        "[package]\nname = \"user\"\nedition = \"2021\"\n[workspace]\n\
+         [build-dependencies]\ntable = { path = \"table\" }",
+    );
+    project.write("table/Cargo.toml", "[package]\nname = \"table\"\nedition = \"2021\"");
+    project.write(
+        "table/src/lib.rs",
+        "pub static SIZE: std::sync::LazyLock<u8> = std::sync::LazyLock::new(|| 3);",
+    );
+    project.write("build.rs", "fn main() { println!(\"cargo:rustc-env=SIZE={}\", *table::SIZE) }");
+    project.write("src/lib.rs", "#[test] fn size() { assert_eq!(env!(\"SIZE\"), \"3\"); }");
+    let run = project.mbt(&["mutate", "--workspace", "--re=`3` with `4`", "--format=json"]).json();
+    assert_eq!(rows(&run), ["1 3>4 killed rebuilt"]);
 }
 
 #[test]
