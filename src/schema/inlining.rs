@@ -6,14 +6,13 @@
 use cargo_mbt_mutators::{Function, Span};
 
 use super::weave::Splices;
+use super::words;
 use super::woven::Woven;
 
 /// `leaves` are the tokens of `source`.
 pub(super) fn soften(function: &Function, source: &str, leaves: &[Span], splices: &mut Splices) {
     let text = |leaf: &Span| &source[leaf.clone()];
-    let before = &leaves[..leaves.partition_point(|leaf| leaf.start < function.span.start)];
-    let first = before.iter().rposition(|leaf| ["{", "}", ";"].contains(&text(leaf)));
-    for tokens in before[first.unwrap_or(0)..].windows(4) {
+    for tokens in words::heading(function, source, leaves).windows(4) {
         if tokens.iter().map(text).eq(["inline", "(", "always", ")"]) {
             for token in &tokens[1..] {
                 splices.replace(token.clone(), Woven::of(&" ".repeat(token.len()), token.start));

@@ -4,6 +4,7 @@
 //! objects to its switch. It is unviable only on an error that the plain edit would have too.
 
 mod access;
+mod apart;
 mod certainty;
 mod comparison;
 mod compile_fail;

@@ -9,7 +9,7 @@ use cargo_mbt_mutators::{Forced, Returns, Span, Switch};
 use super::copy::Copier;
 use super::weave::{Layer, Splices};
 use super::woven::{Maker, Woven};
-use super::{Candidate, Infection, SchemaFile, Strategy, number, proof};
+use super::{Candidate, Infection, SchemaFile, Strategy, apart, number, proof};
 use crate::runtime::memory::PROBING;
 use crate::runtime::{LEFT, RIGHT};
 
@@ -66,16 +66,18 @@ impl Site<'_> {
             }
             _ => Default::default(),
         };
+        let copies = self.candidates.iter().filter(|it| it.strategy == Strategy::BodyCopy);
+        let apart = (copies.count() > 1)
+            .then(|| apart::around(function, &self.file.source.text, &self.copier.leaves))
+            .flatten();
         let mut text = self.text(&format!("match {}{{", self.file.active()));
         for (depth, candidate) in self.candidates.iter().enumerate() {
             let (mutant, (open, close)) =
                 (self.file.mutant(candidate), wrappers(depth, "mbt_rt::Either::This("));
+            let is_a_copy = candidate.strategy == Strategy::BodyCopy;
+            let [open, close] = apart.clone().filter(|_| is_a_copy).unwrap_or([open, close]);
             text.append(self.text(&format!("{}=>return {open}", number(candidate.id))));
-            let host = if candidate.strategy == Strategy::BodyCopy {
-                &function.body
-            } else {
-                &mutant.span
-            };
+            let host = if is_a_copy { &function.body } else { &mutant.span };
             text.add_variant(candidate.id, |text| self.copier.write(text, host, mutant));
             text.append(self.text(&format!("{close},")));
         }

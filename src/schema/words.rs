@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use cargo_mbt_mutators::Function;
+use cargo_mbt_mutators::{Function, Span};
 use regex::Regex;
 
 use crate::doctest;
@@ -49,4 +49,11 @@ pub(super) fn name_of(function: &Function) -> &str {
 
 pub(super) fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the pattern is valid")
+}
+
+/// The tokens of a function's attributes and qualifiers. `leaves` are those of `source`.
+pub(super) fn heading<'a>(function: &Function, source: &str, leaves: &'a [Span]) -> &'a [Span] {
+    let before = &leaves[..leaves.partition_point(|leaf| leaf.start < function.span.start)];
+    let ends_an_item = |leaf: &Span| ["{", "}", ";"].contains(&&source[leaf.clone()]);
+    &before[before.iter().rposition(ends_an_item).unwrap_or(0)..]
 }

@@ -98,3 +98,45 @@ fn a_switch_in_a_macro_makes_no_mutant_of_its_caller_unviable() {
         ["3 .filter(|_| b.is_some())> survived", "4 .filter(|_| a.is_empty())> survived rebuilt"]
     );
 }
+
+#[test]
+fn copies_of_an_async_body_drop_and_coerce_as_the_function_does() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"apart\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        r#"use std::{cell::RefCell, error::Error, fmt::Debug};
+        pub struct Noisy<'a>(u8, &'a RefCell<Vec<u8>>);
+        impl Drop for Noisy<'_> { fn drop(&mut self) { self.1.borrow_mut().push(self.0) } }
+        pub struct Both<'a>(Noisy<'a>, Noisy<'a>);
+        impl<'a> Noisy<'a> {
+            pub async fn all(self, _unused: Noisy<'a>, Both(a, _b): Both<'a>, mut rest: &str)
+                -> Result<Box<dyn Debug>, Box<dyn Error>>
+            {
+                let mut seen = Vec::new();
+                seen.push(rest.parse::<u8>()?);
+                seen.push(a.0);
+                seen.push(self.0);
+                rest = "";
+                Ok(Box::new((seen, rest.len(), Noisy(9, a.1).0)))
+            }
+        }
+        #[test] fn order() {
+            use std::{future::Future, sync::Arc, task::*};
+            struct Idle;
+            impl Wake for Idle { fn wake(self: Arc<Self>) {} }
+            let (log, waker) = (RefCell::default(), Arc::new(Idle).into());
+            let [first, second, third, fourth] = [1, 2, 3, 4].map(|it| Noisy(it, &log));
+            let all = std::pin::pin!(first.all(second, Both(third, fourth), "7"));
+            assert!(all.poll(&mut Context::from_waker(&waker)).is_ready());
+            assert_eq!(*log.borrow(), [9, 4, 3, 2, 1]);
+        }"#,
+    );
+    let arguments = ["mutate", "--re=delete `seen", "--format=json", "--timings"];
+    let run = project.mbt(&arguments).says("1 round").json();
+    assert_eq!(super::rows(&run).iter().filter(|row| row.ends_with("> survived")).count(), 3);
+    let files = walkdir::WalkDir::new(project.path("target/mbt/schema/tree")).into_iter().flatten();
+    let woven = files.filter(|it| it.path().ends_with("src/lib.rs"));
+    let woven = String::from_iter(woven.map(|it| std::fs::read_to_string(it.path()).unwrap()));
+    assert_eq!(woven.matches("async move").count(), 3);
+}
