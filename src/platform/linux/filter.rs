@@ -17,13 +17,15 @@ pub(super) enum Changes {
     Content(Option<usize>, usize, Option<usize>),
     Binds,
     Connects,
+    /// It changes nothing, but tells which port a socket was given.
+    AsksForAddress,
     /// It asks for a signal at a later time.
     SetsTimer,
     /// It sets an option of a socket, which may be a timeout.
     SetsOption,
 }
 
-use Changes::{Binds, Connects, Content, Entries, SetsOption, SetsTimer};
+use Changes::{AsksForAddress, Binds, Connects, Content, Entries, SetsOption, SetsTimer};
 
 pub(super) const WATCHED: &[(c_long, Changes)] = &[
     (libc::SYS_openat, Content(Some(0), 1, Some(2))),
@@ -38,6 +40,7 @@ pub(super) const WATCHED: &[(c_long, Changes)] = &[
     (libc::SYS_renameat2, Entries(&[(Some(0), 1), (Some(2), 3)])),
     (libc::SYS_bind, Binds),
     (libc::SYS_connect, Connects),
+    (libc::SYS_getsockname, AsksForAddress),
     (libc::SYS_setsockopt, SetsOption),
     (libc::SYS_setitimer, SetsTimer),
     (libc::SYS_timer_create, SetsTimer),

@@ -4,6 +4,7 @@ mod deadlock;
 mod descriptors;
 mod filter;
 mod network;
+mod ports;
 mod sockets;
 mod threads;
 mod tuning;
@@ -81,7 +82,7 @@ impl Forking {
         std::thread::spawn(move || {
             let _ = filtered.send(is_watched.then(filter::install).and_then(Result::ok));
             for mut command in to_spawn {
-                let _ = spawned.send(command.spawn());
+                let _ = spawned.send(ports::while_no_socket_is_held(|| command.spawn()));
             }
         });
         let watch = listener.recv().ok().flatten().zip(surroundings.bounds.as_ref());
@@ -158,6 +159,7 @@ impl Launcher for Forking {
         };
         let answer = server.run(launch.name, limit, &mut may_go_on)?;
         let (touched, is_rewound) = (touched(), service.process != Process::New);
+        self.watch.iter().for_each(|watch| watch.end());
         let is_given_up = is_rewound && answer.is_given_up();
         self.was_refused_rewinding |= is_given_up && !answer.is_ready_again;
         if answer.is_ready_again {

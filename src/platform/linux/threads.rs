@@ -46,6 +46,10 @@ pub(super) fn are_all_asleep(ancestor: u32) -> bool {
     })
 }
 
+pub(super) fn process_of(thread: u32) -> Option<u32> {
+    field(&text(Path::new(&format!("/proc/{thread}/status")))?, "Tgid")?.parse().ok()
+}
+
 impl Family {
     /// `None` if a thread is awake, or the kernel does not tell.
     pub fn asleep(ancestor: u32) -> Option<Family> {

@@ -16,6 +16,7 @@ use super::super::{Bounds, Touched};
 use super::deadlock::Contact;
 use super::filter::{Changes, Listener, WATCHED};
 use super::network;
+use super::ports::Ports;
 
 /// To receive and to send, and the same with times of 64 bits on any system.
 const SOCKET_TIMEOUTS: [i32; 4] = [libc::SO_RCVTIMEO, libc::SO_SNDTIMEO, 66, 67];
@@ -39,6 +40,7 @@ struct State {
     /// Whether it has asked the system for a free port, which no other test can have.
     has_own_port: bool,
     has_fixed_port: bool,
+    ports: Ports,
     contact: Contact,
     /// Whether it has tried to write to the user's workspace.
     was_refused: bool,
@@ -52,6 +54,7 @@ impl State {
             touched: Touched::Nothing,
             has_own_port: false,
             has_fixed_port: false,
+            ports: Ports::default(),
             contact: Contact::default(),
             was_refused: false,
         }
@@ -83,6 +86,10 @@ impl Watch {
         *self.state() = State::new(is_alone, has_own_network);
     }
 
+    pub fn end(&self) {
+        self.state().ports = Ports::default();
+    }
+
     pub fn has_taken_a_fixed_port(&self) -> bool {
         self.state().has_fixed_port
     }
@@ -92,7 +99,8 @@ impl Watch {
     }
 
     pub fn touched(&self) -> Touched {
-        self.state().touched
+        let state = self.state();
+        if state.ports.is_contested() { Touched::SharedThings } else { state.touched }
     }
 
     pub fn contact(&self) -> Contact {
@@ -117,6 +125,10 @@ impl Watch {
             }
             Changes::SetsTimer => {
                 self.state().contact.has_timer = true;
+                return None;
+            }
+            Changes::AsksForAddress => {
+                self.state().ports.note_question(thread, arguments[0] as i32);
                 return None;
             }
             Changes::SetsOption => {
@@ -181,10 +193,12 @@ impl Watch {
                 local_port(family, rest).is_some_and(|port| port == 0 || network::is_vacant(port))
             }
             libc::AF_INET | libc::AF_INET6 if binds => {
-                let (mut state, is_free) = (self.state(), rest.starts_with(&[0, 0]));
-                state.has_own_port |= is_free;
-                state.has_fixed_port |= !is_free;
-                is_free
+                let mut state = self.state();
+                let port = rest.first_chunk().map_or(u16::MAX, |port| u16::from_be_bytes(*port));
+                let is_own = state.ports.note_bind(caller.arguments[0] as i32, port);
+                state.has_own_port |= is_own;
+                state.has_fixed_port |= !is_own;
+                is_own
             }
             libc::AF_INET | libc::AF_INET6 => match local_port(family, rest) {
                 // glibc connects to port 0 to sort the addresses of a name.

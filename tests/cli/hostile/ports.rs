@@ -1,4 +1,4 @@
-//! Tests that take a fixed port run side by side, each in a network of its own.
+//! Tests that take a port by its number run side by side, where that can be made safe.
 
 use std::net::TcpListener;
 use std::process::Command;
@@ -55,10 +55,26 @@ fn a_test_that_also_writes_a_shared_file_stays_alone() {
     assert!(runs_alone(&project("std::fs::write(\"log\", \"\").unwrap();")));
 }
 
-#[test]
-fn a_test_that_does_less_in_another_network_stays_in_the_machines() {
+/// Code that ends a test early in any other.
+fn stays_in_this_network() -> String {
     let own = std::fs::read_link("/proc/self/ns/net").unwrap();
     let now = "std::fs::read_link(\"/proc/self/ns/net\").unwrap()";
-    let skips = format!("if {now}.as_os_str() != {own:?} {{ return }}");
-    assert!(runs_alone(&project(&skips)));
+    format!("if {now}.as_os_str() != {own:?} {{ return }}")
+}
+
+#[test]
+fn a_test_that_does_less_in_another_network_stays_in_the_machines() {
+    assert!(runs_alone(&project(&stays_in_this_network())));
+}
+
+#[test]
+fn a_free_port_that_a_test_takes_again_by_its_number_is_its_own() {
+    let project = project(&stays_in_this_network());
+    let picks =
+        "let port = TcpListener::bind(\"127.0.0.1:0\").unwrap().local_addr().unwrap().port();";
+    let fixed = regex::Regex::new(r#""([\w.]+):\d+""#).unwrap();
+    let source = project.read("src/lib.rs");
+    let source = fixed.replace_all(&source, "(\"$1\", port)");
+    project.write("src/lib.rs", source.replace("let _listener", &format!("{picks} let _listener")));
+    assert!(!runs_alone(&project));
 }
