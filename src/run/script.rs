@@ -27,6 +27,8 @@ pub(crate) struct ScriptRunner<'a> {
     build: &'a SchemaBuild<'a>,
     program: Arc<Program>,
     is_output_read: bool,
+    /// Without a watch, the target folder as the last run has left it.
+    built: Option<BTreeMap<PathBuf, SystemTime>>,
 }
 
 /// How a run of it has ended.
@@ -53,7 +55,7 @@ impl<'a> ScriptRunner<'a> {
         program.environment.insert("OUT_DIR".into(), worker.temporary().join(OUT).into());
         program.environment.insert("RUST_BACKTRACE".into(), "0".into());
         let (program, is_output_read) = (Arc::new(program), script.is_output_read);
-        ScriptRunner { worker, build, program, is_output_read }
+        ScriptRunner { worker, build, program, is_output_read, built: None }
     }
 
     /// The probes that it has reached while probing.
@@ -76,14 +78,14 @@ impl<'a> ScriptRunner<'a> {
             deadlocks: trial.deadlocks,
             note_sleep: None,
         };
-        // That folder is large, so it is looked at only where nothing else would tell.
-        let is_unwatched = switch == Switch::Probing && !self.worker.is_watchful();
-        let built = || is_unwatched.then(|| times_in(&self.build.target()));
-        let before = built();
+        let built = || (!self.worker.is_watchful()).then(|| times_in(&self.build.target()));
+        let before = self.built.take().or_else(built);
         let ended = self.worker.launch_leaving_files(&launch, trial)?.ended;
         let (printed, length) = self.worker.printed().cannot("read", "a build script's output")?;
+        let after = before.as_ref().map(|_| times_in(&self.build.target()));
         let has_strayed =
-            ended.touched == Touched::SharedThings || self.build.is_changed() || built() != before;
+            ended.touched == Touched::SharedThings || self.build.is_changed() || after != before;
+        self.built = after.filter(|_| !has_strayed);
         let ending = match ended.status.and_then(|status| status.code()) {
             _ if has_strayed => Ending::Unknown,
             Some(0) if length < MOST_PRINTED => {

@@ -67,9 +67,8 @@ impl Site<'_> {
             _ => Default::default(),
         };
         let copies = self.candidates.iter().filter(|it| it.strategy == Strategy::BodyCopy);
-        let apart = (copies.count() > 1)
-            .then(|| apart::around(function, &self.file.source.text, &self.copier.leaves))
-            .flatten();
+        let apart =
+            apart::around(function, copies.count(), &self.file.source.text, &self.copier.leaves);
         let mut text = self.text(&format!("match {}{{", self.file.active()));
         for (depth, candidate) in self.candidates.iter().enumerate() {
             let (mutant, (open, close)) =

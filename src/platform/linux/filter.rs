@@ -124,7 +124,7 @@ fn instructions() -> Vec<sock_filter> {
 pub(super) struct Listener(OwnedFd);
 
 impl Listener {
-    /// Answers each call with `decide`'s error number, or lets it go on, until no process is left.
+    /// Answers each call with `decide`'s error number, which may be 0, or lets it go on, until no process is left.
     pub fn answer(&self, mut decide: impl FnMut(u32, c_long, &[u64; 6]) -> Option<i32>) {
         const SYNC_WAKE_UP: libc::c_ulong = 1;
         let descriptor = self.0.as_raw_fd();

@@ -64,6 +64,8 @@ impl State {
 enum Reach {
     Allowed(Touched),
     Forbidden,
+    /// We have made the call for it.
+    Done,
 }
 
 impl Watch {
@@ -99,8 +101,7 @@ impl Watch {
     }
 
     pub fn touched(&self) -> Touched {
-        let state = self.state();
-        if state.ports.is_contested() { Touched::SharedThings } else { state.touched }
+        self.state().touched
     }
 
     pub fn contact(&self) -> Contact {
@@ -114,7 +115,7 @@ impl Watch {
 
     fn decide(&self, thread: u32, number: libc::c_long, arguments: &[u64; 6]) -> Option<i32> {
         let (_, changes) = WATCHED.iter().find(|(watched, _)| *watched == number)?;
-        let caller = Caller { folder: format!("/proc/{thread}").into(), arguments };
+        let caller = Caller { thread, folder: format!("/proc/{thread}").into(), arguments };
         let reaches = match *changes {
             Changes::Entries(paths) => paths
                 .iter()
@@ -142,9 +143,13 @@ impl Watch {
         };
         let mut state = self.state();
         for reach in reaches {
-            let Reach::Allowed(touched) = reach else {
-                state.was_refused = true;
-                return Some(libc::EROFS);
+            let touched = match reach {
+                Reach::Allowed(touched) => touched,
+                Reach::Done => return Some(0),
+                Reach::Forbidden => {
+                    state.was_refused = true;
+                    return Some(libc::EROFS);
+                }
             };
             if touched > state.touched {
                 state.touched = touched;
@@ -195,10 +200,14 @@ impl Watch {
             libc::AF_INET | libc::AF_INET6 if binds => {
                 let mut state = self.state();
                 let port = rest.first_chunk().map_or(u16::MAX, |port| u16::from_be_bytes(*port));
-                let is_own = state.ports.note_bind(caller.arguments[0] as i32, port);
-                state.has_own_port |= is_own;
-                state.has_fixed_port |= !is_own;
-                is_own
+                let descriptor = caller.arguments[0] as i32;
+                state.ports.note_bind(descriptor, port);
+                if state.ports.take_again((caller.thread, descriptor), port, &address) {
+                    return Reach::Done;
+                }
+                state.has_own_port |= port == 0;
+                state.has_fixed_port |= port != 0;
+                port == 0
             }
             libc::AF_INET | libc::AF_INET6 => match local_port(family, rest) {
                 // glibc connects to port 0 to sort the addresses of a name.
@@ -206,7 +215,7 @@ impl Watch {
                 Some(port) if FREE_PORTS.contains(&port) => {
                     let mut state = self.state();
                     state.contact.dialled.insert(port);
-                    state.has_own_port
+                    state.has_own_port && !state.ports.has_lost(port)
                 }
                 _ => false,
             },
@@ -236,6 +245,7 @@ fn local_port(family: i32, address: &[u8]) -> Option<u16> {
 }
 
 struct Caller<'a> {
+    thread: u32,
     /// Its folder in `/proc`.
     folder: PathBuf,
     arguments: &'a [u64; 6],

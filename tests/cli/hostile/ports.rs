@@ -67,14 +67,27 @@ fn a_test_that_does_less_in_another_network_stays_in_the_machines() {
     assert!(runs_alone(&project(&stays_in_this_network())));
 }
 
-#[test]
-fn a_free_port_that_a_test_takes_again_by_its_number_is_its_own() {
-    let project = project(&stays_in_this_network());
+/// The same project, but its test asks for a free port first, and closes that.
+fn picking(more: &str) -> Project {
+    let project = project("MORE");
     let picks =
         "let port = TcpListener::bind(\"127.0.0.1:0\").unwrap().local_addr().unwrap().port();";
     let fixed = regex::Regex::new(r#""([\w.]+):\d+""#).unwrap();
     let source = project.read("src/lib.rs");
-    let source = fixed.replace_all(&source, "(\"$1\", port)");
+    let source = fixed.replace_all(&source, "(\"$1\", port)").replace("MORE", more);
     project.write("src/lib.rs", source.replace("let _listener", &format!("{picks} let _listener")));
-    assert!(!runs_alone(&project));
+    project
+}
+
+#[test]
+fn a_free_port_that_a_test_takes_again_by_its_number_is_its_own() {
+    assert!(!runs_alone(&picking(&stays_in_this_network())));
+}
+
+#[test]
+fn a_test_that_finds_its_free_port_taken_runs_alone_and_gets_the_systems_answer() {
+    let taken = "let held = UdpSocket::bind(\"127.0.0.1:0\").unwrap();
+        let error = UdpSocket::bind(held.local_addr().unwrap()).unwrap_err();
+        assert_eq!(error.kind(), std::io::ErrorKind::AddrInUse);";
+    assert!(runs_alone(&picking(&format!("{} {taken}", stays_in_this_network()))));
 }

@@ -108,16 +108,15 @@ fn copies_of_an_async_body_drop_and_coerce_as_the_function_does() {
         r#"use std::{cell::RefCell, error::Error, fmt::Debug};
         pub struct Noisy<'a>(u8, &'a RefCell<Vec<u8>>);
         impl Drop for Noisy<'_> { fn drop(&mut self) { self.1.borrow_mut().push(self.0) } }
-        pub struct Both<'a>(Noisy<'a>, Noisy<'a>);
         impl<'a> Noisy<'a> {
-            pub async fn all(self, _unused: Noisy<'a>, Both(a, _b): Both<'a>, mut rest: &str)
+            pub async fn all(self, _unused: Noisy<'a>, (a, _b): (Self, Self), mut rest: &str)
                 -> Result<Box<dyn Debug>, Box<dyn Error>>
             {
                 let mut seen = Vec::new();
                 seen.push(rest.parse::<u8>()?);
                 seen.push(a.0);
                 seen.push(self.0);
-                rest = "";
+                rest = ""; // Long.
                 Ok(Box::new((seen, rest.len(), Noisy(9, a.1).0)))
             }
         }
@@ -127,10 +126,11 @@ fn copies_of_an_async_body_drop_and_coerce_as_the_function_does() {
             impl Wake for Idle { fn wake(self: Arc<Self>) {} }
             let (log, waker) = (RefCell::default(), Arc::new(Idle).into());
             let [first, second, third, fourth] = [1, 2, 3, 4].map(|it| Noisy(it, &log));
-            let all = std::pin::pin!(first.all(second, Both(third, fourth), "7"));
+            let all = std::pin::pin!(first.all(second, (third, fourth), "7"));
             assert!(all.poll(&mut Context::from_waker(&waker)).is_ready());
             assert_eq!(*log.borrow(), [9, 4, 3, 2, 1]);
-        }"#,
+        }"#
+        .replace("Long.", &"Long. ".repeat(1000)),
     );
     let arguments = ["mutate", "--re=delete `seen", "--format=json", "--timings"];
     let run = project.mbt(&arguments).says("1 round").json();

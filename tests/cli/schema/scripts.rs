@@ -153,3 +153,15 @@ fn a_file_shared_with_the_build_script_costs_only_its_own_constants_their_switch
     let run = project.mbt(&["mutate", "--re=`3` with `4`", "--format=json"]).json();
     assert_eq!(rows(&run), ["1 3>4 killed rebuilt", "2 3>4 killed"]);
 }
+
+#[test]
+fn a_write_that_only_a_mutant_leads_the_script_to_is_seen_without_a_watch() {
+    let work = "if std::fs::read(\"target/debug/size\").ok() != Some(size.clone().into()) {
+        std::fs::write(\"target/debug/size\", size).unwrap() }";
+    let project =
+        project(work, "assert_eq!(std::fs::read(\"target/debug/size\").unwrap(), b\"3\");");
+    project.write("target/CACHEDIR.TAG", "");
+    let mut command = project.command(&["mutate", "--re=`3` with `4`", "--format=json"]);
+    let run = Finished::of(command.env("CARGO_MBT_PLAIN", "1")).json();
+    assert_eq!(rows(&run), ["1 3>4 killed rebuilt", "2 3>4 unviable", "3 3>4 killed"]);
+}
