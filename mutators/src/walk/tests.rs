@@ -219,3 +219,25 @@ fn a_function_inside_a_method_is_no_method() {
     let functions = crate::outline("a.rs", source, &crate::Options::default()).unwrap().functions;
     assert_eq!(Vec::from_iter(functions.iter().map(|it| &*it.name)), ["T::f", "g"]);
 }
+
+#[test]
+fn a_literal_of_a_static_has_a_switch_only_where_a_closure_runs_it_as_it_is() {
+    for (source, has_a_switch) in [
+        ("static A: L = L::new(|| g(true));", true),
+        ("static A: L = L::new(|| [g(true)].as_slice());", true),
+        ("static A: L = L::new(|| [true].map(g));", true),
+        ("static A: L = L::new(|| A(true).get());", true),
+        ("static A: L = L::new(true);", false),
+        ("static A: L = L::new(|| const { true });", false),
+        ("static A: L = L::new(|| [true].as_slice());", false),
+        ("static A: L = L::new(|| &[true][..]);", false),
+        ("static A: L = L::new(|| assert!(g(|| true)));", false),
+        ("static A: L = L::new(|| assert!(const { g(|| true) }));", false),
+        ("fn f() { static A: L = L::new(|| true); }", false),
+    ] {
+        let mutants = outline_of(source).mutants;
+        let mutant = mutants.iter().find(|it| it.replacement == "false").expect(source);
+        assert_eq!(mutant.operator, "constant", "{source}");
+        assert_eq!(mutant.switch, has_a_switch.then_some(Switch::Literal), "{source}");
+    }
+}

@@ -17,9 +17,9 @@ fn project(work: &str, test: &str) -> Project {
             assert_eq!(checked(), 3);
             let out = std::path::PathBuf::from(std::env::var(\"OUT_DIR\").unwrap());
             let size = size().to_string();";
-    project.write("build.rs", &format!("{script} {work} }}"));
+    project.write("build.rs", format!("{script} {work} }}"));
     let library = "pub mod both; #[test] fn own() { assert_eq!(both::own(), 3); }";
-    project.write("src/lib.rs", &format!("{library} #[test] fn size() {{ {test} }}"));
+    project.write("src/lib.rs", format!("{library} #[test] fn size() {{ {test} }}"));
     project
 }
 
@@ -115,7 +115,7 @@ fn an_edit_that_only_the_script_runs_is_not_passed_over_by_the_next_run() {
         rows(&project.mbt(&arguments).json())
     };
     assert_eq!(status(), ["3 3>4 killed"]);
-    project.write("src/both.rs", &BOTH.replacen('3', "30", 1));
+    project.write("src/both.rs", BOTH.replacen('3', "30", 1));
     assert_eq!(status(), ["3 3>4 unreached"]);
 }
 
