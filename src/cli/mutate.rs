@@ -90,7 +90,9 @@ pub fn run(args: Args, global: &Global) -> Result<Exit> {
     let show = |record: &Record| {
         let messages = args.messaging.writer(job.project().workspace().ok());
         let verdicts = show(record, &args, elsewhere.as_deref(), &messages, judge.baseline());
-        if args.timings && verdicts.is_ok() {
+        // A budget that runs out before the baseline's end leaves nothing timed.
+        let is_timed = !record.tests.is_empty() || args.budget.is_none();
+        if args.timings && is_timed && verdicts.is_ok() {
             output::aside(&(terminal::timings(record) + &progress.slow_paths()));
         }
         verdicts

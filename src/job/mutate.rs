@@ -8,7 +8,7 @@ use super::matrix::{Matrix, OnRow};
 use super::{Cancel, Error, Event, OnEvent, Project};
 use crate::Exit;
 use crate::event::Events;
-use crate::plan::{Goal, Wanted, next_sample, stored_state};
+use crate::plan::{Goal, Wanted, stored_state};
 use crate::previous::PreviousRuns;
 use crate::record::{Engine, MutantId, Purpose, Record, Row, State, Writer};
 use crate::workspace::Catalog;
@@ -119,7 +119,7 @@ impl Mutate {
         let replaced = previous.take_replaced(&folder);
 
         writer.begin(&stored(matrix.record().clone(), &previous))?;
-        let filled = self.fill(&mut matrix, &mut |mutant, row, tests| {
+        let filled = self.fill(&mut matrix, began, &mut |mutant, row, tests| {
             writer.append(mutant, &Row { state: stored_state(row, tests), ..row.clone() })
         });
         if let Some(error) = filled.clone().err().filter(|error| error.exit != Exit::Interrupted) {
@@ -151,7 +151,7 @@ impl Mutate {
     }
 
     /// Every verdict first, and only then the rest of the rows.
-    fn fill(&self, matrix: &mut Matrix, on_row: OnRow) -> crate::Result<()> {
+    fn fill(&self, matrix: &mut Matrix, began: Instant, on_row: OnRow) -> crate::Result<()> {
         let (record, last) = (matrix.record(), self.last_goal());
         // The reference builds each mutant once.
         let first = if record.run.engine == Engine::Rebuild { last } else { Goal::VERDICTS };
@@ -165,10 +165,13 @@ impl Mutate {
         let free = Vec::from_iter(record.mutant_ids().filter(needs_no_test));
         let unreached = free.iter().filter(|&&it| record.reaching(it).is_some_and(<[_]>::is_empty));
         matrix.send(Event::Unreached { mutants: unreached.count() });
-        if self.budget.is_some() {
+        if let Some(budget) = self.budget {
             matrix.reach(Goal { cells: Wanted::Rows(&free), ..first }, on_row)?;
-            while let sample @ [_, ..] = &next_sample(matrix.record())[..] {
-                matrix.reach(Goal { cells: Wanted::Rows(sample), ..first }, on_row)?;
+            let (sampling, mut taken) = (Instant::now(), 0);
+            let times = || [sampling.elapsed(), budget.saturating_sub(began.elapsed())];
+            while let Some(sample) = matrix.planner.next_sample(matrix.record(), taken, times()) {
+                matrix.reach(Goal { cells: Wanted::Sample(&sample), ..first }, on_row)?;
+                taken = sample.taken();
             }
         }
         matrix.reach(first, on_row)?;

@@ -48,6 +48,7 @@ impl Planner {
         match goal.cells {
             Wanted::All => record.mutant_ids().filter_map(whole).collect(),
             Wanted::Rows(mutants) => mutants.iter().copied().filter_map(whole).collect(),
+            Wanted::Sample(it) => it.mutants.iter().copied().filter_map(whole).collect(),
             Wanted::Cells(requests) => requests
                 .iter()
                 .filter_map(|it| self.due_of(record, goal, it.mutant, &it.tests))

@@ -23,7 +23,7 @@ use std::time::Duration;
 pub(crate) use facts::{Facts, Means, Optimiser};
 pub(crate) use killers::Killers;
 pub(crate) use rows::{Standing, extend, is_missed, stored_state};
-pub(crate) use sample::next_sample;
+pub(crate) use sample::Sample;
 
 use crate::record::{MutantId, Record, Test, TestId};
 use crate::run::{Extent, Findings, Optimising, PutOff, Task, Until};
@@ -52,6 +52,8 @@ pub(crate) struct Goal<'a> {
 pub(crate) enum Wanted<'a> {
     All,
     Rows(&'a [MutantId]),
+    /// Rows too, which stand for more to come.
+    Sample(&'a Sample),
     Cells(&'a [Request]),
 }
 

@@ -124,7 +124,7 @@ impl<'a> Session<'a> {
     fn reach(&mut self, cells: Wanted, on_row: OnRow) -> Result<()> {
         let is_wanted = |mutant: &mut MutantId| match cells {
             Wanted::Cells(requests) => requests.iter().any(|request| request.mutant == *mutant),
-            Wanted::All | Wanted::Rows(_) => true,
+            Wanted::All | Wanted::Rows(_) | Wanted::Sample(_) => true,
         };
         for mutant in self.unreported.extract_if(.., is_wanted) {
             on_row(mutant, &self.matrix.record()[mutant].row)?;

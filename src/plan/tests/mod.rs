@@ -8,6 +8,7 @@ mod costs;
 mod localize;
 mod long;
 mod order;
+mod samples;
 
 use super::*;
 use crate::record::{
@@ -16,6 +17,7 @@ use crate::record::{
 use crate::run::{Build, is_presumed};
 
 const SECOND: u64 = 1_000_000;
+const HOUR: Duration = Duration::from_secs(3600);
 
 struct World {
     table: Vec<Vec<char>>,

@@ -83,26 +83,14 @@ fn any_table_gets_its_true_verdicts_and_then_every_cell() {
         let truth = String::from_iter(
             rows.iter().map(|row| if row.contains(['F', 'C', 'h']) { 'K' } else { 'S' }),
         );
-        while let sample @ [_, ..] = &next_sample(&world.record)[..] {
-            world.steps(Goal { cells: Wanted::Rows(&sample[..1]), ..Goal::VERDICTS });
+        while let Some(mut sample) = world.planner.next_sample(&world.record, 0, [HOUR; 2]) {
+            sample.mutants.truncate(1);
+            world.steps(Goal { cells: Wanted::Sample(&sample), ..Goal::VERDICTS });
         }
         assert_eq!(world.verdicts().to_uppercase(), truth, "{rows:?}");
         world.steps(Goal::MATRIX);
         assert_eq!(world.verdicts(), truth, "{rows:?}");
     }
-}
-
-#[test]
-fn samples_follow_the_ids_and_grow_with_what_is_judged() {
-    let mut world = world(&["."; 200], Goal::VERDICTS);
-    world.record.mutants.reverse();
-    let mut sizes = Vec::new();
-    while let sample @ [first, ..] = &next_sample(&world.record)[..] {
-        assert_eq!(first.index(), 199 - sizes.iter().sum::<usize>());
-        sizes.push(sample.len());
-        world.steps(Goal { cells: Wanted::Rows(sample), ..Goal::VERDICTS });
-    }
-    assert_eq!(sizes, [16, 16, 16, 16, 16, 20, 25, 31, 39, 5]);
 }
 
 #[test]
@@ -171,12 +159,4 @@ fn a_doctest_that_a_switch_misses_is_run_and_confirmed_only_in_a_build() {
 fn only_short_tests_count_for_the_order_of_short_cells() {
     let mut world = world(&[".-.", "..-"], Goal::MATRIX).with_long_test(2, SECOND);
     assert_eq!(world.steps(Goal::MATRIX)[0], "Short b:01 a:02");
-}
-
-#[test]
-fn mutants_that_needed_no_test_make_no_sample_larger() {
-    let mut world = world(&[["-"; 100], ["."; 100]].concat(), Goal::VERDICTS);
-    let free = Vec::from_iter(world.record.mutant_ids().take(100));
-    world.steps(Goal { cells: Wanted::Rows(&free), ..Goal::VERDICTS });
-    assert_eq!(next_sample(&world.record).len(), 16);
 }

@@ -66,7 +66,7 @@ fn a_mutant_is_rebuilt_by_whichever_way_the_script_hands_it_to_a_test() {
 #[test]
 fn a_script_that_writes_elsewhere_is_never_run_with_a_mutant_on() {
     for (path, is_plain) in
-        [("size", false), ("target/debug/size", false), ("target/debug/size", true)]
+        [("size", false), ("size", true), ("target/debug/size", false), ("target/debug/size", true)]
     {
         let work = format!("std::fs::write({path:?}, size).unwrap();");
         let test = format!("assert_eq!(std::fs::read({path:?}).unwrap(), b\"3\"); other();");
