@@ -110,6 +110,10 @@ pub(super) fn is_about_a_move(error: &Diagnostic) -> bool {
     code(error) == "E0382"
 }
 
+pub(super) fn is_of_a_temporary(error: &Diagnostic) -> bool {
+    ["E0515", "E0716"].contains(&code(error))
+}
+
 pub(super) fn lacks_a_type(error: &Diagnostic) -> bool {
     ["E0282", "E0283", "E0284"].contains(&code(error))
 }

@@ -1,14 +1,13 @@
 //! Maps rustc's errors back to mutants and switches, and plans a schema that has fewer of them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use cargo_mbt_mutators::{Mutant, Span, Switch};
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
 
 use super::evaluated::Remedy;
-use super::fallback::changes_flow;
-use super::words::{calls_any, name_of};
+use super::words::calls_any;
 use super::woven::Maker;
 use super::{Candidate, Schema, SchemaFile, Strategy, certainty};
 use crate::record::MutantId;
@@ -93,22 +92,31 @@ impl Schema {
                 (*current, changed) = (strategy.clone(), true);
             }
         }
+        // As it was when the errors came, for several may have one cause.
+        let skipping =
+            if unexplained.is_empty() { HashSet::new() } else { self.macros_that_skip() };
         changed |= self.apply(&remedies);
         // An error beside one that is mended may only follow from it.
         for complaint in &unexplained {
             for Spot { file, span } in complaint.primary.iter().chain(&complaint.others) {
-                let schema_file = &mut self.files[*file];
+                let schema_file = &self.files[*file];
                 let Some(function) = schema_file.function_at(schema_file.woven.origin(span.start))
                 else {
                     continue;
                 };
-                if mended.contains(&(*file, Some(function))) || schema_file.weave_less(function) {
+                if mended.contains(&(*file, Some(function)))
+                    || self.weave_less_for(*file, function, span, &skipping)
+                {
                     changed |= mended.insert((*file, Some(function)));
                     break;
                 }
             }
         }
         // Only the switches of constants are woven into code that is otherwise left alone.
+        let spots = unexplained.iter().flat_map(|it| it.primary.iter().chain(&it.others));
+        let faulty = BTreeSet::from_iter(spots.map(|spot| spot.file));
+        changed = changed || self.unswitch_constants_in(&faulty);
+        changed = changed || self.leave_macros_of(&faulty);
         changed = changed || self.unswitch_constants();
         changed = changed || self.leave_macros_untouched();
         if !changed {
@@ -284,25 +292,10 @@ impl Schema {
 
     /// Whether a mutant's function may expand to a switch by which the compiler sees code skipped.
     fn calls_a_macro_that_skips(&self, file: &SchemaFile, candidate: &Candidate) -> bool {
-        let (mut macros, mut skipping) = (Vec::new(), HashSet::new());
-        for file in &self.files {
-            let SourceFile { text, outline, .. } = &file.source;
-            let own = outline.functions.iter().filter(|function| function.entry.is_none());
-            macros.extend(own.map(|it| (name_of(it), &text[it.body.clone()])));
-            let switched = file.candidates.iter().filter(|it| it.strategy == Strategy::InPlace);
-            let skips = switched.map(|it| file.mutant(it)).filter(|it| changes_flow(it));
-            let functions = skips.filter_map(|it| Some(&outline.functions[it.function?]));
-            skipping
-                .extend(functions.filter(|it| it.entry.is_none()).map(|it| name_of(it).to_owned()));
-        }
-        while let Some((name, _)) = macros
-            .iter()
-            .find(|(name, body)| !skipping.contains(*name) && calls_any(body, &skipping))
-        {
-            skipping.insert((*name).to_owned());
-        }
         let function = file.mutant(candidate).function.map(|it| &file.source.outline.functions[it]);
-        function.is_some_and(|it| calls_any(&file.source.text[it.body.clone()], &skipping))
+        function.is_some_and(|it| {
+            calls_any(&file.source.text[it.body.clone()], &self.macros_that_skip())
+        })
     }
 
     fn next_strategy(&self, id: MutantId) -> Strategy {

@@ -1,4 +1,4 @@
-//! What to do when the compiler runs a woven function, or finds no copy of one.
+//! What to do when the compiler runs a woven function, finds no copy of one, or must evaluate a choice.
 
 use super::constants::{Function, PLAIN};
 use super::diagnostics::{Complaint, Spot};
@@ -12,6 +12,8 @@ pub(super) enum Remedy {
     LeaveAlone(Vec<Function>),
     /// The call or the path at this offset of this file means something else.
     NotOurs(usize, usize),
+    /// The paths at these offsets of this file are in a value that must live for ever.
+    Promoted(usize, Vec<usize>),
     /// The functions of this name can have no copy.
     Undouble(String),
     /// The same error stands outside the mutants too, and is mended there.
@@ -33,8 +35,21 @@ impl Schema {
         match certainty::meets_the_runtime(complaint.error) {
             true => self.for_an_evaluation(complaint),
             false if certainty::is_of_an_evaluation(complaint.error) => None,
+            false if certainty::is_of_a_temporary(complaint.error) => self.for_a_borrow(complaint),
             false => self.for_a_name(complaint, all),
         }
+    }
+
+    /// The smallest span is the value that no longer lives long enough.
+    fn for_a_borrow(&self, complaint: &Complaint) -> Option<Remedy> {
+        let spots = complaint.primary.iter().chain(&complaint.others);
+        let choices = spots.filter(|spot| !self.is_in_a_variant(spot)).filter_map(|spot| {
+            let last = self.files[spot.file].woven.origin(spot.span.end.saturating_sub(1));
+            let found = self.constants.choices_in(spot.file, self.origin(spot)..=last);
+            (!found.is_empty()).then_some((spot.span.len(), Remedy::Promoted(spot.file, found)))
+        });
+        let is_of_a_mutant = complaint.primary.iter().any(|spot| self.is_in_a_variant(spot));
+        choices.min_by_key(|(size, _)| *size).filter(|_| !is_of_a_mutant).map(|(_, remedy)| remedy)
     }
 
     fn for_an_evaluation(&self, complaint: &Complaint) -> Option<Remedy> {
@@ -106,7 +121,7 @@ impl Schema {
 
     /// Returns whether anything has changed.
     pub(super) fn apply(&mut self, remedies: &[Remedy]) -> bool {
-        let (mut changed, mut has_new_calls, mut doubled) = (false, false, Vec::new());
+        let (mut changed, mut has_new_places, mut doubled) = (false, false, Vec::new());
         for remedy in remedies {
             match remedy {
                 Remedy::Double(functions) => doubled.extend(functions),
@@ -117,7 +132,12 @@ impl Schema {
                 }
                 Remedy::NotOurs(file, at) => {
                     self.constants.note_not_ours(*file, *at);
-                    has_new_calls = true;
+                    has_new_places = true;
+                }
+                Remedy::Promoted(file, paths) => {
+                    for &at in paths {
+                        has_new_places |= self.constants.note_promoted(*file, at);
+                    }
                 }
                 Remedy::Undouble(name) => changed |= self.undouble(|it| it == name),
                 Remedy::Wait => {}
@@ -126,10 +146,10 @@ impl Schema {
         if self.double(&doubled) {
             return true;
         }
-        if has_new_calls {
+        if has_new_places {
             self.constants.plan(&mut self.files);
         }
-        changed || has_new_calls
+        changed || has_new_places
     }
 
     /// Doubles those of the functions that can be. Returns whether there were any.

@@ -1,10 +1,11 @@
 //! Ways to weave less. Each costs builds, and never a mutant.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use cargo_mbt_mutators::{Mutant, Switch};
+use cargo_mbt_mutators::{Mutant, Span, Switch};
 
-use super::{Candidate, Schema, SchemaFile, Strategy, Treatment};
+use super::{Candidate, Schema, SchemaFile, Strategy, Treatment, words};
+use crate::record::MutantId;
 
 /// The bytes of copies in one function, beyond which it is the first to lose them.
 const HEAVY_COPIES: usize = 20_000;
@@ -79,22 +80,61 @@ impl Schema {
         })
     }
 
-    /// Their switches end up in code that is not woven, where an error points at none of them.
-    pub(super) fn leave_macros_untouched(&mut self) -> bool {
-        let mut changed = false;
-        for file in &mut self.files {
-            for function in 0..file.treatments.len() {
-                if file.source.outline.functions[function].entry.is_none() {
-                    changed |= file.leave_untouched(function);
-                }
+    /// For an error at `span` of a woven function, which points at no switch. Where it is about a
+    /// call of one of the `skipping` macros, their switches go before the function's own.
+    pub(super) fn weave_less_for(
+        &mut self,
+        file: usize,
+        function: usize,
+        span: &Span,
+        skipping: &HashSet<String>,
+    ) -> bool {
+        let SchemaFile { woven, source, treatments, .. } = &self.files[file];
+        let faulty = woven.text.get(span.clone()).unwrap_or_default();
+        if words::calls_any(faulty, skipping) {
+            for (file, called) in self.macros_called_by(faulty) {
+                self.files[file].lift(called, changes_flow);
             }
+            return true;
         }
-        changed
+        // With little more than its entry woven, its macros are the likelier cause.
+        let body = &source.text[source.outline.functions[function].body.clone()];
+        let called =
+            (treatments[function] == Treatment::EntryOnly).then(|| self.macros_called_by(body));
+        self.leave_untouched(called.unwrap_or_default()) || self.files[file].weave_less(function)
+    }
+
+    /// The switches of macros end up in code that is not woven, where an error points at none of them.
+    pub(super) fn leave_macros_of(&mut self, files: &BTreeSet<usize>) -> bool {
+        let called =
+            files.iter().flat_map(|&it| self.macros_called_by(&self.files[it].source.text));
+        self.leave_untouched(called.collect())
+    }
+
+    pub(super) fn leave_macros_untouched(&mut self) -> bool {
+        self.leave_untouched(self.macros().map(|it| it.place).collect())
+    }
+
+    fn leave_untouched(&mut self, functions: Vec<(usize, usize)>) -> bool {
+        let leave =
+            |changed, (file, it): (usize, usize)| self.files[file].leave_untouched(it) | changed;
+        functions.into_iter().fold(false, leave)
+    }
+
+    /// Only those that have a choice or a sibling in one of these files.
+    pub(super) fn unswitch_constants_in(&mut self, files: &BTreeSet<usize>) -> bool {
+        let woven =
+            HashSet::<_>::from_iter(files.iter().flat_map(|&it| self.files[it].woven.mutants()));
+        let files = self.files.iter_mut();
+        files.fold(false, |changed, file| {
+            file.unswitch_constants(|it| woven.contains(&it)) | changed
+        })
     }
 
     pub(super) fn unswitch_constants(&mut self) -> bool {
         let files = self.files.iter_mut();
-        let changed = files.fold(false, |changed, file| file.unswitch_constants() | changed);
+        let changed =
+            files.fold(false, |changed, file| file.unswitch_constants(|_| true) | changed);
         self.undouble(|_| true) | changed
     }
 
@@ -113,11 +153,13 @@ pub(super) fn changes_flow(mutant: &Mutant) -> bool {
 }
 
 impl SchemaFile {
-    fn unswitch_constants(&mut self) -> bool {
+    fn unswitch_constants(&mut self, is_chosen: impl Fn(MutantId) -> bool) -> bool {
         let mut changed = false;
         for index in 0..self.candidates.len() {
             let candidate = &self.candidates[index];
-            if matches!(candidate.strategy, Strategy::AtUses | Strategy::Compared) {
+            if matches!(candidate.strategy, Strategy::AtUses | Strategy::Compared)
+                && is_chosen(candidate.id)
+            {
                 let strategy = self.strategy_without_switch(self.mutant(candidate));
                 (self.candidates[index].strategy, changed) = (strategy, true);
             }
@@ -158,7 +200,7 @@ impl SchemaFile {
 
     /// For an error that points at no switch: first the switches that change the flow of control
     /// go, then all of them, then everything.
-    pub(super) fn weave_less(&mut self, function: usize) -> bool {
+    fn weave_less(&mut self, function: usize) -> bool {
         match self.treatments[function] {
             Treatment::Full => {
                 if !self.lift(function, |mutant| mutant.reaches_further || changes_flow(mutant)) {

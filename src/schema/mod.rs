@@ -16,6 +16,7 @@ mod evaluation;
 mod fallback;
 mod file;
 mod inlining;
+mod macros;
 mod operands;
 mod plain;
 mod plan;

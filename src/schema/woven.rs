@@ -89,6 +89,15 @@ impl Woven {
         (span.end <= whole.end).then_some((*mutant, span == whole))
     }
 
+    /// Those that have a switch or a variant here, some of them more than once.
+    pub(super) fn mutants(&self) -> impl Iterator<Item = MutantId> {
+        let switched = self.pieces.iter().flat_map(|piece| match &piece.maker {
+            Maker::Switch(mutants) => &mutants[..],
+            _ => &[],
+        });
+        switched.chain(self.variants.iter().map(|(_, mutant)| mutant)).copied()
+    }
+
     pub(super) fn maker_at(&self, offset: usize) -> &Maker {
         self.piece_at(offset).map_or(&Maker::User, |piece| &piece.maker)
     }

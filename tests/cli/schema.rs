@@ -401,3 +401,31 @@ fn a_const_fn_that_sizes_a_type_is_not_unreached_for_want_of_a_call() {
     let run = project.mbt(&["mutate", "--re=`3` with `4`", "--format=json"]).json();
     assert_eq!(rows(&run), ["1 3>4 killed rebuilt"]);
 }
+
+#[test]
+fn an_error_that_blames_no_switch_costs_only_the_switches_that_cause_it() {
+    let project = Project::empty();
+    project.write("Cargo.toml", "[package]\nname = \"near\"\nedition = \"2021\"");
+    project.write(
+        "src/lib.rs",
+        "const FIRST: u8 = 3;
+        const LAST: u8 = 3;
+        macro_rules! fatal { () => { eprintln!(); std::process::exit(3); } }
+        pub fn or_exit(a: Option<u8>) -> u8 { a.unwrap_or_else(|| { fatal!(); }) + 3 }
+        pub fn all(n: u8) -> &'static [u8] { if n > 3 { return &[]; } &[FIRST, 1] }
+        #[test] fn both() {
+            let last: &'static [u8] = &[LAST];
+            assert_eq!([all(0)[0], or_exit(Some(0)), last[0]], [3; 3]);
+        }",
+    );
+    let chosen = "--re=`3` with `4`|delete `std::process";
+    let expected = [
+        "1 3>4 killed",
+        "2 3>4 killed rebuilt",
+        "3 std::process::exit(3);> unviable rebuilt",
+        "3 3>4 unreached",
+        "4 3>4 killed",
+        "5 3>4 survived",
+    ];
+    assert_eq!(rows(&project.mbt(&["mutate", chosen, "--format=json"]).json()), expected);
+}

@@ -149,7 +149,7 @@ impl Constants {
     pub fn double(&mut self, files: &mut [SchemaFile], (file, index): Function) {
         let name = words::name_of(&files[file].source.outline.functions[index]);
         // A call that found no copy may mean this one.
-        self.not_ours.retain(|&(file, at)| !files[file].source.text[at..].starts_with(name));
+        self.places.not_ours.retain(|&(file, at)| !files[file].source.text[at..].starts_with(name));
         files[file].double(index);
     }
 

@@ -28,6 +28,16 @@ const PLAIN_MACROS: [&str; 17] = [
     "writeln",
 ];
 
+/// The macros of log, tracing, anyhow and eyre that end in a format and its arguments.
+const FORMATTING_MACROS: [&str; 10] =
+    ["anyhow", "bail", "debug", "error", "event", "eyre", "format_err", "info", "trace", "warn"];
+
+/// The attributes of thiserror, derive_more, clap, builders, rstest and tracing that take expressions.
+/// The first two take a format.
+const ATTRIBUTES_WITH_CODE: [&str; 9] =
+    ["error", "display", "arg", "clap", "command", "structopt", "builder", "case", "instrument"];
+const ATTRIBUTES_WITH_A_FORMAT: &[&str] = ATTRIBUTES_WITH_CODE.split_at(2).0;
+
 /// The macros that show the text of their arguments.
 const QUOTING_MACROS: [&str; 4] = ["ensure", "quote", "quote_spanned", "stringify"];
 
@@ -94,7 +104,8 @@ enum Group {
     Code,
     /// The arguments of a macro that uses them as code.
     PlainMacro,
-    Attribute,
+    /// With the index of the last word of its name.
+    Attribute(usize),
     Documentation,
     /// The arguments of `matches!`, and whether its pattern has begun.
     Matches(bool),
@@ -107,6 +118,10 @@ enum Group {
 impl Group {
     fn may_be_text(self) -> bool {
         matches!(self, Group::OtherMacro(_) | Group::Quotation)
+    }
+
+    fn is_an_attribute(self) -> bool {
+        matches!(self, Group::Attribute(_))
     }
 }
 
@@ -135,7 +150,7 @@ impl<'a> Tokens<'a> {
         let (mut in_import, mut end) = (false, 0);
         for (at, leaf) in self.leaves.iter().enumerate() {
             let token = self.token(at);
-            let in_attribute = groups.contains(&Group::Attribute);
+            let in_attribute = groups.iter().any(|it: &Group| it.is_an_attribute());
             let found = in_comments(&self.source.text[end..leaf.start]);
             hints.extend(found.filter(|hint| known(hint.word)));
             let found = in_literal(token, in_attribute).filter(|hint| known(hint.word));
@@ -172,9 +187,34 @@ impl<'a> Tokens<'a> {
     }
 
     fn as_a_capture(&self, hint: Hint<'a>, at: usize, groups: &[Group]) -> Hint<'a> {
-        let is_plain = groups.last() == Some(&Group::PlainMacro)
-            && !groups.iter().any(|it| it.may_be_text() || *it == Group::Attribute);
-        if !(is_plain && matches!(hint.speaker, Speaker::OwnCode)) {
+        let is_an_argument = ["(", ",", ";"].contains(&self.before(at, 1))
+            && [")", ","].contains(&self.token(at + 1));
+        let is_one_of = |name: usize, names: &[&str]| names.contains(&self.token(name));
+        let outer = match groups {
+            [outer @ .., Group::PlainMacro] => outer,
+            [outer @ .., Group::OtherMacro(name)]
+                if is_an_argument && is_one_of(*name, &FORMATTING_MACROS) =>
+            {
+                outer
+            }
+            [outer @ .., Group::Attribute(name), Group::Code]
+                if at == name + 2 && is_one_of(*name, ATTRIBUTES_WITH_A_FORMAT) =>
+            {
+                outer
+            }
+            _ => return hint,
+        };
+        let is_code = |group: &Group| match *group {
+            Group::Attribute(name) => is_one_of(name, &ATTRIBUTES_WITH_CODE),
+            other => !other.may_be_text(),
+        };
+        // Outside its braces, a word of an attribute's string is a hint too.
+        let before = &self.source.text[..words::offset_in(&self.source.text, hint.word)];
+        let is_captured = before[self.leaves[at].start..].rsplit('}').next();
+        if !(outer.iter().all(is_code)
+            && is_captured.is_some_and(|it| it.contains('{'))
+            && matches!(hint.speaker, Speaker::OwnCode))
+        {
             return hint;
         }
         let closing = closing((at..self.leaves.len()).map(|it| self.token(it))).map(|it| at + it);
@@ -188,7 +228,10 @@ impl<'a> Tokens<'a> {
             self.before(at, 1) == "#" || [self.before(at, 2), self.before(at, 1)] == ["#", "!"];
         match (self.before(at, 2), self.before(at, 1)) {
             _ if is_attribute && self.token(at + 1) == "doc" => Group::Documentation,
-            _ if is_attribute => Group::Attribute,
+            _ if is_attribute => {
+                let mut names = (at + 1..).step_by(3);
+                Group::Attribute(names.find(|&it| self.token(it + 1) != ":").unwrap_or(at))
+            }
             ("matches", "!") => Group::Matches(false),
             ("vec", "!") => Group::Vector,
             (name, "!") if QUOTING_MACROS.contains(&name) => Group::Quotation,
@@ -261,7 +304,11 @@ impl<'a> Tokens<'a> {
                 Role::Fixed
             }
             _ if is_in(&syntax.fixed) || (before, after) == (";", "]") => Role::Size,
-            _ if !is_in(&self.source.outline.values) => Role::Unknown,
+            _ if !is_in(&self.source.outline.values)
+                && !self.is_a_value_of_an_attribute(first, at, groups) =>
+            {
+                Role::Unknown
+            }
             _ if let Some(&path) = path => Role::Value(
                 path,
                 self.borrow(self.leaves.partition_point(|it| it.start < path), at),
@@ -269,6 +316,24 @@ impl<'a> Tokens<'a> {
             _ if self.is_qualified(first) => Role::Unknown,
             _ => Role::Value(self.leaves[first].start, self.borrow(first, at)),
         }
+    }
+
+    /// Whether the path between these tokens names a constant in code that an attribute passes on.
+    fn is_a_value_of_an_attribute(&self, first: usize, last: usize, groups: &[Group]) -> bool {
+        let is_in = |wanted: &str| {
+            groups
+                .iter()
+                .any(|it| matches!(*it, Group::Attribute(name) if self.token(name) == wanted))
+        };
+        let (before, after) = (self.before(first, 1), self.token(last + 1));
+        // Tracing takes a lone word for the name of a field.
+        let is_a_field = is_in("instrument");
+        ATTRIBUTES_WITH_CODE.into_iter().any(is_in)
+            && !groups.iter().any(|it| it.may_be_text())
+            && !self.token(last).contains(char::is_lowercase)
+            && (before == "="
+                || !is_a_field && ["(", "[", ",", "&", "+", "-", "*"].contains(&before))
+            && !["=", ":", ">", "!", "("].contains(&after)
     }
 
     fn borrow(&self, first: usize, last: usize) -> Borrow {

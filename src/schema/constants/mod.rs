@@ -23,6 +23,7 @@ mod tests;
 mod unseen;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::ops::RangeInclusive;
 
 use cargo_mbt_mutators::{Mutant, Switch};
 
@@ -54,10 +55,19 @@ pub(super) struct Constants {
     /// `None` if no mutant could need a sibling.
     setting: Option<Setting>,
     /// What rustc's errors have shown: the mutants that can have no siblings, the functions that can
-    /// have no copy, and the calls and paths, by file and offset, that mean something else.
+    /// have no copy, and the places that are not what they seem.
     refused: HashSet<MutantId>,
     undoubled: HashSet<Function>,
+    places: Places,
+}
+
+/// Each by its file and offset.
+#[derive(Default)]
+struct Places {
+    /// The calls and paths that mean something else.
     not_ours: HashSet<(usize, usize)>,
+    /// The paths in a value that must live for ever, as `N` in `&[N]`, which a choice would prevent.
+    promoted: HashSet<(usize, usize)>,
 }
 
 /// What no error changes.
@@ -103,7 +113,7 @@ impl Constants {
     pub fn plan(&mut self, files: &mut [SchemaFile]) {
         self.forget_plan(files);
         let Some(setting) = &self.setting else { return };
-        let names = setting.names(files, &self.not_ours);
+        let names = setting.names(files, &self.places);
         let mut definitions = vec![Vec::new(); files.len()];
         for (file, definition) in names.all.values().flat_map(|name| &name.definitions) {
             definitions[*file].push(definition);
@@ -186,7 +196,21 @@ impl Constants {
 
     /// From the next plan on, leaves a call or a path as it is.
     pub fn note_not_ours(&mut self, file: usize, at: usize) {
-        self.not_ours.insert((file, at));
+        self.places.not_ours.insert((file, at));
+    }
+
+    /// Where the paths start that have a choice between these offsets.
+    pub fn choices_in(&self, file: usize, code: RangeInclusive<usize>) -> Vec<usize> {
+        let words = BTreeSet::from_iter(self.affected.values().flat_map(|it| &it.renamed));
+        let uses = words.into_iter().flat_map(|word| &self.names.all[word].uses);
+        let own = uses.filter(|(own, it)| *own == file && code.contains(&it.path.start));
+        own.map(|(_, it)| it.path.start).collect()
+    }
+
+    /// From the next plan on, a path is switched by a copy of its function's body. Returns whether
+    /// that is news.
+    pub fn note_promoted(&mut self, file: usize, at: usize) -> bool {
+        self.places.promoted.insert((file, at))
     }
 
     pub fn probe_count(&self) -> usize {
@@ -205,10 +229,10 @@ impl Constants {
 }
 
 impl Setting {
-    fn names(&self, files: &[SchemaFile], not_ours: &HashSet<(usize, usize)>) -> Names {
+    fn names(&self, files: &[SchemaFile], places: &Places) -> Names {
         let unseen = &self.unseen;
         let mut names =
-            crate::parsing::with_room(|| Names::of(files, &self.looping, unseen, not_ours));
+            crate::parsing::with_room(|| Names::of(files, &self.looping, unseen, places));
         let copied =
             Vec::from_iter(names.all.values().flat_map(|name| name.copied.keys().copied()));
         for (word, name) in &mut names.all {

@@ -8,12 +8,12 @@ use super::super::evaluation::Looping;
 use super::super::{SchemaFile, words};
 use super::definitions::{Definition, Kind, Owner, Shape, Syntax};
 use super::doubles::{Calls, Function};
-use super::is_primitive;
 use super::mentions::{Role, Speaker};
 use super::name::{Name, OF_PRIMITIVES, Use};
 use super::passed::Macros;
 use super::reading::Reading;
 use super::unseen::Unseen;
+use super::{Places, is_primitive};
 
 const GIVEN_TO_A_MACRO: &str = "a macro is given its name";
 pub(super) const IN_A_STRING: &str = "a string may mean it";
@@ -31,13 +31,8 @@ pub(super) struct Names {
 }
 
 impl Names {
-    /// It parses, and so needs a large stack. `not_ours` are calls and paths that mean something else.
-    pub fn of(
-        files: &[SchemaFile],
-        looping: &Looping,
-        unseen: &Unseen,
-        not_ours: &HashSet<(usize, usize)>,
-    ) -> Names {
+    /// It parses, and so needs a large stack.
+    pub fn of(files: &[SchemaFile], looping: &Looping, unseen: &Unseen, places: &Places) -> Names {
         let sources = Vec::from_iter(files.iter().map(|file| &file.source));
         let syntaxes: Vec<_> =
             files.par_iter().map(|it| Syntax::of(&it.source, &it.doubled)).collect();
@@ -72,7 +67,7 @@ impl Names {
         }
         let macros = Macros::of(&readings, &unseen.macros);
         for (index, reading) in readings.iter().enumerate() {
-            names.note_mentions(index, reading, unseen, not_ours);
+            names.note_mentions(index, reading, unseen, places);
             names.note_passed(&readings, reading, &macros, unseen);
             names.note_hints(index, reading);
             names.note_definitions(reading, looping);
@@ -165,7 +160,7 @@ impl Names {
         index: usize,
         reading: &Reading,
         unseen: &Unseen,
-        not_ours: &HashSet<(usize, usize)>,
+        Places { not_ours, promoted }: &Places,
     ) {
         let mut foreign = HashSet::new();
         for mention in &reading.mentions {
@@ -209,7 +204,7 @@ impl Names {
                 Role::Value(start, _) if not_ours.contains(&(index, start)) => {
                     _ = foreign.insert(at)
                 }
-                Role::Value(start, borrow) => {
+                Role::Value(start, borrow) if !promoted.contains(&(index, start)) => {
                     let is_a_place = name.is_a_place(borrow);
                     name.uses.push((index, Use { path: start..mention.name.end, is_a_place }));
                 }
@@ -217,7 +212,7 @@ impl Names {
                 Role::Size if name.is_any(|it| it.kind != Kind::Constant(Shape::SmallNumber)) => {
                     name.doubt_if(true, "it is in a type");
                 }
-                Role::LonePattern | Role::Fixed | Role::Size
+                Role::LonePattern | Role::Fixed | Role::Size | Role::Value(..)
                     if let Some(function) = reading.function_to_copy(at, (index, name)) =>
                 {
                     let is_lone = mention.role == Role::LonePattern;

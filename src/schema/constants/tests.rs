@@ -317,3 +317,49 @@ fn a_path_loses_its_choice_only_if_its_type_lacks_the_sibling_and_is_no_alias() 
     };
     assert_eq!([after(""), after("type O = u8;")], [[AtUses], [Rebuild]]);
 }
+
+#[test]
+fn a_format_of_a_log_or_an_error_is_given_the_choice() {
+    let with = |rest: &str| format!("const N: u8 = 3; {rest}");
+    for (code, expected) in [
+        ("fn f() { log::warn!(target: t, \"{N}\") }", "\"{N}\",N=(*match"),
+        ("fn f() { bail!(\"{N} {}\", a,) }", "a,N=(*match"),
+        ("enum E { #[error(\"{0} > {N}\")] A(u8) }", "{N}\",N=(*match"),
+        ("struct S { #[arg(help = format!(\"{N}\"))] a: u8 }", "{N}\",N=(*match"),
+    ] {
+        let (strategy, text) = plan(&with(code));
+        assert!(strategy == AtUses && text.contains(expected), "{text}");
+    }
+    check(&[
+        (Compared, &with("fn f() { info!(field = \"{N}\") }")),
+        (Compared, &with("fn f() { info!(\"{N}\" = a) }")),
+        (Compared, &with("fn f() { m!(info!(\"{N}\")) }")),
+        (Compared, &with("enum E { #[error(\"{0} N\")] A(u8) }")),
+        (Compared, &with("struct S { #[arg(help = \"{N}\")] a: u8 }")),
+        (Compared, &with("struct S { #[other(format!(\"{N}\"))] a: u8 }")),
+    ]);
+}
+
+#[test]
+fn an_attribute_that_is_known_to_take_code_is_given_the_choice() {
+    let with = |attribute: &str| format!("const N: u8 = 3; struct S {{ #[{attribute}] a: u8 }}");
+    for attribute in ["arg(long, env = a::N)", "command(styles(N))", "error(\"{}\", N.get())"] {
+        let (strategy, text) = plan(&with(attribute));
+        assert!(strategy == AtUses && text.contains("N__1,2=>"), "{text}");
+    }
+    for attribute in
+        ["test_case(N)", "arg(N = a)", "arg(a = f::<N>)", "arg(a = m!(N))", "instrument(fields(N))"]
+    {
+        assert_eq!(plan(&with(attribute)).0, Compared, "{attribute}");
+    }
+}
+
+#[test]
+fn a_usage_text_is_no_pasted_name() {
+    let with = |rest: &str| format!("static FILE: u8 = 3; {rest}");
+    check(&[
+        (AtUses, &with("/// run [<file>]\nfn f() { g(\"[<$any>]\") }")),
+        (Rebuild, &with("fn f() { g(\"paste! { [<file>] }\") }")),
+        (Rebuild, &with("join! { [<file>] }")),
+    ]);
+}

@@ -1,6 +1,7 @@
 //! How code may mean a name where no switch can be put: in a file that is not woven, or in what a
 //! macro makes.
 
+use std::cell::LazyCell;
 use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
@@ -110,7 +111,11 @@ impl Unseen {
         for list in DERIVED.captures_iter(text) {
             self.derived.extend(words::of(&list[1]).map(str::to_owned));
         }
-        for name in PASTED.captures_iter(text) {
+        // A usage text has `[<FILE>]` too.
+        let (tokens, names_paste) = (LazyCell::new(|| leaves(text)), text.contains("paste"));
+        let is_code = |at| tokens.iter().flatten().any(|token| token.start == at);
+        let names = PASTED.captures_iter(text);
+        for name in names.filter(|it| names_paste || is_code(it.get_match().start())) {
             let known = PLACEHOLDER.replace_all(&name[1], " ");
             self.pasted.insert(words::of(&known).map(in_any_case).collect());
         }
