@@ -45,13 +45,15 @@ impl BuildDir {
     pub fn new(site: &Site, name: &str, flavour: Flavour, donor: &Path) -> Result<BuildDir> {
         let Site { workspace, tools, .. } = site;
         let folder = tools.folder.join(name);
-        let tree =
-            Tree::new(workspace, &folder.join("tree"), &folder.join("target"), &tools.cancel)?;
+        let (tree, target) =
+            (Tree::new(workspace, &folder, &tools.cancel)?, Tree::target_in(&folder));
+        // Where an earlier release has built.
+        let _ = remove(&folder.join("target"));
         let profile = Path::new(tools.selection.profile_folder());
-        if !folder.join("target").join(profile).exists() {
-            let note = folder.join("target").join(OPTIMISED);
+        if !target.join(profile).exists() {
+            let note = target.join(OPTIMISED);
             if let Ok(text) = fs::read(donor.join(OPTIMISED)) {
-                let written = fs::create_dir_all(folder.join("target"));
+                let written = fs::create_dir_all(&target);
                 written.and_then(|()| fs::write(&note, text)).cannot("write", &note)?;
             }
         }
@@ -62,7 +64,7 @@ impl BuildDir {
         .into_iter()
         .flatten()
         {
-            let own = folder.join("target").join(&built);
+            let own = target.join(&built);
             seed::seed(&donor.join(&built), &own, &workspace.package_names());
         }
         let manifest =
@@ -113,7 +115,7 @@ impl BuildDir {
     }
 
     pub fn target(&self) -> PathBuf {
-        self.folder.join("target")
+        Tree::target_in(&self.folder)
     }
 
     /// Builds the tests.
@@ -184,6 +186,7 @@ impl BuildDir {
         cargo.arguments.extend(self.overrides(tools));
         let orders = Orders {
             root: self.tree.root().to_owned(),
+            target: self.target(),
             calls: calls.to_owned(),
             running: running.map(Path::to_owned),
             times: (!self.flavour.is_optimised).then(|| self.folder.join(TIMES)),

@@ -32,6 +32,8 @@ pub(super) const VARIABLE: &str = "CARGO_MBT_SHIM";
 pub(super) struct Orders {
     /// The root of the copy.
     pub root: PathBuf,
+    /// Its target folder. The folder around that has links into the copy.
+    pub target: PathBuf,
     /// Where calls are noted.
     pub calls: PathBuf,
     /// A folder with a file for each crate of the workspace that is being compiled.
@@ -45,6 +47,13 @@ pub(super) struct Orders {
     pub kept_programs: HashSet<PathBuf>,
     /// The hashes of the dependencies that are optimised.
     pub optimised: HashSet<String>,
+}
+
+impl Orders {
+    fn is_of_the_copy(&self, folder: &Path) -> bool {
+        let is_linked = self.target.parent().is_some_and(|around| folder.starts_with(around));
+        folder.starts_with(&self.root) || is_linked && !folder.starts_with(&self.target)
+    }
 }
 
 /// How a dir compiles.
@@ -189,7 +198,7 @@ fn compile(mut arguments: Vec<OsString>) -> io::Result<()> {
     // A test or a build script may call the wrapper too, but only cargo names the crate.
     let is_ours = env::var_os("CARGO_CRATE_NAME").is_some()
         && env::var_os("CARGO_MANIFEST_DIR")
-            .is_some_and(|folder| Path::new(&folder).starts_with(&orders.root));
+            .is_some_and(|folder| orders.is_of_the_copy(folder.as_ref()));
     if is_compiling {
         adjust(&mut arguments, &orders, is_ours);
     }

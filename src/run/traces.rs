@@ -11,6 +11,7 @@ use walkdir::WalkDir;
 
 use crate::Result;
 use crate::build::Checkout;
+use crate::workspace::Tree;
 
 /// A second change so soon after a first may leave a file's time as it is.
 const TICK: Duration = Duration::from_millis(20);
@@ -89,8 +90,9 @@ impl Stamps {
         let stamped = |path: PathBuf| (path.clone(), stamp(&path));
         let above =
             root.ancestors().skip(1).take_while(|it| it.starts_with(folder) && *it != folder);
+        let tmp = Tree::target_in(folder).join("tmp");
         let around =
-            above.map(Path::to_owned).chain(["target", "target/tmp"].map(|it| folder.join(it)));
+            above.chain(tmp.ancestors().take_while(|it| *it != folder)).map(Path::to_owned);
         let (mut folders, mut files) = (Vec::from_iter(around.map(stamped)), Vec::new());
         for entry in WalkDir::new(root).follow_root_links(false).into_iter().flatten() {
             let list = if entry.file_type().is_dir() { &mut folders } else { &mut files };
@@ -118,7 +120,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let root = folder.path().join("tree/crate");
         fs::create_dir_all(root.join("data")).unwrap();
-        fs::create_dir_all(folder.path().join("target")).unwrap();
+        fs::create_dir_all(Tree::target_in(folder.path())).unwrap();
         fs::write(root.join("data/kept"), "a").unwrap();
         let stamps = Stamps::take(&root, folder.path());
         change(&root).unwrap();
@@ -130,7 +132,7 @@ mod tests {
         let for_a_moment = |path: PathBuf| fs::write(&path, "").and(fs::remove_file(&path));
         assert_eq!(hold_after(|root| fs::read(root.join("data/kept")).map(drop)), [true, true]);
         assert_eq!(hold_after(|root| fs::write(root.join("data/kept"), "a")), [true, false]);
-        for place in ["data/new", "../beside", "../../target/new"] {
+        for place in ["data/new", "../beside", "../../built/target/new"] {
             assert_eq!(
                 hold_after(|root| for_a_moment(root.join(place))),
                 [false, false],

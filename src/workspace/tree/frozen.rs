@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 
 use super::Tree;
 use super::copying::Copying;
-use super::files::put_folder;
+use super::files::{names, put_folder};
 use crate::Result;
 use crate::error::IoContext;
 use crate::platform::{make_writable, remove};
@@ -37,6 +37,8 @@ enum Stamp {
 impl Tree {
     /// Takes the copy as it is now, with what the build left in it, as the state to go back to.
     pub fn freeze(&mut self) {
+        // They were laid out once already, and at most lack what the build has added.
+        let _ = self.link_entries(names(&self.root));
         let stamps = stamps(&self.root);
         for (path, stamp) in &stamps {
             let Stamp::File(_, modified, _) = stamp else { continue };
@@ -47,7 +49,7 @@ impl Tree {
                 self.changed.insert(path.clone(), content);
             }
         }
-        let folders = self.above.folders().chain([self.targets.1.as_path()]);
+        let folders = self.above.folders().chain([self.beside(), &self.targets.1]);
         let mut listings: Vec<_> =
             folders.map(|folder| (folder.to_owned(), listing(folder))).collect();
         listings.push((self.targets.1.join("tmp"), Listing::new()));
@@ -115,7 +117,10 @@ impl Tree {
 
     fn lay_out_again(&mut self) -> Result<()> {
         self.above.lay_out().cannot("write to", &self.root)?;
-        for (folder, known) in self.frozen.listings.iter_mut().take(self.above.folders().count()) {
+        let entries = self.frozen.stamps.keys().filter_map(|path| path.iter().next());
+        self.link_entries(entries.map(Into::into).collect())?;
+        let is_laid_out = |(folder, _): &&mut (PathBuf, _)| !folder.starts_with(&self.targets.1);
+        for (folder, known) in self.frozen.listings.iter_mut().filter(is_laid_out) {
             *known = listing(folder);
         }
         self.remove_litter()

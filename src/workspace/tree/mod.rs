@@ -3,6 +3,7 @@
 //! Only files that differ are written, so cargo rebuilds no more than it must.
 
 mod above;
+mod beside;
 mod copying;
 mod files;
 mod frozen;
@@ -44,15 +45,10 @@ pub(crate) struct Tree {
 }
 
 impl Tree {
-    /// Plans a copy inside `folder`, to be built in `target`.
-    pub fn new(
-        workspace: &Workspace,
-        folder: &Path,
-        target: &Path,
-        cancel: &Cancel,
-    ) -> Result<Tree> {
+    /// Plans a copy inside `folder`.
+    pub fn new(workspace: &Workspace, folder: &Path, cancel: &Cancel) -> Result<Tree> {
         let origin = workspace.root().to_owned();
-        let above = Above::new(&origin, folder);
+        let above = Above::new(&origin, &folder.join("tree"));
         above.lay_out().cannot("write to", folder)?;
         let targets = workspace.members().iter().flat_map(|package| &package.targets);
         let build_scripts = targets
@@ -65,7 +61,7 @@ impl Tree {
             .collect();
         Ok(Tree {
             root: above.root().to_owned(),
-            targets: (workspace.target_folder().to_owned(), target.to_owned()),
+            targets: (workspace.target_folder().to_owned(), Tree::target_in(folder)),
             changed: BTreeMap::new(),
             filled: SystemTime::now(),
             frozen: Frozen::default(),
@@ -122,7 +118,7 @@ impl Tree {
             }
         }
         self.filled = SystemTime::now();
-        Ok(())
+        self.link_entries(files::names(&self.root))
     }
 
     /// Changes one file.

@@ -21,9 +21,7 @@ fn package(root: &Path) -> Workspace {
 }
 
 fn woven_copy(workspace: &Workspace, folder: &Path) -> Tree {
-    let mut tree =
-        Tree::new(workspace, &folder.join("tree"), &folder.join("target"), &Default::default())
-            .unwrap();
+    let mut tree = Tree::new(workspace, folder, &Default::default()).unwrap();
     tree.fill([("src/lib.rs", &b"woven"[..])]).unwrap();
     tree
 }
@@ -65,7 +63,7 @@ fn any_series_of_harms_is_undone() {
     let (top, scratch) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let workspace = package(&top.path().join("a/b/c/d"));
     write(&top.path().join("a/b/c/sibling"), "original");
-    fs::create_dir_all(scratch.path().join("target/tmp")).unwrap();
+    fs::create_dir_all(Tree::target_in(scratch.path()).join("tmp")).unwrap();
     let mut tree = woven_copy(&workspace, scratch.path());
     write(&tree.root().join("src/generated"), "built");
     tree.freeze();
@@ -73,7 +71,8 @@ fn any_series_of_harms_is_undone() {
     let places = ["src/lib.rs", "src/generated", "src", "data/one", "data/deep", "new", "../new"];
     let mut places = places.map(|place| tree.root().join(place)).to_vec();
     places.extend([tree.root().to_owned(), tree.root().with_file_name("sibling")]);
-    places.extend(["target/new", "target/tmp/new"].map(|place| scratch.path().join(place)));
+    let beside = ["target/new", "target/tmp/new", "new", "Cargo.toml"];
+    places.extend(beside.map(|place| scratch.path().join("built").join(place)));
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..100 {
         for _ in 0..random.usize(1..4) {
@@ -88,7 +87,9 @@ fn any_series_of_harms_is_undone() {
             let _ = match random.u8(..4) {
                 0 => fs::write(place, "tampered"),
                 1 => fs::create_dir_all(place.join("inner")),
-                2 if !place.ends_with("sibling") => symlink(workspace.root().join("data"), place),
+                2 if !place.ends_with("sibling") && !place.ends_with("Cargo.toml") => {
+                    symlink(workspace.root().join("data"), place)
+                }
                 _ => Ok(()),
             };
         }

@@ -49,3 +49,29 @@ fn a_test_that_links_no_mutated_code_is_still_forked() {
     assert!(!matrix.stderr.contains("starts the program anew"), "{}", matrix.stderr);
     matrix.warns("a process of its own for 1 test").is(&[("double", "unit, starts")]);
 }
+
+#[test]
+fn a_test_that_looks_for_the_workspace_above_the_target_folder_finds_the_mutants() {
+    let project = Project::empty();
+    project
+        .write("Cargo.toml", "[package]\nname = \"nest\"\nedition = \"2021\"\n[features]\nx = []");
+    project.write("src/lib.rs", "#![deny(warnings)]\npub fn n() -> u8 { 3 }");
+    project.write("examples/show.rs", "fn main() { print!(\"{}\", nest::n()) }");
+    project.write("tests/expected", "3");
+    project.write(
+        "tests/up.rs",
+        r#"#[test] fn up() {
+            let own = std::env::current_exe().unwrap();
+            let expected = std::fs::read(own.ancestors().nth(4).unwrap().join("tests/expected"));
+            let mut cargo = std::process::Command::new(env!("CARGO"));
+            cargo.current_dir(env!("CARGO_TARGET_TMPDIR"));
+            let shown = cargo.args(["run", "--example=show", "--features=x"]).output().unwrap();
+            assert_eq!(shown.stdout, expected.unwrap());
+        }"#,
+    );
+    for (engine, row) in [("schema", "2 3>4 killed"), ("rebuild", "2 3>4 killed rebuilt")] {
+        let arguments =
+            ["mutate", "--re=`3` with `4`", "--timeout=60", "--format=json", "--engine"];
+        assert_eq!(super::rows(&project.mbt(&[&arguments[..], &[engine]].concat()).json()), [row]);
+    }
+}
