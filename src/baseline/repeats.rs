@@ -156,9 +156,9 @@ fn observe_as(
     let may_have_company = options.jobs() > 1 && !options.tests.runs_alone(test);
     if purpose == Purpose::Mutate
         && may_have_company
-        && baseline.needs_only_a_network(worker, start, &first, checkout)?
+        && baseline.is_the_same_apart(worker, start, &first, checkout)?
     {
-        baseline.trial.company = Company::InOwnNetwork;
+        baseline.trial.company = Company::Apart;
     }
     if let (Start::Run { program, argument, protocol }, Purpose::Localize, Outcome::Fail) =
         (start, purpose, outcome)
@@ -217,25 +217,26 @@ impl Baseline {
         Ok(differs)
     }
 
-    /// Whether a test that takes a fixed port does the same among others, in a network of its own.
-    fn needs_only_a_network(
+    /// Whether a test that must run alone does the same among others, if it is set apart.
+    fn is_the_same_apart(
         &mut self,
         worker: &mut Worker,
         start: &Start,
         first: &Observed,
         checkout: &dyn Checkout,
     ) -> Result<bool> {
-        if !(first.has_fixed_port && self.test.is_trusted() && first.behaviour.outcome.passed()) {
+        if !(first.may_be_set_apart && self.test.is_trusted() && first.behaviour.outcome.passed()) {
             return Ok(false);
         }
-        let apart =
-            worker.run(start, Trial { company: Company::InOwnNetwork, ..self.trial }, checkout)?;
+        let apart = worker.run(start, Trial { company: Company::Apart, ..self.trial }, checkout)?;
         // It may pass over its work where it misses an interface, and a binary may miss the switches.
         let always_seen = self.always_seen.clone();
         self.add_probes(worker)?;
         let (usual, now) = (&first.behaviour, &apart.behaviour);
         Ok(apart.company != Company::Alone
             && now.outcome.passed()
+            // It may miss a build that it has left in the shared folder.
+            && Duration::from_micros(now.micros.saturating_sub(3 * self.test.baseline.micros)) < SLOW
             && (self.always_seen == always_seen && apart.starts == first.starts)
             && (self.test.stability == Stability::Varies || now.steps == usual.steps)
             && (self.test.output_varies || now.output == usual.output))

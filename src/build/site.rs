@@ -6,6 +6,7 @@ use super::Tools;
 use crate::cancel::Cancel;
 use crate::error::IoContext;
 use crate::event::Events;
+use crate::platform::remove;
 use crate::settings::Options;
 use crate::workspace::{Selection, Workspace};
 use crate::{Error, Result};
@@ -20,6 +21,9 @@ pub(crate) struct Site<'a> {
 }
 
 impl<'a> Site<'a> {
+    /// In our own folder, holds one for each worker.
+    pub const SCRATCH: &'static str = "scratch";
+
     pub fn claim(
         workspace: &'a Workspace,
         selection: &Selection,
@@ -29,6 +33,8 @@ impl<'a> Site<'a> {
     ) -> Result<Site<'a>> {
         let lock = lock(workspace)?;
         let tools = Tools::find(workspace, selection, &options.cargo_arguments, cancel)?;
+        // What a run has left that was killed.
+        let _ = remove(&tools.folder.join(Site::SCRATCH));
         Ok(Site { workspace, tools, options: options.clone(), events, _lock: lock })
     }
 }

@@ -85,8 +85,9 @@ pub(crate) struct Bounds {
 }
 
 /// What a run touched beyond its own memory.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) enum Touched {
+    #[default]
     Nothing,
     /// Perhaps its own temporary folder. A launcher without a watch knows no more.
     PrivateFiles,
@@ -146,13 +147,24 @@ pub(crate) struct Launch<'a> {
     pub may_reserve: bool,
     /// Whether no other test runs meanwhile.
     pub is_alone: bool,
-    /// Whether it gets a network of its own, in which it may take any port. Only a watch can tell
-    /// that this is all it needs.
-    pub has_own_network: bool,
+    /// Whether it gets a network of its own, in which it may take any port, and its own scratch
+    /// folder. Only a watch can tell that this is all it needs.
+    pub is_apart: bool,
+    /// `None` if it is no test.
+    pub scratch: Option<&'a Scratch>,
     pub process: Process,
     pub deadlocks: Deadlocks,
     /// Is told now and then whether all its threads are asleep, where the platform can see that.
     pub note_sleep: Option<&'a dyn Fn(bool)>,
+}
+
+/// Where a test may leave files for a while.
+#[derive(Clone)]
+pub(crate) struct Scratch {
+    /// `CARGO_TARGET_TMPDIR`, without links.
+    pub shared: PathBuf,
+    /// What stands in its place for a run that is apart.
+    pub own: PathBuf,
 }
 
 /// The process that a run gets.
@@ -189,8 +201,8 @@ pub(crate) trait Launcher: Send {
     /// As far as its runs have shown.
     fn lacks(&self) -> Lacks;
 
-    /// Whether the last run was seen to do that.
-    fn has_taken_a_fixed_port(&self) -> bool {
+    /// Whether the last run was seen to take a fixed port, or to write in the shared scratch folder.
+    fn may_be_set_apart(&self) -> bool {
         false
     }
 

@@ -13,20 +13,20 @@ use super::{Launch, MOST_SERVERS, Process, Program};
 /// What one server is for.
 pub(super) struct Service {
     program: Weak<Program>,
-    folder: PathBuf,
+    /// Its working folder, and if it is apart the one that it has another in place of.
+    folders: Vec<PathBuf>,
     pub process: Process,
-    pub has_own_network: bool,
     /// A process that is rewound keeps the limit of its first run.
     memory_limit: u64,
 }
 
 impl Service {
     pub fn new(launch: &Launch, process: Process) -> Service {
+        let replaced = launch.scratch.filter(|_| launch.is_apart).map(|it| &it.shared);
         Service {
             program: Arc::downgrade(launch.program),
-            folder: launch.program.folder.clone(),
+            folders: [&launch.program.folder].into_iter().chain(replaced).cloned().collect(),
             process,
-            has_own_network: launch.has_own_network,
             memory_limit: launch.memory_limit,
         }
     }
@@ -36,17 +36,17 @@ impl Service {
 pub(super) struct Servers {
     /// The most recently used is last.
     idle: Vec<(Service, Server)>,
-    /// Their working folders, held open so that no new one gets the same number.
+    /// Their folders, held open so that no new one gets the same number.
     folders: HashMap<PathBuf, File>,
 }
 
 impl Servers {
     /// If there is none for this service, there is room for one afterwards.
     pub fn take(&mut self, service: &Service) -> Option<Server> {
-        self.leave_removed_folder(&service.folder);
+        service.folders.iter().for_each(|folder| self.leave_removed_folder(folder));
         let fits = |(served, _): &(Service, Server)| {
             served.program.ptr_eq(&service.program)
-                && served.has_own_network == service.has_own_network
+                && served.folders == service.folders
                 && (served.process, served.memory_limit) == (service.process, service.memory_limit)
         };
         if let Some(index) = self.idle.iter().rposition(fits) {
@@ -63,14 +63,15 @@ impl Servers {
         self.idle.push((service, server));
     }
 
-    /// A test can remove its working folder. It is then made anew, but servers stay in the old one.
+    /// A test can remove such a folder. It is then made anew, but servers stay in the old one.
     fn leave_removed_folder(&mut self, folder: &Path) {
         let number = |metadata: io::Result<Metadata>| metadata.ok().map(|metadata| metadata.ino());
         let is_there = |held: &File| number(held.metadata()) == number(folder.metadata());
         if !self.folders.get(folder).is_some_and(is_there) {
-            self.idle.retain(|(served, _)| served.folder != folder);
-            self.folders
-                .retain(|held, _| self.idle.iter().any(|(served, _)| served.folder == *held));
+            self.idle.retain(|(served, _)| !served.folders.iter().any(|it| it == folder));
+            self.folders.retain(|held, _| {
+                self.idle.iter().any(|(served, _)| served.folders.contains(held))
+            });
             self.folders.extend(File::open(folder).map(|held| (folder.to_owned(), held)));
         }
     }

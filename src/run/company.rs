@@ -58,6 +58,6 @@ pub(super) fn may_have_collided(company: Company, observed: &Observed) -> bool {
             Company::Checked => true,
             // The mutant may have led it to a file or a port.
             Company::Quiet => names_os_error(),
-            Company::AmongOthers | Company::InOwnNetwork | Company::Alone => false,
+            Company::AmongOthers | Company::Apart | Company::Alone => false,
         }
 }

@@ -11,6 +11,7 @@ mod profile;
 mod rebuilds;
 mod retry;
 mod row;
+mod scratch;
 mod script;
 mod slow_paths;
 mod spares;

@@ -44,8 +44,8 @@ pub(crate) enum Switch {
 pub(crate) enum Company {
     /// If a watch keeps it from them. Without one it runs alone, to see what it changes.
     AmongOthers,
-    /// The same, in a network of its own: all that it would share with them is a fixed port.
-    InOwnNetwork,
+    /// The same, with a network and a `CARGO_TARGET_TMPDIR` of its own: it would share nothing else.
+    Apart,
     /// Among others without a watch: on the original it opens no file, socket or pipe.
     Quiet,
     /// Among others without a watch, but a failure counts only if it fails alone too.
@@ -100,10 +100,9 @@ impl Trial {
         Trial { switch, isolation, stack: Stack::Usual, ..self }
     }
 
-    /// The same with no proof of a deadlock, and in the machine's own network.
+    /// The same with no proof of a deadlock, and not set apart.
     pub fn without_shortcuts(self) -> Trial {
-        let company =
-            if self.company == Company::InOwnNetwork { Company::Alone } else { self.company };
+        let company = if self.company == Company::Apart { Company::Alone } else { self.company };
         Trial { company, deadlocks: Deadlocks::Timed, ..self }
     }
 

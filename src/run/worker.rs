@@ -11,6 +11,7 @@ use super::company::may_have_collided;
 use super::cores::Share;
 use super::memory::Memory;
 use super::retry::{Retry, Run};
+use super::scratch::OwnScratch;
 use super::transcript::OUT_OF_MEMORY;
 use super::turns::Turns;
 use super::{Company, Isolation, PathMapper, Stack, Switch, Trial};
@@ -34,6 +35,7 @@ pub(crate) struct Worker {
     cancel: Cancel,
     output: File,
     temporary: tempfile::TempDir,
+    scratch: OwnScratch,
     _files: tempfile::TempDir,
 }
 
@@ -57,8 +59,8 @@ pub(crate) struct Observed {
     pub processor: Option<ProcessorTime>,
     /// While probing, how often it has started a binary of the workspace.
     pub starts: u64,
-    /// Whether it was seen to take a fixed port.
-    pub has_fixed_port: bool,
+    /// Whether it was seen to take a fixed port, or to write in `CARGO_TARGET_TMPDIR`.
+    pub may_be_set_apart: bool,
 }
 
 impl Observed {
@@ -72,7 +74,7 @@ impl Observed {
             bytes_printed: 0,
             processor: None,
             starts: 0,
-            has_fixed_port: false,
+            may_be_set_apart: false,
         }
     }
 }
@@ -124,6 +126,7 @@ impl Worker {
             cancel: site.tools.cancel.clone(),
             output,
             temporary,
+            scratch: OwnScratch::new(site)?,
             _files: files,
         })
     }
@@ -159,7 +162,7 @@ impl Worker {
         if trial.company.needs_no_watch() && self.commons.turns.has_collided(program, name) {
             trial.company = Company::Alone;
         }
-        let mut has_failed_among_others = false;
+        let (scratch, mut has_failed_among_others) = (self.scratch.for_copy(checkout), false);
         let note_sleep = self.share.upgrade().map(|share| move |is_asleep| share.note(is_asleep));
         loop {
             let process = match trial.isolation {
@@ -171,7 +174,7 @@ impl Worker {
             let is_alone = match trial.company {
                 Company::Alone => true,
                 Company::AmongOthers => !self.is_watchful(),
-                Company::InOwnNetwork | Company::Quiet | Company::Checked => false,
+                Company::Apart | Company::Quiet | Company::Checked => false,
             };
             let launch = Launch {
                 program,
@@ -179,7 +182,8 @@ impl Worker {
                 memory_limit: trial.memory,
                 may_reserve: trial.may_reserve,
                 is_alone,
-                has_own_network: trial.company == Company::InOwnNetwork,
+                is_apart: trial.company == Company::Apart,
+                scratch: Some(&scratch),
                 process,
                 deadlocks: trial.deadlocks,
                 note_sleep: note_sleep.as_ref().filter(|_| !is_alone).map(|it| it as _),
@@ -247,6 +251,9 @@ impl Worker {
         let is_empty = || fs::read_dir(self.temporary()).is_ok_and(|mut it| it.next().is_none());
         if run.ended.touched != Touched::Nothing && (self.is_watchful() || !is_empty()) {
             self.empty_temporary()?;
+        }
+        if launch.is_apart {
+            self.scratch.empty()?;
         }
         Ok(run)
     }
@@ -335,7 +342,7 @@ impl Worker {
             bytes_printed,
             processor: ended.processor,
             starts: counted.starts,
-            has_fixed_port: self.launcher.has_taken_a_fixed_port(),
+            may_be_set_apart: self.launcher.may_be_set_apart(),
         })
     }
 

@@ -1,9 +1,9 @@
 //! Runs each test as a fork of a server, under a memory limit and a watch on what it writes.
 
+mod apart;
 mod deadlock;
 mod descriptors;
 mod filter;
-mod network;
 mod ports;
 mod sockets;
 mod threads;
@@ -23,9 +23,7 @@ use watch::Watch;
 use super::server::Server;
 use super::servers::{Servers, Service};
 use super::watchdog::Watchdog;
-use super::{
-    Cause, Deadlocks, Ended, Lacks, Launch, Launcher, Process, Program, Surroundings, Touched,
-};
+use super::{Cause, Deadlocks, Ended, Lacks, Launch, Launcher, Process, Surroundings, Touched};
 use crate::runtime::server::{FORKS, REWINDS, REWINDS_LIBTEST};
 
 /// A cell that has ended by then has not kept its core idle for long.
@@ -97,7 +95,7 @@ impl Forking {
         }
     }
 
-    fn server_for(&mut self, program: &Program, service: &Service) -> io::Result<Server> {
+    fn server_for(&mut self, launch: &Launch, service: &Service) -> io::Result<Server> {
         if let Some(server) = self.servers.take(service) {
             return Ok(server);
         }
@@ -106,10 +104,10 @@ impl Forking {
             Process::Rewound { runs_libtest: false } => REWINDS,
             Process::Rewound { runs_libtest: true } => REWINDS_LIBTEST,
         };
-        Server::start(program, way, &self.surroundings, |mut command| {
+        Server::start(launch.program, way, &self.surroundings, |mut command| {
             tuning::tune(&mut command, self.surroundings.seat.filter(|_| way != FORKS));
-            if service.has_own_network {
-                network::set_apart(&mut command);
+            if launch.is_apart {
+                apart::set_apart(&mut command, launch.scratch.ok_or(io::ErrorKind::NotFound)?)?;
             }
             self.commands.send(command).map_err(io::Error::other)?;
             self.children.recv().map_err(io::Error::other)?
@@ -120,15 +118,15 @@ impl Forking {
 impl Launcher for Forking {
     fn run(&mut self, launch: &Launch, goes_on: &mut dyn FnMut() -> bool) -> io::Result<Ended> {
         if let Some(watch) = &self.watch {
-            watch.begin(launch.is_alone, launch.has_own_network);
+            watch.begin(launch);
         }
         // A process that is rewound keeps its first limit.
         let may_rewind = launch.program.forks_itself && !launch.may_reserve;
         let process = if may_rewind { launch.process } else { Process::New };
         let service = Service::new(launch, process);
-        let mut server = match self.server_for(launch.program, &service) {
-            Err(error) if launch.has_own_network => {
-                tracing::info!("the system gives a test no network of its own: {error}");
+        let mut server = match self.server_for(launch, &service) {
+            Err(error) if launch.is_apart => {
+                tracing::info!("the system does not set a test apart: {error}");
                 return Ok(Ended::UNSTARTED);
             }
             server => server?,
@@ -189,8 +187,8 @@ impl Launcher for Forking {
         }
     }
 
-    fn has_taken_a_fixed_port(&self) -> bool {
-        self.watch.as_ref().is_some_and(|watch| watch.has_taken_a_fixed_port())
+    fn may_be_set_apart(&self) -> bool {
+        self.watch.as_ref().is_some_and(|watch| watch.may_be_set_apart())
     }
 
     fn has_refused_a_write(&self) -> bool {

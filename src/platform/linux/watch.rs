@@ -5,6 +5,7 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
+use std::io::{self, ErrorKind};
 use std::net::IpAddr;
 use std::ops::RangeInclusive;
 use std::os::unix::ffi::OsStrExt;
@@ -12,10 +13,10 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
-use super::super::{Bounds, Touched};
+use super::super::{Bounds, Launch, Scratch, Touched};
+use super::apart;
 use super::deadlock::Contact;
 use super::filter::{Changes, Listener, WATCHED};
-use super::network;
 use super::ports::Ports;
 
 /// To receive and to send, and the same with times of 64 bits on any system.
@@ -33,32 +34,19 @@ pub(super) struct Watch {
     state: Mutex<State>,
 }
 
+#[derive(Default)]
 struct State {
     is_alone: bool,
-    has_own_network: bool,
+    is_apart: bool,
+    scratch: Option<Scratch>,
     touched: Touched,
     /// Whether it has asked the system for a free port, which no other test can have.
     has_own_port: bool,
-    has_fixed_port: bool,
+    may_be_set_apart: bool,
     ports: Ports,
     contact: Contact,
     /// Whether it has tried to write to the user's workspace.
     was_refused: bool,
-}
-
-impl State {
-    fn new(is_alone: bool, has_own_network: bool) -> State {
-        State {
-            is_alone,
-            has_own_network,
-            touched: Touched::Nothing,
-            has_own_port: false,
-            has_fixed_port: false,
-            ports: Ports::default(),
-            contact: Contact::default(),
-            was_refused: false,
-        }
-    }
 }
 
 enum Reach {
@@ -76,7 +64,7 @@ impl Watch {
             protected: real(&bounds.protected),
             target: real(&bounds.target),
         };
-        let watch = Arc::new(Watch { bounds, state: Mutex::new(State::new(false, false)) });
+        let watch = Arc::new(Watch { bounds, state: Mutex::default() });
         let shared = Arc::clone(&watch);
         std::thread::spawn(move || {
             listener.answer(|thread, number, arguments| shared.decide(thread, number, arguments))
@@ -84,16 +72,16 @@ impl Watch {
         watch
     }
 
-    pub fn begin(&self, is_alone: bool, has_own_network: bool) {
-        *self.state() = State::new(is_alone, has_own_network);
+    pub fn begin(&self, &Launch { is_alone, is_apart, scratch, .. }: &Launch) {
+        *self.state() = State { is_alone, is_apart, scratch: scratch.cloned(), ..State::default() };
     }
 
     pub fn end(&self) {
         self.state().ports = Ports::default();
     }
 
-    pub fn has_taken_a_fixed_port(&self) -> bool {
-        self.state().has_fixed_port
+    pub fn may_be_set_apart(&self) -> bool {
+        self.state().may_be_set_apart
     }
 
     pub fn has_refused_a_write(&self) -> bool {
@@ -119,10 +107,10 @@ impl Watch {
         let reaches = match *changes {
             Changes::Entries(paths) => paths
                 .iter()
-                .map(|&(folder, text)| self.of_path(caller.path(folder, text), false))
+                .map(|&(folder, text)| self.of_path(&caller, caller.path(folder, text), false))
                 .collect(),
             Changes::Content(folder, text, _) => {
-                vec![self.of_path(caller.path(folder, text), true)]
+                vec![self.of_path(&caller, caller.path(folder, text), true)]
             }
             Changes::SetsTimer => {
                 self.state().contact.has_timer = true;
@@ -158,21 +146,41 @@ impl Watch {
         (state.touched == Touched::SharedThings && !state.is_alone).then_some(libc::EACCES)
     }
 
-    fn of_path(&self, path: Option<PathBuf>, follows_links: bool) -> Reach {
+    fn of_path(&self, caller: &Caller, path: Option<PathBuf>, follows_links: bool) -> Reach {
         let Some(path) = path else { return Reach::Allowed(Touched::SharedThings) };
         if path.starts_with("/dev") && !path.starts_with("/dev/shm")
             || path.starts_with("/proc") && !path.iter().any(|part| part == "cwd" || part == "fd")
         {
             return Reach::Allowed(Touched::Nothing);
         }
-        let whole = follows_links.then(|| path.canonicalize().ok()).flatten();
-        let Some(real) = whole.or_else(|| {
-            Some(path.parent()?.canonicalize().ok()?.join(path.file_name().unwrap_or_default()))
-        }) else {
-            // Its folder is not there, so the call fails by itself.
-            return Reach::Allowed(Touched::Nothing);
+        let (is_apart, scratch) = {
+            let state = self.state();
+            (state.is_apart, state.scratch.clone())
         };
-        if real.starts_with(&self.bounds.private) {
+        let resolved = |path: &Path| match is_apart {
+            true => apart::resolved(path, caller.thread),
+            false => path.canonicalize(),
+        };
+        let entry = || -> io::Result<_> {
+            let folder = resolved(path.parent().ok_or(ErrorKind::NotFound)?)?;
+            Ok(folder.join(path.file_name().unwrap_or_default()))
+        };
+        let is_unknown = |error: &io::Error| is_apart && error.kind() != ErrorKind::NotFound;
+        let whole = follows_links.then(|| resolved(&path));
+        let whole = whole.filter(|it| it.as_ref().err().is_none_or(is_unknown));
+        let real = match whole.unwrap_or_else(entry) {
+            Ok(real) => real,
+            // A link of `/proc` cannot be followed there.
+            Err(error) if is_unknown(&error) => {
+                return Reach::Allowed(Touched::SharedThings);
+            }
+            // Its folder is not there, so the call fails by itself.
+            Err(_) => return Reach::Allowed(Touched::Nothing),
+        };
+        let is_scratch = scratch
+            .is_some_and(|Scratch { shared, .. }| real.starts_with(&shared) && real != shared);
+        self.state().may_be_set_apart |= is_scratch;
+        if real.starts_with(&self.bounds.private) || is_scratch && is_apart {
             Reach::Allowed(Touched::PrivateFiles)
         } else if real.starts_with(&self.bounds.protected) && !real.starts_with(&self.bounds.target)
         {
@@ -192,10 +200,10 @@ impl Watch {
             return Reach::Allowed(Touched::SharedThings);
         };
         let family = i32::from(u16::from_ne_bytes([first, second]));
-        let has_own_network = self.state().has_own_network;
+        let is_apart = self.state().is_apart;
         let is_own = match family {
-            libc::AF_INET | libc::AF_INET6 if has_own_network => {
-                local_port(family, rest).is_some_and(|port| port == 0 || network::is_vacant(port))
+            libc::AF_INET | libc::AF_INET6 if is_apart => {
+                local_port(family, rest).is_some_and(|port| port == 0 || apart::is_vacant(port))
             }
             libc::AF_INET | libc::AF_INET6 if binds => {
                 let mut state = self.state();
@@ -206,7 +214,7 @@ impl Watch {
                     return Reach::Done;
                 }
                 state.has_own_port |= port == 0;
-                state.has_fixed_port |= port != 0;
+                state.may_be_set_apart |= port != 0;
                 port == 0
             }
             libc::AF_INET | libc::AF_INET6 => match local_port(family, rest) {
@@ -220,9 +228,11 @@ impl Watch {
                 _ => false,
             },
             libc::AF_UNIX if rest.first().is_some_and(|&byte| byte != 0) => {
-                return match self
-                    .of_path(Some(caller.folder.join("cwd").join(until_zero(rest))), true)
-                {
+                return match self.of_path(
+                    caller,
+                    Some(caller.folder.join("cwd").join(until_zero(rest))),
+                    true,
+                ) {
                     Reach::Forbidden if !binds => Reach::Allowed(Touched::SharedThings),
                     reach => reach,
                 };

@@ -1,8 +1,8 @@
 //! Tests that take a port by its number run side by side, where that can be made safe.
 
 use std::net::TcpListener;
-use std::process::Command;
 
+use super::{can_set_apart, runs_alone};
 use crate::project::Project;
 
 /// Its test takes a port that nobody has, does `more`, and dawdles. It notices `*` but not `%`.
@@ -27,18 +27,9 @@ fn project(more: &str) -> Project {
     project
 }
 
-/// Whether the cells ran one at a time, once their verdicts are seen to be right.
-fn runs_alone(project: &Project) -> bool {
-    let mut command = project.arithmetic(&["-j2", "--timings"]);
-    let matrix = project.matrix_of(&mut command);
-    assert_eq!(matrix.rows(), ["share %: survived", "share *: killed by serves"]);
-    matrix.stderr.contains("cells run one at a time")
-}
-
 #[test]
 fn a_fixed_port_keeps_no_cell_alone_where_the_system_gives_networks() {
-    let gives = |flags| Command::new("unshare").args([flags, "true"]).status().unwrap().success();
-    assert_eq!(runs_alone(&project("")), !(gives("-n") || gives("-rn")));
+    assert_eq!(runs_alone(&project("")), !can_set_apart());
 }
 
 #[test]
