@@ -16,9 +16,9 @@ pub(super) fn of(Observed { record, runner, candidates }: &Observed) -> Facts {
         _ => Means::Build,
     };
     let is_plain = |test: &TestId| runner.columns[test.index()].home == Home::PlainBuild;
-    let in_binaries = runner.columns.iter().map(|column| column.load.in_binaries);
-    let in_binaries = Vec::from_iter(in_binaries.map(|time| Some(time?.as_secs_f64())));
-    let starts_binaries = in_binaries.iter().any(Option::is_some);
+    let heavy_seconds = runner.columns.iter().map(|column| column.load.heavy_time);
+    let heavy_seconds = Vec::from_iter(heavy_seconds.map(|time| Some(time?.as_secs_f64())));
+    let has_heavy_tests = heavy_seconds.iter().any(Option::is_some);
     Facts {
         candidates: candidates.clone(),
         means: record.mutant_ids().map(means).collect(),
@@ -34,8 +34,8 @@ pub(super) fn of(Observed { record, runner, candidates }: &Observed) -> Facts {
             Optimise::Always => Optimiser::Always,
             Optimise::Never => Optimiser::Never,
         },
-        in_binaries,
-        seconds_for_dependencies: match starts_binaries {
+        heavy_seconds,
+        seconds_for_dependencies: match has_heavy_tests {
             true => Linked::into_binaries(&runner.measures.libraries, site.workspace).seconds,
             false => 0.0,
         },

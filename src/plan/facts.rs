@@ -17,9 +17,9 @@ pub(crate) struct Facts {
     /// What one build of the workspace takes.
     pub build_seconds: f64,
     pub optimiser: Optimiser,
-    /// For each test that starts a binary of the workspace, the seconds that it spends in compiled code.
-    pub in_binaries: Vec<Option<f64>>,
-    /// What one worker takes to optimise all that the binaries depend on.
+    /// For each test that is [heavy](crate::run::Load::heavy_time), the seconds that it spends in compiled code.
+    pub heavy_seconds: Vec<Option<f64>>,
+    /// What one worker takes to optimise all that the workspace depends on.
     pub seconds_for_dependencies: f64,
     /// If so, no test program can be kept while another is built again.
     pub has_dynamic_libraries: bool,
@@ -57,8 +57,8 @@ impl Facts {
                 && self.unswitched_in_doctests.binary_search(&mutant).is_ok())
     }
 
-    pub fn starts_a_binary(&self, test: TestId) -> bool {
-        self.in_binaries[test.index()].is_some()
+    pub fn is_heavy(&self, test: TestId) -> bool {
+        self.heavy_seconds[test.index()].is_some()
     }
 
     pub fn is_candidate(&self, mutant: MutantId, test: TestId) -> bool {

@@ -73,11 +73,9 @@ impl Planner {
         match self.put_off.get(&(mutant, test)) {
             Some(PutOff::RunsOn { seconds }) => *seconds,
             Some(PutOff::LongTest { most }) => most.min(usual * share),
-            // A test that starts a binary runs to its end, unless a kill has ended its row.
-            None if self.facts.starts_a_binary(test) && until == Until::End => usual,
-            None if self.facts.starts_a_binary(test) || !Extent::Short.holds(baseline) => {
-                usual * share
-            }
+            // A heavy test runs to its end, unless a kill has ended its row.
+            None if self.facts.is_heavy(test) && until == Until::End => usual,
+            None if self.facts.is_heavy(test) || !Extent::Short.holds(baseline) => usual * share,
             None => usual,
         }
     }

@@ -190,9 +190,9 @@ impl Planner {
             .or_else(|| Some(Step::Optimise(self.optimising(record, &chosen))))
     }
 
-    /// A test that starts a binary waits for all that are cheaper, as one that was put off does.
+    /// A heavy test waits for all that are cheaper, as one that was put off does.
     fn may_be_short(&self, mutant: MutantId, test: TestId) -> bool {
-        !self.put_off.contains_key(&(mutant, test)) && !self.facts.starts_a_binary(test)
+        !self.put_off.contains_key(&(mutant, test)) && !self.facts.is_heavy(test)
     }
 
     fn short_cells(&self, record: &Record, goal: Goal, rows: &[&Due]) -> Option<Step> {

@@ -10,7 +10,7 @@ use super::{Goal, Optimiser, Planner, Step, Wanted};
 use crate::record::{Record, Stability, TestId};
 use crate::run::{Extent, Optimising, is_presumed};
 
-/// What each worker spends on first verdicts before the binaries are optimised.
+/// What each worker spends on first verdicts before all dependencies are optimised.
 const SECONDS_FOR_FIRST_VERDICTS: f64 = 8.0;
 
 impl Planner {
@@ -61,7 +61,7 @@ impl Planner {
         (!rows.is_empty()).then(|| self.whole_cells(record, self.horizon, &rows, &cells))
     }
 
-    /// To optimise binaries takes long, and the user should have a survivor to look at meanwhile.
+    /// To optimise all dependencies takes long, and the user should have a survivor to look at meanwhile.
     fn first_verdicts(
         &self,
         record: &Record,
@@ -69,14 +69,14 @@ impl Planner {
         rows: &[&Due],
         chosen: &[LongCell],
     ) -> Option<Step> {
-        let is_of_a_binary = |test| self.facts.starts_a_binary(test);
+        let is_heavy = |test| self.facts.is_heavy(test);
         let mut cells = record.mutants.iter().flat_map(|mutant| &mutant.row.cells);
         let has_survivor = record.mutants.iter().any(|mutant| {
             !mutant.row.cells.is_empty() && super::is_missed(&mutant.row, &record.tests)
         });
         if has_survivor
-            || !chosen.iter().any(|cell| is_of_a_binary(cell.test))
-            || cells.any(|cell| is_of_a_binary(cell.test))
+            || !chosen.iter().any(|cell| is_heavy(cell.test))
+            || cells.any(|cell| is_heavy(cell.test))
         {
             return None;
         }
@@ -84,14 +84,14 @@ impl Planner {
         Some(self.first_rows(record, goal, rows, seconds))
     }
 
-    /// Tells the tests whose programs are built again for these cells. The binaries always are.
+    /// Tells the tests whose programs are built again for these cells. Those of heavy tests always are.
     fn replaced<'r>(
         &self,
         record: &'r Record,
         chosen: &[LongCell],
     ) -> impl Fn(TestId) -> bool + 'r {
         let tests = chosen.iter().map(|cell| cell.test);
-        let tests = tests.chain(record.test_ids().filter(|&it| self.facts.starts_a_binary(it)));
+        let tests = tests.chain(record.test_ids().filter(|&it| self.facts.is_heavy(it)));
         let programs: HashSet<_> = tests.map(|test| program_of(record, test)).collect();
         let is_all = self.facts.has_dynamic_libraries;
         move |test| is_all || programs.contains(&program_of(record, test))
@@ -104,12 +104,12 @@ impl Planner {
     pub(super) fn optimising(&self, record: &Record, chosen: &[LongCell]) -> Optimising {
         let mut seconds: BTreeMap<TestId, f64> = BTreeMap::new();
         chosen.iter().for_each(|cell| *seconds.entry(cell.test).or_default() += cell.seconds);
-        let has_binaries = chosen.iter().any(|cell| self.facts.starts_a_binary(cell.test));
+        let has_heavy_tests = chosen.iter().any(|cell| self.facts.is_heavy(cell.test));
         if self.is_open_ended() {
             let mutants =
                 record.mutant_ids().filter(|it| !self.facts.candidates[it.index()].is_empty());
             let (tests, mutants) = (record.test_ids().collect(), mutants.collect());
-            return Optimising { seconds, has_binaries, tests, mutants };
+            return Optimising { seconds, has_heavy_tests, tests, mutants };
         }
         let mut later = self.due(record, self.horizon);
         later.retain(|row| {
@@ -128,7 +128,7 @@ impl Planner {
         let is_replaced = self.replaced(record, chosen);
         Optimising {
             seconds,
-            has_binaries,
+            has_heavy_tests,
             tests: tests.filter(|&test| is_replaced(test)).collect(),
             mutants: later.iter().map(|row| row.mutant).collect(),
         }

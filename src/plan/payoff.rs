@@ -115,10 +115,10 @@ impl Planner {
         let (cost, facts) = (self.cost_of_optimising(), &self.facts);
         let undefined = self.undefined(record);
         let defined = || cells.iter().filter(|cell| !undefined.contains(&cell.mutant));
-        let (mut in_binaries, mut savings) = (0.0, HashMap::new());
+        let (mut heavy_seconds, mut savings) = (0.0, HashMap::new());
         for cell in defined() {
-            let saved = match facts.starts_a_binary(cell.test) {
-                true => &mut in_binaries,
+            let saved = match facts.is_heavy(cell.test) {
+                true => &mut heavy_seconds,
                 false => savings.entry(program_of(record, cell.test)).or_default(),
             };
             *saved += self.saved(record, cell) * factor;
@@ -132,22 +132,22 @@ impl Planner {
                 own.map(|cell| cell.seconds).sum::<f64>() <= cost
             });
         }
-        // Most of a binary's time can be in its dependencies, so they are optimised with it.
-        let binaries_pay = in_binaries > cost + facts.seconds_for_dependencies;
-        let is_chosen = |cell: &&LongCell| match facts.starts_a_binary(cell.test) {
-            true => binaries_pay,
+        // Most of a heavy test's time can be in dependencies, so they are all optimised with it.
+        let heavy_tests_pay = heavy_seconds > cost + facts.seconds_for_dependencies;
+        let is_chosen = |cell: &&LongCell| match facts.is_heavy(cell.test) {
+            true => heavy_tests_pay,
             false => savings.contains_key(&program_of(record, cell.test)),
         };
-        (binaries_pay || savings.values().sum::<f64>() > cost).then(|| Offer {
+        (heavy_tests_pay || savings.values().sum::<f64>() > cost).then(|| Offer {
             cells: defined().filter(is_chosen).copied().collect(),
-            cost: cost + if binaries_pay { facts.seconds_for_dependencies } else { 0.0 },
+            cost: cost + if heavy_tests_pay { facts.seconds_for_dependencies } else { 0.0 },
         })
     }
 
     fn saved(&self, record: &Record, cell: &LongCell) -> f64 {
         let usual = record[cell.test].baseline.micros.max(1) as f64 / 1e6;
-        let in_binaries = self.facts.in_binaries[cell.test.index()];
-        SHARE_SAVED * in_binaries.map_or(cell.seconds, |it| it * (cell.seconds / usual).min(1.0))
+        let heavy_seconds = self.facts.heavy_seconds[cell.test.index()];
+        SHARE_SAVED * heavy_seconds.map_or(cell.seconds, |it| it * (cell.seconds / usual).min(1.0))
     }
 
     /// Optimising can change undefined behaviour, of which a crash is the sign.
@@ -160,10 +160,11 @@ impl Planner {
         suspects.filter(|&it| crashes(it) || self.may_crash_unseen(record, it)).collect()
     }
 
-    /// A binary's crash shows only as a failed test, so there the sign is `unsafe` in the same file.
+    /// A binary's crash shows only as a failed test, and no heavy test is run beforehand. So there the
+    /// sign is `unsafe` in the same file.
     fn may_crash_unseen(&self, record: &Record, mutant: MutantId) -> bool {
         let facts = &self.facts;
         facts.unsafe_files.contains(&record[mutant].file)
-            && facts.candidates[mutant.index()].iter().any(|&it| facts.starts_a_binary(it))
+            && facts.candidates[mutant.index()].iter().any(|&it| facts.is_heavy(it))
     }
 }

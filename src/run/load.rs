@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Observed;
+use super::{Extent, Observed};
 use crate::record::Test;
 
 /// Even a busy process leaves its core idle while it is started and ended, or hands over to a thread.
@@ -11,13 +11,16 @@ const BUSY_SHARE: f64 = 0.8;
 const ROOM: u32 = 5;
 /// What the loader and libc spend in each process, which no optimiser shortens.
 const OF_A_START: Duration = Duration::from_millis(2);
+/// A test of few steps that computes for so long does that in dependencies.
+const HEAVY: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Load {
     /// The hundredths of a core that one of its cells needs.
     pub share: u32,
-    /// If it starts a binary of the workspace, the time that it spends in code which was compiled here.
-    pub in_binaries: Option<Duration>,
+    /// A test is heavy if it starts a binary of the workspace, or computes long in dependencies. This
+    /// is the time that such a test spends in code which was compiled here.
+    pub heavy_time: Option<Duration>,
 }
 
 impl Load {
@@ -32,7 +35,7 @@ impl Load {
 
 impl Default for Load {
     fn default() -> Load {
-        Load { share: Load::WHOLE, in_binaries: None }
+        Load { share: Load::WHOLE, heavy_time: None }
     }
 }
 
@@ -42,6 +45,8 @@ pub(crate) struct LoadMeter {
     runs: u32,
     starts: u32,
     in_program: Duration,
+    /// The same without children.
+    own: Duration,
     busy: Duration,
 }
 
@@ -51,6 +56,7 @@ impl LoadMeter {
         self.runs += 1;
         self.starts = self.starts.saturating_add(observed.starts.try_into().unwrap_or(u32::MAX));
         self.in_program += time.in_program;
+        self.own += observed.own_time;
         self.busy += time.in_program + time.in_kernel;
     }
 
@@ -67,12 +73,14 @@ impl LoadMeter {
         let busy = (self.busy / self.runs).div_duration_f64(usual).min(1.0);
         let share = (busy * BUSY_SHARE * f64::from(Load::WHOLE)) as u32;
         let has_room = test.baseline.outcome.passed() && usual * ROOM <= limit;
-        let compiled = self.in_program.saturating_sub(OF_A_START * self.starts) / self.runs;
-        Load {
-            share: if has_room { share.max(Load::LEAST) } else { Load::WHOLE },
+        let heavy_time = match self.starts {
             // A doctest is a program outside cargo's folder for tests, and so counts itself.
-            in_binaries: (self.starts > 0 && !test.is_doctest()).then_some(compiled),
-        }
+            _ if test.is_doctest() => None,
+            0 => Some((self.own / self.runs).min(usual))
+                .filter(|&own| own >= HEAVY && Extent::Short.holds(&test.baseline)),
+            starts => Some(self.in_program.saturating_sub(OF_A_START * starts) / self.runs),
+        };
+        Load { share: if has_room { share.max(Load::LEAST) } else { Load::WHOLE }, heavy_time }
     }
 }
 
@@ -87,7 +95,13 @@ mod tests {
         let mut test = Test::default();
         test.baseline.micros = 100_000;
         let busy = MILLISECOND * 2 * busy_millis;
-        let meter = LoadMeter { runs: 2, starts: 2 * starts, in_program: busy / 2, busy };
+        let meter = LoadMeter {
+            runs: 2,
+            starts: 2 * starts,
+            in_program: busy / 2,
+            busy,
+            ..LoadMeter::default()
+        };
         meter.load(&test, MILLISECOND * limit_millis)
     }
 
@@ -104,7 +118,19 @@ mod tests {
 
     #[test]
     fn the_starts_of_binaries_do_not_count_as_compiled_code() {
-        let millis = |starts| load(40, starts, 500).in_binaries.map(|it| it.as_millis());
+        let millis = |starts| load(40, starts, 500).heavy_time.map(|it| it.as_millis());
         assert_eq!([0, 1, 3, 50].map(millis), [None, Some(18), Some(14), Some(0)]);
+    }
+
+    #[test]
+    fn a_test_is_heavy_by_its_own_time_if_it_takes_few_steps() {
+        let millis = |(own, steps)| {
+            let mut test = Test::default();
+            (test.baseline.micros, test.baseline.steps) = (100_000, Some(steps));
+            let (own, busy) = (MILLISECOND * own, MILLISECOND * 100);
+            let meter = LoadMeter { runs: 1, starts: 0, in_program: busy, own, busy };
+            meter.load(&test, Duration::MAX).heavy_time.map(|it| it.as_millis())
+        };
+        assert_eq!([(9, 5), (10, 5), (90, 1 << 20)].map(millis), [None, Some(10), None]);
     }
 }

@@ -22,6 +22,8 @@ pub(crate) struct Counted {
     pub repeats: bool,
     /// While probing, how often it has started a binary of the workspace.
     pub starts: u64,
+    /// While probing, what a forked test has spent outside the kernel and its children.
+    pub own_micros: u64,
 }
 
 const HEAD: usize = offset_of!(Shared, seen);
@@ -57,6 +59,7 @@ impl Memory {
             hung_threads: u32::from_ne_bytes(bytes_at(&head, offset_of!(Shared, hung))),
             repeats: bytes_at(&head, offset_of!(Shared, repeats)) != [0; 8],
             starts: u64::from_ne_bytes(bytes_at(&head, offset_of!(Shared, starts))),
+            own_micros: u64::from_ne_bytes(bytes_at(&head, offset_of!(Shared, own_micros))),
         })
     }
 

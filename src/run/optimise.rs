@@ -13,8 +13,8 @@ use crate::{Error, Exit, Result};
 pub(crate) struct Optimising {
     /// The seconds that each test's long cells are expected to take without it.
     pub seconds: BTreeMap<TestId, f64>,
-    /// Whether it is for the binaries that tests start, with all that they depend on.
-    pub has_binaries: bool,
+    /// Whether it is for heavy tests, and so for all that the workspace depends on.
+    pub has_heavy_tests: bool,
     /// The mutants that keep their switches.
     pub mutants: HashSet<MutantId>,
     /// The tests that may still be run in it. Other programs stay as they are.
@@ -30,7 +30,7 @@ impl Runner<'_> {
         let _span = tracing::info_span!("optimise").entered();
         self.build.site.events.begin(Phase::Optimising);
         let mut libraries = self.dependencies_to_optimise(&order.seconds)?;
-        if order.has_binaries {
+        if order.has_heavy_tests {
             let linked = Linked::into_binaries(&self.measures.libraries, self.build.site.workspace);
             libraries.extend(linked.libraries);
             libraries.sort();

@@ -78,7 +78,13 @@ mod tests {
                     is_given_up,
                     is_rewound,
                 },
-                counted: Counted { steps: 0, hung_threads, repeats: false, starts: 0 },
+                counted: Counted {
+                    steps: 0,
+                    hung_threads,
+                    repeats: false,
+                    starts: 0,
+                    own_micros: 0,
+                },
                 took: Duration::from_micros(10 * trial.fuel.steps().unwrap()),
             };
             Retry::after(&run, trial, Protocol::Libtest).inspect(|retry| trial = retry.of(trial))
@@ -112,7 +118,13 @@ mod tests {
                 is_given_up: false,
                 is_rewound: false,
             },
-            counted: Counted { steps: 0, hung_threads: 3, repeats: false, starts: 0 },
+            counted: Counted {
+                steps: 0,
+                hung_threads: 3,
+                repeats: false,
+                starts: 0,
+                own_micros: 0,
+            },
             took: Duration::ZERO,
         };
         let retry =

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::company::may_have_collided;
 use super::cores::Share;
@@ -59,6 +59,8 @@ pub(crate) struct Observed {
     pub processor: Option<ProcessorTime>,
     /// While probing, how often it has started a binary of the workspace.
     pub starts: u64,
+    /// While probing, what a forked test has spent outside the kernel and its children.
+    pub own_time: Duration,
     /// Whether it was seen to take a fixed port, or to write in `CARGO_TARGET_TMPDIR`.
     pub may_be_set_apart: bool,
 }
@@ -74,6 +76,7 @@ impl Observed {
             bytes_printed: 0,
             processor: None,
             starts: 0,
+            own_time: Duration::ZERO,
             may_be_set_apart: false,
         }
     }
@@ -342,6 +345,7 @@ impl Worker {
             bytes_printed,
             processor: ended.processor,
             starts: counted.starts,
+            own_time: Duration::from_micros(counted.own_micros),
             may_be_set_apart: self.launcher.may_be_set_apart(),
         })
     }

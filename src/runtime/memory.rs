@@ -69,6 +69,8 @@ pub struct Shared {
     pub samples_taken: u64,
     /// While probing, how often a binary or an example of the workspace has been started.
     pub starts: u64,
+    /// While probing, the microseconds that a forked test has spent outside the kernel and its children.
+    pub own_micros: u64,
     /// 1 for each function entered, and after those for each region reached.
     pub seen: [u8; CAPACITY],
     /// The marks above, by mutant number. They are used as atomics, which rustc is slow to check.
@@ -88,6 +90,7 @@ pub static mut S: Shared = Shared {
     is_sampled: 0,
     samples_taken: 0,
     starts: 0,
+    own_micros: 0,
     seen: [0; CAPACITY],
     infection: [0; CAPACITY],
     samples: [0; MOST_SAMPLES],

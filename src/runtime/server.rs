@@ -34,6 +34,7 @@ unsafe extern "C" {
     fn open(path: *const c_char, flags: c_int, ...) -> c_int;
     fn close(descriptor: c_int) -> c_int;
     fn wait4(process: c_int, status: *mut c_int, options: c_int, usage: *mut [isize; 18]) -> c_int;
+    fn getrusage(whose: c_int, usage: *mut [isize; 18]) -> c_int;
     fn kill(process: c_int, signal: c_int) -> c_int;
     fn setpgid(process: c_int, group: c_int) -> c_int;
     fn signal(signal: c_int, handler: usize) -> usize;
@@ -200,11 +201,7 @@ impl Server {
         }
         sweep();
         let peak_kib = if cfg!(target_os = "macos") { usage[4] >> 10 } else { usage[4] };
-        // On macOS the microseconds are an `int` with padding behind it.
-        let micros = |at: usize| {
-            (usage[at] as c_int).saturating_mul(1_000_000).saturating_add(usage[at + 1] as c_int)
-        };
-        Some([status, peak_kib as c_int, micros(0), micros(2)])
+        Some([status, peak_kib as c_int, micros(&usage, 0), micros(&usage, 2)])
     }
 
     pub fn answer(&mut self, answer: Answer) {
@@ -265,6 +262,20 @@ fn sweep() {
         0 => {}
         group => sweep_group(group),
     }
+}
+
+/// One of the times in a `struct rusage`. On macOS its microseconds are an `int` with padding behind it.
+fn micros(usage: &[isize; 18], at: usize) -> c_int {
+    (usage[at] as c_int).saturating_mul(1_000_000).saturating_add(usage[at + 1] as c_int)
+}
+
+/// What this process has spent outside the kernel, without its children.
+pub fn own_micros() -> u64 {
+    const RUSAGE_SELF: c_int = 0;
+    let mut usage = [0; 18];
+    // SAFETY: `usage` is a `struct rusage`.
+    unsafe { getrusage(RUSAGE_SELF, &mut usage) };
+    micros(&usage, 0) as u64
 }
 
 /// Kills a fork and its process group, and gives them a moment to let go of files and ports.

@@ -202,7 +202,7 @@ extern "C" fn copy_out() {
 mod posix {
     use std::ffi::{CStr, c_char, c_int, c_long, c_void};
 
-    use super::super::memory::{DESCRIPTOR, PLACEHOLDER, S, Shared};
+    use super::super::memory::{DESCRIPTOR, PLACEHOLDER, PROBING, S, Shared};
     use super::super::server::{self, Server};
 
     unsafe extern "C" {
@@ -252,6 +252,11 @@ mod posix {
         true
     }
 
+    extern "C" fn note_own_time() {
+        // SAFETY: one integer of `S`, by value.
+        unsafe { S.own_micros = server::own_micros() };
+    }
+
     /// Returns for each test, with the test's name among the arguments.
     ///
     /// # Safety
@@ -275,7 +280,10 @@ mod posix {
                 unsafe { super::super::rewind::serve(server, way == server::REWINDS_LIBTEST) }
             }
             server::FORKS | server::FORKS_PORTABLY if is_safe_to_fork() => {
-                server.fork_for_each_request()
+                let name = server.fork_for_each_request();
+                // SAFETY: one integer of `S`, by value; and the handler is a function of this program.
+                unsafe { (S.active == PROBING).then(|| super::atexit(note_own_time)) };
+                name
             }
             // It is then started again, in another way.
             _ => server::stop(0),

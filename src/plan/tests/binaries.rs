@@ -7,7 +7,7 @@ fn with_binary(table: &[&str], seconds: u64, horizon: Goal<'static>) -> World {
     let (mut world, last) = (world(table, horizon), table[0].len() - 1);
     world.record.tests[last].baseline.micros = seconds * SECOND;
     world.record.tests[last].target = "test:cli".to_owned();
-    world.planner.facts.in_binaries[last] = Some(seconds as f64 / 2.0);
+    world.planner.facts.heavy_seconds[last] = Some(seconds as f64 / 2.0);
     world
 }
 
@@ -78,7 +78,7 @@ fn where_the_gain_is_in_doubt_the_first_verdicts_decide() {
     let steps = |row: &str| {
         let mut world = world(&[row; 26], Goal::VERDICTS);
         world.record.tests.iter_mut().for_each(|test| test.baseline.micros = SECOND);
-        world.planner.facts.in_binaries.fill(Some(0.5));
+        world.planner.facts.heavy_seconds.fill(Some(0.5));
         let steps = world.steps(Goal::VERDICTS);
         let rows = |step: &String| (step[..5].to_owned(), step.matches(":0").count());
         format!("{:?}", Vec::from_iter(steps.iter().map(rows)))

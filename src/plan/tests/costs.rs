@@ -89,7 +89,7 @@ fn a_binarys_cell_saves_a_share_of_the_time_that_its_test_spends_in_the_binary()
     let gain = |seconds: &[f64]| {
         let mut world = world(&["."], Goal::MATRIX);
         world.record.tests[0].baseline.micros = 200 * SECOND;
-        world.planner.facts.in_binaries[0] = Some(100.0);
+        world.planner.facts.heavy_seconds[0] = Some(100.0);
         let cells = seconds.iter().map(|&seconds| LongCell { mutant: A, test: TestId(0), seconds });
         world.planner.gain(&world.record, Goal::MATRIX, &Vec::from_iter(cells))
     };
@@ -113,7 +113,7 @@ fn each_worker_spends_eight_seconds_on_verdicts_before_a_binary_is_optimised() {
     // A row is expected to take 1.5 s.
     let mut world = world(&["."; 26], Goal::VERDICTS);
     world.record.tests[0].baseline.micros = 5 * SECOND;
-    world.planner.facts.in_binaries[0] = Some(5.0);
+    world.planner.facts.heavy_seconds[0] = Some(5.0);
     world.planner.facts.seconds_for_dependencies = 0.0;
     let steps = world.steps(Goal::VERDICTS);
     assert_eq!((steps[0].matches(":0").count(), &steps[1][..8]), (11, "Optimise"));

@@ -46,7 +46,7 @@ fn world(table: &[&str], horizon: Goal<'static>) -> World {
         workers: 2,
         build_seconds: 1.0,
         optimiser: Optimiser::IfItPays,
-        in_binaries: vec![None; table[0].len()],
+        heavy_seconds: vec![None; table[0].len()],
         seconds_for_dependencies: 10.0,
         has_dynamic_libraries: false,
         unsafe_files: HashSet::new(),
