@@ -43,7 +43,7 @@ pub(super) struct Servers {
 impl Servers {
     /// If there is none for this service, there is room for one afterwards.
     pub fn take(&mut self, service: &Service) -> Option<Server> {
-        service.folders.iter().for_each(|folder| self.leave_removed_folder(folder));
+        service.folders.iter().for_each(|folder| self.leave_removed_folder(folder, service));
         let fits = |(served, _): &(Service, Server)| {
             served.program.ptr_eq(&service.program)
                 && served.folders == service.folders
@@ -64,14 +64,14 @@ impl Servers {
     }
 
     /// A test can remove such a folder. It is then made anew, but servers stay in the old one.
-    fn leave_removed_folder(&mut self, folder: &Path) {
+    fn leave_removed_folder(&mut self, folder: &Path, next: &Service) {
         let number = |metadata: io::Result<Metadata>| metadata.ok().map(|metadata| metadata.ino());
         let is_there = |held: &File| number(held.metadata()) == number(folder.metadata());
         if !self.folders.get(folder).is_some_and(is_there) {
             self.idle.retain(|(served, _)| !served.folders.iter().any(|it| it == folder));
-            self.folders.retain(|held, _| {
-                self.idle.iter().any(|(served, _)| served.folders.contains(held))
-            });
+            let services = || self.idle.iter().map(|(served, _)| served).chain([next]);
+            self.folders
+                .retain(|held, _| held != folder && services().any(|it| it.folders.contains(held)));
             self.folders.extend(File::open(folder).map(|held| (folder.to_owned(), held)));
         }
     }

@@ -42,10 +42,14 @@ impl Schema {
         self.mend(errors.iter().map(complaint).collect())
     }
 
-    fn mend(&mut self, complaints: Vec<Complaint>) -> bool {
+    fn mend(&mut self, mut complaints: Vec<Complaint>) -> bool {
         let spots = complaints.iter().flat_map(|complaint| &complaint.primary);
         if spots.filter(|spot| self.files[spot.file].silence_marker(spot.span.start)).count() > 0 {
             return true;
+        }
+        // What a derive has failed to make is missed everywhere, in the mutants too.
+        if complaints.iter().any(|it| self.is_of_an_items_macro(it)) {
+            complaints.retain(|it| self.is_of_an_items_macro(it));
         }
         let (mut verdicts, mut unexplained, mut remedies) = (Vec::new(), Vec::new(), Vec::new());
         let mut mended: HashSet<(usize, Option<usize>)> = HashSet::new();
@@ -174,6 +178,17 @@ impl Schema {
 
     fn is_in_a_mutant(&self, complaint: &Complaint) -> bool {
         complaint.primary.iter().any(|spot| self.is_in_a_variant(spot))
+    }
+
+    /// The errors of macros have no code.
+    fn is_of_an_items_macro(&self, complaint: &Complaint) -> bool {
+        let is_outside = |spot: &Spot| {
+            !self.is_in_a_variant(spot)
+                && self.files[spot.file].function_at(self.origin(spot)).is_none()
+        };
+        complaint.error.code.is_none()
+            && !complaint.primary.is_empty()
+            && complaint.primary.iter().all(is_outside)
     }
 
     fn describe(&self, complaint: &Complaint) -> String {

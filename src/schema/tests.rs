@@ -269,3 +269,13 @@ fn a_right_operand_starts_on_its_own_line() {
         assert!(!before.ends_with('(') && after.starts_with('('), "{text}");
     }
 }
+
+#[test]
+fn no_mutant_is_unviable_while_a_derive_fails() {
+    let source = "const N: u8 = 3; #[derive(Parser)] struct S { #[arg(env = N)] a: u8 }
+        fn f() -> T { a.min(b) }";
+    let (derive, missing) = ((None, &["Parser"][..]), (Some("E0599"), &["max"][..]));
+    let after = |replacement| after_errors(source, replacement, &[&[derive, missing], &[missing]]);
+    assert_eq!(after("max"), [Strategy::InPlace, Strategy::Unviable(String::new())]);
+    assert_eq!(after("4"), [Strategy::Rebuild, Strategy::Rebuild]);
+}

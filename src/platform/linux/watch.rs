@@ -51,6 +51,8 @@ struct State {
 
 enum Reach {
     Allowed(Touched),
+    /// In the scratch folder of a run that is apart.
+    Mounted,
     Forbidden,
     /// We have made the call for it.
     Done,
@@ -104,7 +106,7 @@ impl Watch {
     fn decide(&self, thread: u32, number: libc::c_long, arguments: &[u64; 6]) -> Option<i32> {
         let (_, changes) = WATCHED.iter().find(|(watched, _)| *watched == number)?;
         let caller = Caller { thread, folder: format!("/proc/{thread}").into(), arguments };
-        let reaches = match *changes {
+        let reaches: Vec<_> = match *changes {
             Changes::Entries(paths) => paths
                 .iter()
                 .map(|&(folder, text)| self.of_path(&caller, caller.path(folder, text), false))
@@ -129,10 +131,14 @@ impl Watch {
                 vec![self.of_address(&caller, matches!(changes, Changes::Binds))]
             }
         };
+        // No link or rename can cross a mount.
+        let is_within = reaches.iter().all(|reach| matches!(reach, Reach::Mounted));
         let mut state = self.state();
         for reach in reaches {
             let touched = match reach {
                 Reach::Allowed(touched) => touched,
+                Reach::Mounted if is_within => Touched::PrivateFiles,
+                Reach::Mounted => Touched::SharedThings,
                 Reach::Done => return Some(0),
                 Reach::Forbidden => {
                     state.was_refused = true;
@@ -180,7 +186,9 @@ impl Watch {
         let is_scratch = scratch
             .is_some_and(|Scratch { shared, .. }| real.starts_with(&shared) && real != shared);
         self.state().may_be_set_apart |= is_scratch;
-        if real.starts_with(&self.bounds.private) || is_scratch && is_apart {
+        if is_scratch && is_apart {
+            Reach::Mounted
+        } else if real.starts_with(&self.bounds.private) {
             Reach::Allowed(Touched::PrivateFiles)
         } else if real.starts_with(&self.bounds.protected) && !real.starts_with(&self.bounds.target)
         {

@@ -65,6 +65,10 @@ impl Aliases {
         self.own_roots.extend(MODULE.captures_iter(text).map(|it| it[1].to_owned()));
     }
 
+    pub fn is_own_macro(&self, name: &str) -> bool {
+        self.macros.contains(name)
+    }
+
     /// Whether `written::NAME` is sure to mean none of a name's definitions.
     pub fn is_another_type(&self, written: &str, name: &Name) -> bool {
         let mut roots = self.imported.get(written).into_iter().flatten();

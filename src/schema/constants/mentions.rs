@@ -32,11 +32,12 @@ const PLAIN_MACROS: [&str; 17] = [
 const FORMATTING_MACROS: [&str; 10] =
     ["anyhow", "bail", "debug", "error", "event", "eyre", "format_err", "info", "trace", "warn"];
 
-/// The attributes of thiserror, derive_more, clap, builders, rstest and tracing that take expressions.
-/// The first two take a format.
-const ATTRIBUTES_WITH_CODE: [&str; 9] =
-    ["error", "display", "arg", "clap", "command", "structopt", "builder", "case", "instrument"];
-const ATTRIBUTES_WITH_A_FORMAT: &[&str] = ATTRIBUTES_WITH_CODE.split_at(2).0;
+/// The attributes of thiserror and derive_more that take a format and its arguments.
+const ATTRIBUTES_WITH_A_FORMAT: [&str; 2] = ["display", "error"];
+
+/// Those of clap, of builders and of tracing that take expressions.
+const ATTRIBUTES_WITH_CODE: [&str; 6] =
+    ["arg", "builder", "clap", "command", "instrument", "structopt"];
 
 /// The macros that show the text of their arguments.
 const QUOTING_MACROS: [&str; 4] = ["ensure", "quote", "quote_spanned", "stringify"];
@@ -85,6 +86,14 @@ pub(super) enum Borrow {
 pub(super) struct Hint<'a> {
     pub word: &'a str,
     pub speaker: Speaker,
+    /// The macro, if not of std, that is taken to make a format of it.
+    pub formatted_by: Option<&'a str>,
+}
+
+impl Hint<'_> {
+    fn new(word: &str, speaker: Speaker) -> Hint<'_> {
+        Hint { word, speaker, formatted_by: None }
+    }
 }
 
 /// Whose code a hint would be.
@@ -94,7 +103,7 @@ pub(super) enum Speaker {
     Doctest,
     /// One that a test may write and compile.
     OtherCrate,
-    /// A format of std's, whose arguments end at this offset; and whether they do so in a comma.
+    /// A format, whose arguments end at this offset; and whether they do so in a comma.
     Format(usize, bool),
 }
 
@@ -198,14 +207,14 @@ impl<'a> Tokens<'a> {
                 outer
             }
             [outer @ .., Group::Attribute(name), Group::Code]
-                if at == name + 2 && is_one_of(*name, ATTRIBUTES_WITH_A_FORMAT) =>
+                if at == name + 2 && is_one_of(*name, &ATTRIBUTES_WITH_A_FORMAT) =>
             {
                 outer
             }
             _ => return hint,
         };
         let is_code = |group: &Group| match *group {
-            Group::Attribute(name) => is_one_of(name, &ATTRIBUTES_WITH_CODE),
+            Group::Attribute(name) => self.takes_code(name),
             other => !other.may_be_text(),
         };
         // Outside its braces, a word of an attribute's string is a hint too.
@@ -220,7 +229,11 @@ impl<'a> Tokens<'a> {
         let closing = closing((at..self.leaves.len()).map(|it| self.token(it))).map(|it| at + it);
         let speaker =
             closing.map(|it| Speaker::Format(self.leaves[it].start, self.before(it, 1) == ","));
-        Hint { speaker: speaker.unwrap_or(hint.speaker), ..hint }
+        let formatted_by = match groups.last() {
+            Some(Group::OtherMacro(name)) => Some(self.token(*name)),
+            _ => None,
+        };
+        Hint { speaker: speaker.unwrap_or(hint.speaker), formatted_by, ..hint }
     }
 
     fn group_at(&self, at: usize) -> Group {
@@ -320,20 +333,33 @@ impl<'a> Tokens<'a> {
 
     /// Whether the path between these tokens names a constant in code that an attribute passes on.
     fn is_a_value_of_an_attribute(&self, first: usize, last: usize, groups: &[Group]) -> bool {
-        let is_in = |wanted: &str| {
-            groups
-                .iter()
-                .any(|it| matches!(*it, Group::Attribute(name) if self.token(name) == wanted))
-        };
+        let name = groups.iter().find_map(|group| match group {
+            Group::Attribute(name) => Some(*name),
+            _ => None,
+        });
         let (before, after) = (self.before(first, 1), self.token(last + 1));
         // Tracing takes a lone word for the name of a field.
-        let is_a_field = is_in("instrument");
-        ATTRIBUTES_WITH_CODE.into_iter().any(is_in)
+        let is_a_field = name.is_some_and(|it| self.token(it) == "instrument");
+        name.is_some_and(|it| self.takes_code(it))
             && !groups.iter().any(|it| it.may_be_text())
             && !self.token(last).contains(char::is_lowercase)
             && (before == "="
                 || !is_a_field && ["(", "[", ",", "&", "+", "-", "*"].contains(&before))
             && !["=", ":", ">", "!", "("].contains(&after)
+    }
+
+    /// Whether the attribute with its name at this token passes expressions on as they are.
+    fn takes_code(&self, name: usize) -> bool {
+        let text = &self.source.text;
+        match self.token(name) {
+            // Old versions of derive_more take `fmt = "…"`, and only paths after it.
+            it if ATTRIBUTES_WITH_A_FORMAT.contains(&it) => {
+                self.token(name + 2).ends_with(['"', '#'])
+            }
+            // That of test-case makes the test's name of the expression.
+            "case" => text.contains("rstest") && !text.contains("test_case"),
+            it => ATTRIBUTES_WITH_CODE.contains(&it),
+        }
     }
 
     fn borrow(&self, first: usize, last: usize) -> Borrow {
@@ -366,8 +392,8 @@ fn in_comments(comments: &str) -> impl Iterator<Item = Hint<'_>> {
         let words = line.split(|c: char| !c.is_alphanumeric() && !"_`".contains(c));
         // A derive may make a format of a doc comment.
         let captured = line.split('{').skip(1).filter_map(|it| it.split(['}', ':']).next());
-        let own = captured.map(|word| Hint { word, speaker: Speaker::OwnCode });
-        words.map(|word| Hint { word, speaker: Speaker::Doctest }).chain(own)
+        let own = captured.map(|word| Hint::new(word, Speaker::OwnCode));
+        words.map(|word| Hint::new(word, Speaker::Doctest)).chain(own)
     })
 }
 
@@ -383,7 +409,7 @@ fn in_literal(token: &str, in_attribute: bool) -> impl Iterator<Item = Hint<'_>>
         };
         // As in `{n:0WIDTH$}`.
         let words = words::of(part).map(|word| word.trim_start_matches('0'));
-        words.filter(may_be_code).map(move |word| Hint { word, speaker })
+        words.filter(may_be_code).map(move |word| Hint::new(word, speaker))
     })
 }
 

@@ -69,7 +69,7 @@ impl Names {
         for (index, reading) in readings.iter().enumerate() {
             names.note_mentions(index, reading, unseen, places);
             names.note_passed(&readings, reading, &macros, unseen);
-            names.note_hints(index, reading);
+            names.note_hints(index, reading, unseen);
             names.note_definitions(reading, looping);
         }
         let is_recursive = |(word, name): &(&String, &Name)| {
@@ -265,7 +265,7 @@ impl Names {
         }
     }
 
-    fn note_hints(&mut self, index: usize, reading: &Reading) {
+    fn note_hints(&mut self, index: usize, reading: &Reading, unseen: &Unseen) {
         for hint in &reading.hints {
             let is_in_a_definition = |at| self.around(reading, at).next().is_some();
             let is_in_a_definition =
@@ -283,6 +283,7 @@ impl Names {
                 Speaker::Format(at, has_comma)
                     if !(is_in_a_definition
                         || name.is_function()
+                        || hint.formatted_by.is_some_and(|it| unseen.aliases.is_own_macro(it))
                         || reading.file.source.runs_at_build) =>
                 {
                     name.captures.insert((index, (at, has_comma)));

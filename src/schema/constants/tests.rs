@@ -333,6 +333,7 @@ fn a_format_of_a_log_or_an_error_is_given_the_choice() {
     check(&[
         (Compared, &with("fn f() { info!(field = \"{N}\") }")),
         (Compared, &with("fn f() { info!(\"{N}\" = a) }")),
+        (Compared, &with("macro_rules! bail { () => {} } fn f() { bail!(\"{N}\") }")),
         (Compared, &with("fn f() { m!(info!(\"{N}\")) }")),
         (Compared, &with("enum E { #[error(\"{0} N\")] A(u8) }")),
         (Compared, &with("struct S { #[arg(help = \"{N}\")] a: u8 }")),
@@ -343,13 +344,24 @@ fn a_format_of_a_log_or_an_error_is_given_the_choice() {
 #[test]
 fn an_attribute_that_is_known_to_take_code_is_given_the_choice() {
     let with = |attribute: &str| format!("const N: u8 = 3; struct S {{ #[{attribute}] a: u8 }}");
-    for attribute in ["arg(long, env = a::N)", "command(styles(N))", "error(\"{}\", N.get())"] {
+    for attribute in [
+        "arg(long, env = a::N)",
+        "command(styles(N))",
+        "error(\"{}\", N.get())",
+        "rstest] #[case(N)",
+    ] {
         let (strategy, text) = plan(&with(attribute));
         assert!(strategy == AtUses && text.contains("N__1,2=>"), "{text}");
     }
-    for attribute in
-        ["test_case(N)", "arg(N = a)", "arg(a = f::<N>)", "arg(a = m!(N))", "instrument(fields(N))"]
-    {
+    for attribute in [
+        "test_case(N)",
+        "case(N)",
+        "display(fmt = \"{}\", N)",
+        "arg(N = a)",
+        "arg(a = f::<N>)",
+        "arg(a = m!(N))",
+        "instrument(fields(N))",
+    ] {
         assert_eq!(plan(&with(attribute)).0, Compared, "{attribute}");
     }
 }

@@ -39,7 +39,9 @@ impl Tree {
             let path = beside.join(name);
             match wanted.contains(name) {
                 true => put_link(&self.root.join(name), &path).cannot("write", &path)?,
-                false => remove(&path).cannot("remove", &path)?,
+                false if path.is_symlink() => remove(&path).cannot("remove", &path)?,
+                // A build script has made it, and will not be run again.
+                false => {}
             }
         }
         Ok(())

@@ -119,9 +119,14 @@ impl Tree {
         self.above.lay_out().cannot("write to", &self.root)?;
         let entries = self.frozen.stamps.keys().filter_map(|path| path.iter().next());
         self.link_entries(entries.map(Into::into).collect())?;
-        let is_laid_out = |(folder, _): &&mut (PathBuf, _)| !folder.starts_with(&self.targets.1);
-        for (folder, known) in self.frozen.listings.iter_mut().filter(is_laid_out) {
+        let (above, beside) = (self.above.folders().count(), self.beside().to_owned());
+        for (folder, known) in self.frozen.listings.iter_mut().take(above) {
             *known = listing(folder);
+        }
+        // What a build script has left there is lost.
+        if let Some((_, known)) = self.frozen.listings.get_mut(above) {
+            let present = listing(&beside);
+            known.retain(|name, kind| present.get(name) == Some(kind));
         }
         self.remove_litter()
     }

@@ -6,6 +6,10 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use super::Tree;
+use crate::workspace::normalise;
+
+/// The tables whose `path` is not that of a dependency. Other targets are in arrays.
+const OF_THE_PACKAGE: [&str; 2] = ["lib", "package"];
 
 impl Tree {
     /// What a file must say instead, if it is such a manifest.
@@ -14,6 +18,9 @@ impl Tree {
             self.manifests.iter().any(|known| known == path).then(|| parse(content))??;
         let mut manifest = original.clone();
         self.redirect_paths(&mut manifest);
+        let lists = manifest.iter_mut().filter(|(key, _)| !OF_THE_PACKAGE.contains(&key.as_str()));
+        let folder = self.root.join(path).with_file_name("");
+        lists.for_each(|(_, list)| self.anchor_paths(list, &folder));
         if path == "Cargo.toml" && self.is_inside_another_workspace() {
             manifest.entry("workspace").or_insert(Table::new().into());
         }
@@ -35,6 +42,22 @@ impl Tree {
                     }
                 }
                 _ => {}
+            }
+        }
+    }
+
+    /// A relative `path` out of the workspace would lead nowhere from the links beside the target folder.
+    fn anchor_paths(&self, list: &mut Value, folder: &Path) {
+        let entries = list.as_table_mut().into_iter().flatten();
+        for (key, value) in entries.filter(|(key, _)| *key != "metadata") {
+            match value {
+                Value::String(path) if key == "path" => {
+                    let whole = normalise(&folder.join(&path));
+                    if Path::new(path).is_relative() && !whole.starts_with(normalise(&self.root)) {
+                        *path = whole.to_string_lossy().into_owned();
+                    }
+                }
+                _ => self.anchor_paths(value, folder),
             }
         }
     }

@@ -39,6 +39,7 @@ fn a_way_out_of_that_folder_keeps_a_test_alone() {
         "write(folder.join(\"../../log\"), \"\")".to_owned(),
         format!("{link}.and_then(|()| write(folder.join(\"out/log\"), \"\"))"),
         "write(\"/proc/self/cwd/log\", \"\")".to_owned(),
+        "rename(folder.join(\"file\"), std::env::temp_dir().join(\"log\"))".to_owned(),
         "remove_dir_all(folder.parent().unwrap())".to_owned(),
     ] {
         assert!(runs_alone(&project(&format!("let _ = {way_out};"))), "{way_out}");

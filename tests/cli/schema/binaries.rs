@@ -53,25 +53,39 @@ fn a_test_that_links_no_mutated_code_is_still_forked() {
 #[test]
 fn a_test_that_looks_for_the_workspace_above_the_target_folder_finds_the_mutants() {
     let project = Project::empty();
-    project
-        .write("Cargo.toml", "[package]\nname = \"nest\"\nedition = \"2021\"\n[features]\nx = []");
-    project.write("src/lib.rs", "#![deny(warnings)]\npub fn n() -> u8 { 3 }");
-    project.write("examples/show.rs", "fn main() { print!(\"{}\", nest::n()) }");
-    project.write("tests/expected", "3");
+    project.write("sibling/Cargo.toml", "[package]\nname = \"sibling\"\nedition = \"2021\"");
+    project.write("sibling/src/lib.rs", "");
     project.write(
-        "tests/up.rs",
+        "app/Cargo.toml",
+        "[package]\nname = \"nest\"\nedition = \"2021\"\n[features]\nx = []\n\
+         [dependencies]\nsibling = { path = \"../sibling\" }",
+    );
+    project.write(
+        "app/build.rs",
+        r#"fn main() {
+            let out = std::path::PathBuf::from(std::env::var("OUT_DIR").unwrap());
+            std::fs::write(out.ancestors().nth(5).unwrap().join("made"), "").unwrap();
+        }"#,
+    );
+    project.write("app/src/lib.rs", "#![deny(warnings)]\npub fn n() -> u8 { 3 }");
+    project.write("app/examples/show.rs", "fn main() { print!(\"{}\", nest::n()) }");
+    project.write("app/tests/expected", "3");
+    project.write(
+        "app/tests/up.rs",
         r#"#[test] fn up() {
             let own = std::env::current_exe().unwrap();
-            let expected = std::fs::read(own.ancestors().nth(4).unwrap().join("tests/expected"));
+            let root = own.ancestors().nth(4).unwrap();
+            assert!(root.join("made").exists());
             let mut cargo = std::process::Command::new(env!("CARGO"));
             cargo.current_dir(env!("CARGO_TARGET_TMPDIR"));
             let shown = cargo.args(["run", "--example=show", "--features=x"]).output().unwrap();
-            assert_eq!(shown.stdout, expected.unwrap());
+            assert_eq!(shown.stdout, std::fs::read(root.join("tests/expected")).unwrap());
         }"#,
     );
+    let arguments =
+        ["mutate", "--manifest-path=app/Cargo.toml", "--re=`3` with `4`", "--timeout=60"];
     for (engine, row) in [("schema", "2 3>4 killed"), ("rebuild", "2 3>4 killed rebuilt")] {
-        let arguments =
-            ["mutate", "--re=`3` with `4`", "--timeout=60", "--format=json", "--engine"];
-        assert_eq!(super::rows(&project.mbt(&[&arguments[..], &[engine]].concat()).json()), [row]);
+        let run = project.mbt(&[&arguments[..], &["--format=json", "--engine", engine]].concat());
+        assert_eq!(super::rows(&run.json()), [row]);
     }
 }
