@@ -87,7 +87,7 @@ pub(crate) fn compile<'a>(
         time: Duration::from_secs(30) + began.elapsed() * 5,
         bars_slow_constants: !built.has_slow_constant,
     };
-    let scripts = scripts::with_mutants(&built, &build.target(), (build.site.workspace, &other));
+    let scripts = scripts::with_mutants(&built, build.target(), (build.site.workspace, &other));
     let Built { libraries, has_dynamic_libraries, .. } = built;
     let measures =
         Measures { build_time, limit, libraries, has_dynamic_libraries, equalities, scripts };

@@ -78,7 +78,7 @@ impl PlainDir {
     }
 
     fn named(origin: &SchemaBuild, name: &str, flavour: Flavour) -> Result<PlainDir> {
-        let mut dir = BuildDir::new(&origin.site, name, flavour, &origin.target())?;
+        let mut dir = BuildDir::new(&origin.site, name, flavour, origin.target())?;
         let lock = std::fs::read(origin.root().join("Cargo.lock")).ok();
         let files = origin.schema.files.iter();
         let texts = files.map(|file| (&*file.source.path, text(origin, file, None, flavour).text));

@@ -26,8 +26,10 @@ pub(crate) struct SchemaBuild<'a> {
     pub(super) pruned: PrunedDevDeps,
     pub(super) doctests: Doctests,
     dir: Mutex<BuildDir>,
+    // These three are asked for during a build too, when `dir` is locked.
     root: PathBuf,
     folder: PathBuf,
+    target: PathBuf,
     places: Places,
     /// Once it has been built again, the first text of each file, and the places in those.
     first: Option<(Vec<Woven>, Places)>,
@@ -61,6 +63,7 @@ impl<'a> SchemaBuild<'a> {
             doctests: Doctests::default(),
             root: dir.tree.root().to_owned(),
             folder: dir.folder.clone(),
+            target: dir.target(),
             dir: Mutex::new(dir),
             places: Places::default(),
             first: None,
@@ -89,8 +92,8 @@ impl<'a> SchemaBuild<'a> {
         self.dir().tree.is_changed()
     }
 
-    pub fn target(&self) -> PathBuf {
-        self.dir().target()
+    pub fn target(&self) -> &Path {
+        &self.target
     }
 
     pub(super) fn build_first(&mut self) -> Result<Accepted> {

@@ -168,8 +168,16 @@ impl Mutate {
         if let Some(budget) = self.budget {
             matrix.reach(Goal { cells: Wanted::Rows(&free), ..first }, on_row)?;
             let (sampling, mut taken) = (Instant::now(), 0);
-            let times = || [sampling.elapsed(), budget.saturating_sub(began.elapsed())];
-            while let Some(sample) = matrix.planner.next_sample(matrix.record(), taken, times()) {
+            let builds = |it: &Matrix| Duration::from_secs_f64(it.record().run.timings.builds);
+            let first_builds = builds(matrix);
+            // An optimised build says nothing of the pace of the samples after it.
+            let times = |it: &Matrix| {
+                let spent = (sampling.elapsed() + first_builds).saturating_sub(builds(it));
+                [spent, budget.saturating_sub(began.elapsed())]
+            };
+            while let Some(sample) =
+                matrix.planner.next_sample(matrix.record(), taken, times(matrix))
+            {
                 matrix.reach(Goal { cells: Wanted::Sample(&sample), ..first }, on_row)?;
                 taken = sample.taken();
             }

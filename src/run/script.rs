@@ -79,11 +79,11 @@ impl<'a> ScriptRunner<'a> {
             deadlocks: trial.deadlocks,
             note_sleep: None,
         };
-        let built = || (!self.worker.is_watchful()).then(|| times_in(&self.build.target()));
+        let built = || (!self.worker.is_watchful()).then(|| times_in(self.build.target()));
         let before = self.built.take().or_else(built);
         let ended = self.worker.launch_leaving_files(&launch, trial)?.ended;
         let (printed, length) = self.worker.printed().cannot("read", "a build script's output")?;
-        let after = before.as_ref().map(|_| times_in(&self.build.target()));
+        let after = before.as_ref().map(|_| times_in(self.build.target()));
         let has_strayed =
             ended.touched == Touched::SharedThings || self.build.is_changed() || after != before;
         self.built = after.filter(|_| !has_strayed);

@@ -95,7 +95,7 @@ fn a_switch_in_a_macro_makes_no_mutant_of_its_caller_unviable() {
     chains.retain(|row| row.contains("filter"));
     assert_eq!(
         chains,
-        ["3 .filter(|_| b.is_some())> survived", "4 .filter(|_| a.is_empty())> survived rebuilt"]
+        ["3 .filter(|_| b.is_some())> survived", "4 .filter(|_| a.is_empty())> survived"]
     );
 }
 

@@ -175,7 +175,7 @@ fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_stays_so_until_that_
         Finished::of(command.env("CARGO_HOME", home.path(""))).says("100.0%").stderr
     };
     let busy_in = |workshop: &str| {
-        let built = project.path(format!("target/mbt/{workshop}/target/debug/deps"));
+        let built = project.path(format!("target/mbt/{workshop}/built/target/debug/deps"));
         let mut files = built.read_dir().unwrap().map(|entry| entry.unwrap().path());
         let library = files.find(|file| {
             file.to_string_lossy().contains("libbusy") && file.extension().unwrap() == "rlib"
