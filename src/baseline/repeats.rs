@@ -19,6 +19,8 @@ const MOST_RUNS: usize = 4;
 const MOST_RUNS_IF_VARYING: usize = 10;
 const TIME_FOR_RUNS: Duration = Duration::from_millis(6);
 const TIME_FOR_RUNS_IF_VARYING: Duration = Duration::from_millis(150);
+/// Threads and temporary names make most tests of a binary differ in their steps, and in nothing else.
+const TIME_FOR_RUNS_IF_STEPS_VARY: Duration = Duration::from_millis(30);
 
 /// A test that takes longer may spend that time asleep.
 const MAY_WAIT: Duration = Duration::from_millis(10);
@@ -33,6 +35,15 @@ const SLOW: Duration = Duration::from_millis(250);
 /// A test that needs more than the usual limit is given up to this.
 const MOST_MEMORY: u64 = 16 << 30;
 
+/// How far the path of a run differs from those before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Detour {
+    None,
+    InSteps,
+    /// In what it reaches or infects.
+    InProbes,
+}
+
 /// What the runs of one test on the original showed.
 pub(super) struct Baseline {
     /// With its behaviour and stability.
@@ -46,6 +57,8 @@ pub(super) struct Baseline {
     always_seen: Option<Vec<u32>>,
     /// The marks that any run left, by mutant number.
     pub infection: BTreeMap<u32, u32>,
+    /// The greatest of any run.
+    detour: Detour,
 }
 
 /// A test may fail only because it reserves more than the limit, for large stacks or a sanitizer's
@@ -97,6 +110,7 @@ fn observe_as(
         seen: Vec::new(),
         always_seen: None,
         infection: BTreeMap::new(),
+        detour: Detour::None,
     };
     baseline.add_probes(worker)?;
     baseline.trial.isolation = first.isolation;
@@ -124,11 +138,16 @@ fn observe_as(
             baseline.trial.isolation = isolation.max(observed.isolation);
         }
         let again = observed.behaviour;
-        let took_another_path = baseline.add_probes(worker)?
-            || again.steps != first.behaviour.steps && again.outcome.passed();
+        let detour = if baseline.add_probes(worker)? {
+            Detour::InProbes
+        } else if again.steps != first.behaviour.steps && again.outcome.passed() {
+            Detour::InSteps
+        } else {
+            Detour::None
+        };
         (runs, spent, most_steps) =
             (runs + 1, spent + again.micros, most_steps.max(again.steps.unwrap_or(0)));
-        baseline.compare(again, took_another_path);
+        baseline.compare(again, detour);
     }
     let Behaviour { outcome, peak_kib, .. } = baseline.test.baseline;
     let (steps, time) = if outcome == Outcome::Hang {
@@ -244,18 +263,21 @@ impl Baseline {
 
     fn wants_another_run(&self, runs: usize, spent: Duration) -> bool {
         let takes_other_paths = self.test.stability == Stability::Varies;
-        let varies = takes_other_paths || self.test.output_varies;
+        let varies = self.detour == Detour::InProbes || self.test.output_varies;
         let fails = !self.test.baseline.outcome.passed();
         match self.test.baseline.outcome {
             Outcome::Hang | Outcome::OutOfMemory => false,
             _ if self.test.stability == Stability::Flaky => false,
             _ if runs < 2 || (fails || takes_other_paths) && runs < 3 => true,
             _ if varies || fails => runs < MOST_RUNS_IF_VARYING && spent < TIME_FOR_RUNS_IF_VARYING,
+            _ if takes_other_paths => {
+                runs < MOST_RUNS_IF_VARYING && spent < TIME_FOR_RUNS_IF_STEPS_VARY
+            }
             _ => runs < MOST_RUNS && spent < TIME_FOR_RUNS,
         }
     }
 
-    fn compare(&mut self, again: Behaviour, took_another_path: bool) {
+    fn compare(&mut self, again: Behaviour, detour: Detour) {
         let (test, passed) = (&mut self.test, again.outcome.passed());
         test.output_varies |=
             again.output != test.baseline.output || again.failure != test.baseline.failure;
@@ -268,9 +290,10 @@ impl Baseline {
         }
         // The first run also pays for starting the server.
         test.baseline.micros = test.baseline.micros.min(again.micros);
-        if took_another_path {
+        if detour != Detour::None {
             test.stability = Stability::Varies;
         }
+        self.detour = self.detour.max(detour);
     }
 }
 
@@ -279,7 +302,8 @@ mod tests {
     use super::*;
 
     /// The stability after a first run that passes and these further ones, and how many were made.
-    fn after(further: &[(Outcome, bool)]) -> (Stability, usize) {
+    /// Each takes so many milliseconds.
+    fn after(further: &[(Outcome, Detour)], each: u64) -> (Stability, usize) {
         let trial = Trial::unlimited(Switch::Probing, 0);
         let mut baseline = Baseline {
             test: Test::default(),
@@ -288,21 +312,34 @@ mod tests {
             seen: Vec::new(),
             always_seen: None,
             infection: BTreeMap::new(),
+            detour: Detour::None,
         };
         let mut runs = 1;
-        while baseline.wants_another_run(runs, Duration::ZERO) {
-            let (outcome, took_another_path) = further[(runs - 1).min(further.len() - 1)];
-            baseline.compare(Behaviour { outcome, ..Behaviour::default() }, took_another_path);
+        while baseline.wants_another_run(runs, Duration::from_millis(each * runs as u64)) {
+            let (outcome, detour) = further[(runs - 1).min(further.len() - 1)];
+            baseline.compare(Behaviour { outcome, ..Behaviour::default() }, detour);
             runs += 1;
         }
         (baseline.test.stability, runs)
     }
 
+    const SAME: (Outcome, Detour) = (Outcome::Pass, Detour::None);
+    const OTHER_STEPS: (Outcome, Detour) = (Outcome::Pass, Detour::InSteps);
+    const OTHER_PROBES: (Outcome, Detour) = (Outcome::Pass, Detour::InProbes);
+
     #[test]
     fn a_test_is_run_more_often_once_it_varies_and_no_more_once_it_is_flaky() {
-        let (same, other_path) = ((Outcome::Pass, false), (Outcome::Pass, true));
-        assert_eq!(after(&[same]), (Stability::Stable, MOST_RUNS));
-        assert_eq!(after(&[other_path, same]), (Stability::Varies, MOST_RUNS_IF_VARYING));
-        assert_eq!(after(&[same, (Outcome::Fail, false)]), (Stability::Flaky, 3));
+        assert_eq!(after(&[SAME], 0), (Stability::Stable, MOST_RUNS));
+        assert_eq!(after(&[OTHER_STEPS, SAME], 0), (Stability::Varies, MOST_RUNS_IF_VARYING));
+        assert_eq!(after(&[SAME, (Outcome::Fail, Detour::None)], 0), (Stability::Flaky, 3));
+    }
+
+    #[test]
+    fn a_longer_test_gets_many_runs_only_if_it_reaches_other_code() {
+        assert_eq!(after(&[SAME], 12), (Stability::Stable, 2));
+        assert_eq!(after(&[OTHER_STEPS], 12), (Stability::Varies, 3));
+        assert_eq!(after(&[OTHER_PROBES, OTHER_STEPS], 12), (Stability::Varies, 10));
+        assert_eq!(after(&[OTHER_STEPS, OTHER_PROBES, SAME], 12), (Stability::Varies, 10));
+        assert_eq!(after(&[OTHER_PROBES], 500), (Stability::Varies, 3));
     }
 }
