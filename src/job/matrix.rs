@@ -113,21 +113,12 @@ impl<'a> Matrix<'a> {
     ) -> Result<()> {
         let Matrix { observed: Observed { record, runner, candidates }, planner, killers } = self;
         let events = runner.build.site.events.clone();
-        // For each mutant, how many tasks are left, and the work of them all.
-        let mut left: HashMap<_, (usize, u64)> = HashMap::new();
-        for task in tasks {
-            let (tasks, work) = left.entry(task.mutant).or_default();
-            *tasks += 1;
-            *work +=
-                if let By::Switches(extent) = by { plan::work(record, task, extent) } else { 1 };
-        }
-        events.begin(phase(
-            record,
-            by,
-            tasks,
-            left.len(),
-            left.values().map(|(_, work)| work).sum(),
-        ));
+        let work_of = |task| match by {
+            By::Switches(extent) => plan::work(record, task, extent),
+            By::Rebuilds(_) => 1,
+        };
+        let work = HashMap::<_, _>::from_iter(tasks.iter().map(|it| (it.mutant, work_of(it))));
+        events.begin(phase(record, by, tasks, work.values().sum()));
         let Record { run, tests, mutants, probes, functions, .. } = record;
         let batch = Batch { tasks, order: &|task| order(killers, task) };
         execute(runner, by, batch, (&mut run.timings, functions.len()), &mut |task, found| {
@@ -151,15 +142,11 @@ impl<'a> Matrix<'a> {
                     events.send(Event::Survived(Box::new(Mutant::clone(mutant))));
                 }
             }
-            let (tasks, work) = left.entry(task.mutant).or_default();
-            *tasks -= 1;
-            if *tasks == 0 {
-                let missed = is_missed(&mutants[task.mutant.index()].row, tests);
-                events.send(Event::Advanced {
-                    work: *work,
-                    missed: missed && goal.hangs == Hangs::Confirm,
-                });
-            }
+            let missed = is_missed(&mutants[task.mutant.index()].row, tests);
+            events.send(Event::Advanced {
+                work: work[&task.mutant],
+                missed: missed && goal.hangs == Hangs::Confirm,
+            });
             Ok(())
         })
     }
@@ -169,7 +156,8 @@ fn order(killers: &RwLock<Killers>, task: &Task) -> Vec<TestId> {
     killers.read().unwrap_or_else(PoisonError::into_inner).order(task)
 }
 
-fn phase(record: &Record, by: By, tasks: &[Task], mutants: usize, work: u64) -> Phase {
+fn phase(record: &Record, by: By, tasks: &[Task], work: u64) -> Phase {
+    let mutants = tasks.len();
     let rows = || tasks.iter().map(|task| &record[task.mutant].row);
     let is_for_verdicts = tasks.iter().all(|task| task.until == Until::FirstKill);
     match by {

@@ -15,8 +15,6 @@ const SHARE_RUN_TO_FIRST_KILL: f64 = 0.3;
 const SECONDS_OF_THE_GUESS: f64 = 1.0;
 /// What the cells that run on take of a verdict. The clock decides after that, however fast they are.
 const SECONDS_RUNNING_ON: f64 = 1.0;
-/// No task should be longer than this part of a worker's share.
-const TASKS_OF_A_WORKER: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct LongCell {
@@ -120,8 +118,7 @@ impl Planner {
         self.whole_cells(record, goal, &rows, &self.long_cells(record, goal, &rows))
     }
 
-    /// Runs `cells` to their end, and settles the rows that have none. A row that was put off is
-    /// split if it would keep one worker busy after the others.
+    /// Runs `cells` to their end, and settles the rows that have none.
     pub(super) fn whole_cells(
         &self,
         record: &Record,
@@ -129,26 +126,14 @@ impl Planner {
         rows: &[&Due],
         cells: &[LongCell],
     ) -> Step {
-        let most = seconds_of(cells) / (TASKS_OF_A_WORKER * self.facts.workers) as f64;
         let of_row: HashMap<_, _> =
             cells.chunk_by(|a, b| a.mutant == b.mutant).map(|row| (row[0].mutant, row)).collect();
-        let mut tasks = Vec::new();
-        for row in rows {
-            let Some(cells) = of_row.get(&row.mutant) else {
-                tasks.extend(
-                    row.switched.is_empty().then(|| row.switch_task(record, Vec::new(), goal)),
-                );
-                continue;
-            };
-            let is_split = goal.until == Until::End
-                && self.facts.workers > 1
-                && seconds_of(cells) > most
-                && cells.iter().all(|cell| self.put_off.contains_key(&(cell.mutant, cell.test)));
-            let parts = cells.chunks(if is_split { 1 } else { cells.len() });
-            tasks.extend(parts.map(|part| {
-                row.switch_task(record, part.iter().map(|it| it.test).collect(), goal)
-            }));
-        }
+        let task = |row: &&Due| {
+            let cells = of_row.get(&row.mutant).copied().unwrap_or_default();
+            (!cells.is_empty() || row.switched.is_empty())
+                .then(|| row.switch_task(record, cells.iter().map(|it| it.test).collect(), goal))
+        };
+        let mut tasks = Vec::from_iter(rows.iter().filter_map(task));
         sort(&mut tasks, record, |task| {
             let seconds =
                 task.tests.iter().map(|&test| self.seconds(record, task.mutant, test, goal.until));

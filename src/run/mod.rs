@@ -1,6 +1,7 @@
 //! Runs cells in confinement: a program, a test, a mutant and limits give a behaviour. It does not
 //! know why a cell was asked for.
 
+mod ahead;
 mod company;
 mod cores;
 mod load;

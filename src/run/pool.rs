@@ -64,7 +64,7 @@ pub(super) fn in_turns<W: Send, J: Sync, R: Send>(
 }
 
 /// Even a worker that panics must leave no other waiting.
-struct OnDrop<F: Fn()>(F);
+pub(super) struct OnDrop<F: Fn()>(pub F);
 
 impl<F: Fn()> Drop for OnDrop<F> {
     fn drop(&mut self) {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::ahead::{Done, Rows};
 use super::cores::Cores;
 use super::pool::{Next, in_turns};
 use super::row::{self, Turn};
@@ -53,26 +54,42 @@ impl Executor for Switches<'_, '_> {
             (Next::End, Some(cores)) => cores.close(),
             _ => {}
         };
-        let work = |seat: &mut Seat, task: &Task| {
-            let worker = match seat {
-                Seat::Taken(worker) => &mut **worker,
-                Seat::Spare(Some(worker)) => worker,
-                Seat::Spare(empty) => empty.insert(make()?),
-            };
-            let _span = build.span_of(task.mutant).entered();
-            worker.memory.clear_seen(functions).cannot("write to", "shared memory")?;
-            let mut switched = Switched::new(worker, build, cores.as_ref(), task, extent);
-            let cells = row::run(task, &(batch.order)(task), columns, &mut |test, trial, turn| {
-                switched.run(test, &columns[test.index()], trial, turn)
-            })?;
-            let Switched { doubtful, put_off, .. } = switched;
-            let entered = worker.memory.seen(functions).cannot("read", "shared memory")?;
-            Ok(Findings { cells, build: Build::Shared { entered }, doubtful, put_off })
+        let shift = Shift {
+            batch,
+            columns,
+            build,
+            cores: cores.as_ref(),
+            extent,
+            functions,
+            rows: Rows::new(batch.tasks.len()),
         };
+        let work = |seat: &mut Seat, job: &Job| match *job {
+            Job::Row(task) => shift.run_row(task, || seat.worker(&make)).map(Some),
+            Job::Help => {
+                while let Some(task) = shift.rows.neediest() {
+                    shift.help(task, seat.worker(&make)?)?;
+                }
+                Ok(None)
+            }
+        };
+        // Short cells learn from those before them in their row, and a row of them is soon done.
+        let helpers = if extent == Extent::Whole { at_once } else { 0 };
+        let jobs = (0..batch.tasks.len()).map(Job::Row).chain(vec![Job::Help; helpers]);
         let spares = spares[..at_work + on_call].iter_mut().map(Seat::Spare);
         let mut seats = Vec::from_iter(workers.iter_mut().map(Seat::Taken).chain(spares));
-        in_turns(&mut seats, batch.tasks, before, work, done)
+        in_turns(&mut seats, &Vec::from_iter(jobs), before, work, |job, found| match (job, found) {
+            (&Job::Row(task), Some(found)) => done(&batch.tasks[task], found),
+            _ => Ok(()),
+        })
     }
+}
+
+#[derive(Clone, Copy)]
+enum Job {
+    /// The task of this number.
+    Row(usize),
+    /// These come last.
+    Help,
 }
 
 enum Seat<'w> {
@@ -80,12 +97,83 @@ enum Seat<'w> {
     Spare(&'w mut Option<Worker>),
 }
 
+impl Seat<'_> {
+    fn worker(&mut self, make: impl Fn() -> Result<Worker>) -> Result<&mut Worker> {
+        Ok(match self {
+            Seat::Taken(worker) => worker,
+            Seat::Spare(Some(worker)) => worker,
+            Seat::Spare(empty) => empty.insert(make()?),
+        })
+    }
+}
+
+/// What the workers of one batch share.
+struct Shift<'r> {
+    batch: Batch<'r>,
+    columns: &'r [Column],
+    build: &'r SchemaBuild<'r>,
+    /// Where there are more workers than cores.
+    cores: Option<&'r Arc<Cores>>,
+    extent: Extent,
+    functions: usize,
+    rows: Rows,
+}
+
+impl Shift<'_> {
+    fn run_row<'w>(
+        &self,
+        number: usize,
+        worker: impl FnOnce() -> Result<&'w mut Worker>,
+    ) -> Result<Findings> {
+        let task = &self.batch.tasks[number];
+        let (_span, order) = (self.build.span_of(task.mutant).entered(), (self.batch.order)(task));
+        // Before anything can fail, as helpers wait for the end of every row.
+        let own = self.rows.begin(number, &order, task.until);
+        let (mut switched, mut entered) = (Switched::new(worker()?, self, task)?, Vec::new());
+        let cells = row::run(task, &order, self.columns, &mut |test, trial, turn| {
+            if turn == Turn::Again {
+                return switched.run(test, &self.columns[test.index()], trial, turn);
+            }
+            let done = own.cell(test, &mut |test| self.run_first(&mut switched, test))?;
+            Ok(done.map(|done| {
+                entered.extend(done.entered);
+                done.behaviour
+            }))
+        })?;
+        entered.extend(self.entered_by(switched.worker)?);
+        entered.sort_unstable();
+        entered.dedup();
+        let Switched { doubtful, put_off, .. } = switched;
+        Ok(Findings { cells, build: Build::Shared { entered }, doubtful, put_off })
+    }
+
+    fn help(&self, number: usize, worker: &mut Worker) -> Result<()> {
+        let task = &self.batch.tasks[number];
+        let _span = self.build.span_of(task.mutant).entered();
+        let mut switched = Switched::new(worker, self, task)?;
+        self.rows.help(number, &mut |test| {
+            let Some(done) = self.run_first(&mut switched, test)? else { return Ok(None) };
+            Ok(Some(Done { entered: self.entered_by(switched.worker)?, ..done }))
+        })
+    }
+
+    fn run_first(&self, switched: &mut Switched, test: TestId) -> Result<Option<Done>> {
+        let column = &self.columns[test.index()];
+        let behaviour = switched.run(test, column, column.trial, Turn::First)?;
+        Ok(behaviour.map(|behaviour| Done { behaviour, entered: Vec::new() }))
+    }
+
+    /// Since it began with this mutant.
+    fn entered_by(&self, worker: &Worker) -> Result<Vec<u32>> {
+        worker.memory.seen(self.functions).cannot("read", "shared memory")
+    }
+}
+
 /// One task under way. What a mutant does in short tests, which come first, it is likely to do in
 /// long ones.
 struct Switched<'r> {
     worker: &'r mut Worker,
     build: &'r SchemaBuild<'r>,
-    /// Where there are more workers than cores.
     cores: Option<&'r Arc<Cores>>,
     mutant: MutantId,
     extent: Extent,
@@ -98,14 +186,10 @@ struct Switched<'r> {
 }
 
 impl<'r> Switched<'r> {
-    fn new(
-        worker: &'r mut Worker,
-        build: &'r SchemaBuild<'r>,
-        cores: Option<&'r Arc<Cores>>,
-        task: &Task,
-        extent: Extent,
-    ) -> Self {
-        Switched {
+    fn new(worker: &'r mut Worker, shift: &Shift<'r>, task: &Task) -> Result<Self> {
+        let Shift { build, cores, extent, functions, .. } = *shift;
+        worker.memory.clear_seen(functions).cannot("write to", "shared memory")?;
+        Ok(Switched {
             worker,
             build,
             cores,
@@ -120,7 +204,7 @@ impl<'r> Switched<'r> {
             recurses_without_end: false,
             doubtful: Vec::new(),
             put_off: Vec::new(),
-        }
+        })
     }
 
     fn run(

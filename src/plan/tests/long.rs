@@ -3,15 +3,9 @@
 use super::*;
 
 #[test]
-fn a_long_row_is_shared_among_the_workers_and_settled_afterwards() {
-    let long = |world: World| world.with_long_test(0, 1000).with_long_test(1, 2000);
-    assert_eq!(
-        long(world(&["hh"], Goal::MATRIX)).steps(Goal::MATRIX),
-        ["Short a:01", "Whole a:1 a:0", "Short a:!"]
-    );
-    let mut alone = long(world(&["hh"], Goal::MATRIX));
-    alone.planner.facts.workers = 1;
-    assert_eq!(alone.steps(Goal::MATRIX), ["Short a:01", "Whole a:01!"]);
+fn a_row_of_long_cells_is_put_off_and_then_settled() {
+    let mut world = world(&["hh"], Goal::MATRIX).with_long_test(0, 1000).with_long_test(1, 2000);
+    assert_eq!(world.steps(Goal::MATRIX), ["Short a:01", "Whole a:01!"]);
 }
 
 #[test]
@@ -72,18 +66,6 @@ fn a_cell_that_was_put_off_is_expected_to_take_a_share_of_its_test_up_to_a_limit
         [0, 1, 2].map(|test| world.planner.seconds(&world.record, MutantId(0), TestId(test), until))
     };
     assert_eq!([Until::End, Until::FirstKill].map(seconds), [[4.0, 2.0, 7.0], [3.0, 2.0, 7.0]]);
-}
-
-#[test]
-fn a_row_is_split_only_if_it_is_over_a_quarter_of_a_workers_share() {
-    let is_split = |rows| {
-        let mut world = world(&vec![".."; rows], Goal::MATRIX)
-            .with_long_test(0, 5 * SECOND)
-            .with_long_test(1, 5 * SECOND);
-        world.planner.facts.build_seconds = 1000.0;
-        world.steps(Goal::MATRIX)[1].split(' ').count() - 1 > rows
-    };
-    assert_eq!([7, 8].map(is_split), [true, false]);
 }
 
 #[test]

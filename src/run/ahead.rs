@@ -1,0 +1,302 @@
+//! Lets a worker that has no task left run cells ahead in the rows of the others.
+//!
+//! A row's own worker still goes through its tests in order, and finds some of them done. So the
+//! row ends as it would have without help, and what was run beyond its first kill is dropped.
+
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::Until;
+use super::pool::OnDrop;
+use crate::Result;
+use crate::record::{Behaviour, TestId};
+
+/// Most kills come soon, and a cell beyond one only holds up the end. So a row that ends at its
+/// first kill gets help once it has passed tests for so long.
+const MICROS_WITHOUT_HELP: u64 = 200_000;
+
+/// A cell that was run.
+pub(super) struct Done {
+    pub behaviour: Behaviour,
+    /// The functions that it entered, if another worker ran it.
+    pub entered: Vec<u32>,
+}
+
+/// Runs a cell, unless it leaves it for another time.
+pub(super) type RunCell<'a> = &'a mut dyn FnMut(TestId) -> Result<Option<Done>>;
+
+/// The rows of one batch that are under way.
+pub(super) struct Rows {
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+struct State {
+    /// By the number of the task.
+    rows: BTreeMap<usize, Row>,
+    /// Those that have not begun count too.
+    unfinished: usize,
+}
+
+struct Row {
+    until: Until,
+    untaken: VecDeque<TestId>,
+    /// `None` while the cell runs.
+    ahead: HashMap<TestId, Option<Done>>,
+    /// `None` once a test has not passed.
+    micros_passed: Option<u64>,
+}
+
+/// A row, for its own worker. It is finished when this is dropped.
+pub(super) struct OwnRow<'r> {
+    rows: &'r Rows,
+    task: usize,
+}
+
+impl Row {
+    fn wants_help(&self) -> bool {
+        let is_long = self.micros_passed.is_some_and(|it| it >= MICROS_WITHOUT_HELP);
+        !self.untaken.is_empty() && (self.until == Until::End || is_long)
+    }
+
+    fn take_ahead(&mut self) -> Option<TestId> {
+        let test = self.wants_help().then(|| self.untaken.pop_front())??;
+        self.ahead.insert(test, None);
+        Some(test)
+    }
+
+    fn note(&mut self, Behaviour { outcome, micros, .. }: &Behaviour) {
+        self.micros_passed = self.micros_passed.filter(|_| outcome.passed()).map(|it| it + micros);
+    }
+}
+
+impl Rows {
+    pub fn new(tasks: usize) -> Rows {
+        let state = State { rows: BTreeMap::new(), unfinished: tasks };
+        Rows { state: Mutex::new(state), changed: Condvar::new() }
+    }
+
+    /// The tests will be asked for in this order.
+    pub fn begin(&self, task: usize, order: &[TestId], until: Until) -> OwnRow<'_> {
+        let untaken = order.iter().copied().collect();
+        let row = Row { until, untaken, ahead: HashMap::new(), micros_passed: Some(0) };
+        self.state().rows.insert(task, row);
+        self.changed.notify_all();
+        OwnRow { rows: self, task }
+    }
+
+    /// Waits for a row that wants help, and gives the task of the one with the most tests left.
+    /// `None` once all are finished. Every task must have been given to a worker.
+    pub fn neediest(&self) -> Option<usize> {
+        let mut state = self.state();
+        while state.unfinished > 0 {
+            let needy = state.rows.iter().filter(|(_, row)| row.wants_help());
+            if let Some((&task, _)) = needy.max_by_key(|(_, row)| row.untaken.len()) {
+                return Some(task);
+            }
+            state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+        }
+        None
+    }
+
+    /// Runs cells of a row for as long as it wants help.
+    pub fn help(&self, task: usize, run: RunCell) -> Result<()> {
+        while let Some(test) = self.with_row(task, Row::take_ahead).flatten() {
+            self.run_ahead(task, test, run)?;
+        }
+        Ok(())
+    }
+
+    fn run_ahead(&self, task: usize, test: TestId, run: RunCell) -> Result<()> {
+        // Whatever happens here, the row's own worker must not wait for ever.
+        let _release = OnDrop(|| {
+            self.with_row(task, |row| {
+                if let Some(None) = row.ahead.get(&test) {
+                    row.ahead.remove(&test);
+                }
+            });
+            self.changed.notify_all();
+        });
+        if let Some(done) = run(test)? {
+            self.with_row(task, |row| {
+                row.note(&done.behaviour);
+                row.ahead.insert(test, Some(done));
+            });
+        }
+        Ok(())
+    }
+
+    fn with_row<T>(&self, task: usize, change: impl FnOnce(&mut Row) -> T) -> Option<T> {
+        self.state().rows.get_mut(&task).map(change)
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl OwnRow<'_> {
+    /// The row's next cell. While another worker is at it, this one runs ahead itself.
+    pub fn cell(&self, test: TestId, run: RunCell) -> Result<Option<Done>> {
+        let OwnRow { rows, task } = *self;
+        let mut state = rows.state();
+        while let Some(row) = state.rows.get_mut(&task) {
+            match row.ahead.get(&test) {
+                None => {
+                    if row.untaken.front() == Some(&test) {
+                        row.untaken.pop_front();
+                    }
+                    break;
+                }
+                Some(Some(_)) => return Ok(row.ahead.remove(&test).flatten()),
+                Some(None) => {}
+            }
+            if let Some(later) = row.take_ahead() {
+                drop(state);
+                rows.run_ahead(task, later, run)?;
+                state = rows.state();
+            } else {
+                state = rows.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            }
+        }
+        drop(state);
+        let done = run(test)?;
+        if let Some(done) = &done {
+            rows.with_row(task, |row| row.note(&done.behaviour));
+            rows.changed.notify_all();
+        }
+        Ok(done)
+    }
+}
+
+impl Drop for OwnRow<'_> {
+    fn drop(&mut self) {
+        let mut state = self.rows.state();
+        state.rows.remove(&self.task);
+        state.unfinished -= 1;
+        self.rows.changed.notify_all();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+
+    use super::*;
+    use crate::Error;
+    use crate::record::Outcome;
+
+    /// Each letter is a test that takes 150 ms: `.` passes, `F` fails, and `?` is left undone.
+    fn run(letters: &str, test: TestId) -> Result<Option<Done>> {
+        let outcome = match letters.as_bytes()[test.index()] {
+            b'?' => return Ok(None),
+            b'F' => Outcome::Fail,
+            _ => Outcome::Pass,
+        };
+        let behaviour = Behaviour { outcome, micros: 150_000, ..Behaviour::default() };
+        Ok(Some(Done { behaviour, entered: vec![test.0] }))
+    }
+
+    fn order(count: usize) -> Vec<TestId> {
+        Vec::from_iter((0..count as u32).map(TestId))
+    }
+
+    /// Who ran each test, if help is offered after so many: the row's `o`wn worker, a `h`elper, or both.
+    fn workers(letters: &str, until: Until, alone: usize) -> String {
+        let (rows, order) = (Rows::new(1), order(letters.len()));
+        let (own, ran) =
+            (rows.begin(0, &order, until), Mutex::new(vec![String::new(); order.len()]));
+        let by = |worker, test: TestId| {
+            ran.lock().unwrap()[test.index()].push(worker);
+            run(letters, test)
+        };
+        for &test in &order {
+            if test.index() == alone {
+                rows.help(0, &mut |test| by('h', test)).unwrap();
+            }
+            let done = own.cell(test, &mut |test| by('o', test)).unwrap();
+            assert!(done.is_none_or(|it| it.entered == [test.0]));
+        }
+        ran.into_inner().unwrap().join(" ")
+    }
+
+    #[test]
+    fn a_verdict_gets_help_once_it_has_passed_for_a_while_and_until_a_test_fails() {
+        assert_eq!(workers("....", Until::FirstKill, 1), "o o o o");
+        assert_eq!(workers("....", Until::FirstKill, 2), "o o h h");
+        assert_eq!(workers("...F.", Until::FirstKill, 2), "o o h h o");
+        assert_eq!(workers("F....", Until::FirstKill, 3), "o o o o o");
+    }
+
+    #[test]
+    fn a_whole_row_gets_help_at_once_but_its_own_worker_meets_what_is_left_undone() {
+        assert_eq!(workers("F.?F", Until::End, 0), "h h ho h");
+    }
+
+    #[test]
+    fn help_goes_to_the_row_with_most_tests_left_and_ends_with_the_last_row() {
+        let rows = Rows::new(3);
+        let begin = |task, tests, until| rows.begin(task, &order(tests), until);
+        let own = [begin(0, 2, Until::End), begin(1, 3, Until::End), begin(2, 9, Until::FirstKill)];
+        assert_eq!(rows.neediest(), Some(1));
+        drop(own);
+        assert_eq!(rows.neediest(), None);
+    }
+
+    #[test]
+    fn a_worker_runs_ahead_while_it_waits_and_takes_over_from_a_helper_that_fails() {
+        let (rows, turn, mut ran) = (Rows::new(1), Barrier::new(2), Vec::new());
+        let own = rows.begin(0, &order(2), Until::End);
+        std::thread::scope(|scope| {
+            let helper = scope.spawn(|| {
+                rows.help(0, &mut |_| {
+                    turn.wait();
+                    turn.wait();
+                    Err(Error::usage("no"))
+                })
+            });
+            turn.wait();
+            let done = own.cell(TestId(0), &mut |test| {
+                ran.push(test.0);
+                (test.0 == 1).then(|| turn.wait());
+                run("..", test)
+            });
+            assert_eq!(done.unwrap().unwrap().entered, [0]);
+            assert!(helper.join().unwrap().is_err());
+        });
+        assert_eq!(ran, [1, 0]);
+    }
+
+    #[test]
+    fn among_many_helpers_each_cell_is_run_once_and_comes_back_in_its_place() {
+        let (rows, letters, ran) = (Rows::new(3), ".".repeat(200), Mutex::new(Vec::new()));
+        let by = |task, test: TestId| {
+            ran.lock().unwrap().push((task, test));
+            std::thread::yield_now();
+            run(&letters, test)
+        };
+        std::thread::scope(|scope| {
+            for (task, until) in [Until::End, Until::FirstKill, Until::End].into_iter().enumerate()
+            {
+                let (own, rows, by) = (rows.begin(task, &order(200), until), &rows, &by);
+                scope.spawn(move || {
+                    for test in order(200) {
+                        let done = own.cell(test, &mut |test| by(task, test)).unwrap();
+                        assert_eq!(done.unwrap().entered, [test.0]);
+                    }
+                });
+                scope.spawn(move || {
+                    while let Some(task) = rows.neediest() {
+                        rows.help(task, &mut |test| by(task, test)).unwrap();
+                    }
+                });
+            }
+        });
+        let mut ran = ran.into_inner().unwrap();
+        ran.sort_unstable();
+        assert!(
+            ran.into_iter()
+                .eq((0..3).flat_map(|task| order(200).into_iter().map(move |it| (task, it))))
+        );
+    }
+}
