@@ -1,18 +1,19 @@
 //! Lets a worker that has no task left run cells ahead in the rows of the others.
 //!
 //! A row's own worker still goes through its tests in order, and finds some of them done. So the
-//! row ends as it would have without help, and what was run beyond its first kill is dropped.
+//! row ends as it would have without help, and cells beyond its first kill are called off.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::Until;
 use super::pool::OnDrop;
+use super::worker::CallOff;
+use super::{Column, Company, Until};
 use crate::Result;
 use crate::record::{Behaviour, TestId};
 
-/// Most kills come soon, and a cell beyond one only holds up the end. So a row that ends at its
-/// first kill gets help once it has passed tests for so long.
+/// Most kills come soon, and a cell beyond one is wasted. So a row that ends at its first kill gets
+/// help once it has passed tests for so long.
 const MICROS_WITHOUT_HELP: u64 = 200_000;
 
 /// A cell that was run.
@@ -23,7 +24,13 @@ pub(super) struct Done {
 }
 
 /// Runs a cell, unless it leaves it for another time.
-pub(super) type RunCell<'a> = &'a mut dyn FnMut(TestId) -> Result<Option<Done>>;
+pub(super) type RunCell<'a> = &'a mut dyn FnMut(TestId, &CallOff) -> Result<Option<Done>>;
+
+/// Those of the tests that others can run meanwhile.
+pub(super) fn sharable(order: &[TestId], columns: &[Column]) -> Vec<TestId> {
+    let tests = order.iter().copied();
+    tests.filter(|it| columns[it.index()].trial.company != Company::Alone).collect()
+}
 
 /// The rows of one batch that are under way.
 pub(super) struct Rows {
@@ -41,10 +48,19 @@ struct State {
 struct Row {
     until: Until,
     untaken: VecDeque<TestId>,
-    /// `None` while the cell runs.
-    ahead: HashMap<TestId, Option<Done>>,
+    /// The cells that are run ahead just now, in the row's order.
+    running: Vec<Running>,
+    done: HashMap<TestId, Done>,
     /// `None` once a test has not passed.
     micros_passed: Option<u64>,
+}
+
+#[derive(Clone)]
+struct Running {
+    test: TestId,
+    /// How many were untaken after it.
+    later: usize,
+    call_off: CallOff,
 }
 
 /// A row, for its own worker. It is finished when this is dropped.
@@ -59,14 +75,25 @@ impl Row {
         !self.untaken.is_empty() && (self.until == Until::End || is_long)
     }
 
-    fn take_ahead(&mut self) -> Option<TestId> {
+    fn take_ahead(&mut self) -> Option<Running> {
         let test = self.wants_help().then(|| self.untaken.pop_front())??;
-        self.ahead.insert(test, None);
-        Some(test)
+        let cell = Running { test, later: self.untaken.len(), call_off: CallOff::new() };
+        self.running.push(cell.clone());
+        Some(cell)
     }
 
     fn note(&mut self, Behaviour { outcome, micros, .. }: &Behaviour) {
         self.micros_passed = self.micros_passed.filter(|_| outcome.passed()).map(|it| it + micros);
+    }
+
+    fn hand_in(&mut self, cell: &Running, done: Done) {
+        // The row's own worker may be at one of those, and must get to see this.
+        if self.until == Until::FirstKill && !done.behaviour.outcome.passed() {
+            let beyond = self.running.iter().filter(|it| it.later < cell.later);
+            beyond.for_each(|it| it.call_off.set());
+        }
+        self.note(&done.behaviour);
+        self.done.insert(cell.test, done);
     }
 }
 
@@ -76,10 +103,11 @@ impl Rows {
         Rows { state: Mutex::new(state), changed: Condvar::new() }
     }
 
-    /// The tests will be asked for in this order.
+    /// The tests that may be run ahead, in the order in which they will be asked for.
     pub fn begin(&self, task: usize, order: &[TestId], until: Until) -> OwnRow<'_> {
         let untaken = order.iter().copied().collect();
-        let row = Row { until, untaken, ahead: HashMap::new(), micros_passed: Some(0) };
+        let (running, done) = Default::default();
+        let row = Row { until, untaken, running, done, micros_passed: Some(0) };
         self.state().rows.insert(task, row);
         self.changed.notify_all();
         OwnRow { rows: self, task }
@@ -101,27 +129,20 @@ impl Rows {
 
     /// Runs cells of a row for as long as it wants help.
     pub fn help(&self, task: usize, run: RunCell) -> Result<()> {
-        while let Some(test) = self.with_row(task, Row::take_ahead).flatten() {
-            self.run_ahead(task, test, run)?;
+        while let Some(cell) = self.with_row(task, Row::take_ahead).flatten() {
+            self.run_ahead(task, &cell, run)?;
         }
         Ok(())
     }
 
-    fn run_ahead(&self, task: usize, test: TestId, run: RunCell) -> Result<()> {
+    fn run_ahead(&self, task: usize, cell: &Running, run: RunCell) -> Result<()> {
         // Whatever happens here, the row's own worker must not wait for ever.
         let _release = OnDrop(|| {
-            self.with_row(task, |row| {
-                if let Some(None) = row.ahead.get(&test) {
-                    row.ahead.remove(&test);
-                }
-            });
+            self.with_row(task, |row| row.running.retain(|it| it.test != cell.test));
             self.changed.notify_all();
         });
-        if let Some(done) = run(test)? {
-            self.with_row(task, |row| {
-                row.note(&done.behaviour);
-                row.ahead.insert(test, Some(done));
-            });
+        if let Some(done) = run(cell.test, &cell.call_off)?.filter(|_| !cell.call_off.is_set()) {
+            self.with_row(task, |row| row.hand_in(cell, done));
         }
         Ok(())
     }
@@ -141,26 +162,23 @@ impl OwnRow<'_> {
         let OwnRow { rows, task } = *self;
         let mut state = rows.state();
         while let Some(row) = state.rows.get_mut(&task) {
-            match row.ahead.get(&test) {
-                None => {
-                    if row.untaken.front() == Some(&test) {
-                        row.untaken.pop_front();
-                    }
-                    break;
-                }
-                Some(Some(_)) => return Ok(row.ahead.remove(&test).flatten()),
-                Some(None) => {}
+            if let Some(done) = row.done.remove(&test) {
+                return Ok(Some(done));
+            }
+            if row.running.iter().all(|it| it.test != test) {
+                row.untaken.pop_front_if(|next| *next == test);
+                break;
             }
             if let Some(later) = row.take_ahead() {
                 drop(state);
-                rows.run_ahead(task, later, run)?;
+                rows.run_ahead(task, &later, run)?;
                 state = rows.state();
             } else {
                 state = rows.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
             }
         }
         drop(state);
-        let done = run(test)?;
+        let done = run(test, &CallOff::default())?;
         if let Some(done) = &done {
             rows.with_row(task, |row| row.note(&done.behaviour));
             rows.changed.notify_all();
@@ -172,7 +190,8 @@ impl OwnRow<'_> {
 impl Drop for OwnRow<'_> {
     fn drop(&mut self) {
         let mut state = self.rows.state();
-        state.rows.remove(&self.task);
+        let running = state.rows.remove(&self.task).into_iter().flat_map(|row| row.running);
+        running.for_each(|cell| cell.call_off.set());
         state.unfinished -= 1;
         self.rows.changed.notify_all();
     }
@@ -212,9 +231,9 @@ mod tests {
         };
         for &test in &order {
             if test.index() == alone {
-                rows.help(0, &mut |test| by('h', test)).unwrap();
+                rows.help(0, &mut |test, _| by('h', test)).unwrap();
             }
-            let done = own.cell(test, &mut |test| by('o', test)).unwrap();
+            let done = own.cell(test, &mut |test, _| by('o', test)).unwrap();
             assert!(done.is_none_or(|it| it.entered == [test.0]));
         }
         ran.into_inner().unwrap().join(" ")
@@ -249,14 +268,14 @@ mod tests {
         let own = rows.begin(0, &order(2), Until::End);
         std::thread::scope(|scope| {
             let helper = scope.spawn(|| {
-                rows.help(0, &mut |_| {
+                rows.help(0, &mut |_, _| {
                     turn.wait();
                     turn.wait();
                     Err(Error::usage("no"))
                 })
             });
             turn.wait();
-            let done = own.cell(TestId(0), &mut |test| {
+            let done = own.cell(TestId(0), &mut |test, _| {
                 ran.push(test.0);
                 (test.0 == 1).then(|| turn.wait());
                 run("..", test)
@@ -265,6 +284,27 @@ mod tests {
             assert!(helper.join().unwrap().is_err());
         });
         assert_eq!(ran, [1, 0]);
+    }
+
+    #[test]
+    fn a_failure_calls_off_the_cells_beyond_it_and_the_end_of_a_row_all() {
+        let called_off = |until| {
+            let rows = Rows::new(1);
+            let own = rows.begin(0, &order(5), until);
+            order(2).into_iter().for_each(|it| _ = own.cell(it, &mut |it, _| run("..", it)));
+            let cells = [(); 3].map(|()| rows.with_row(0, Row::take_ahead).flatten().unwrap());
+            rows.run_ahead(0, &cells[1], &mut |test, _| run("...F.", test)).unwrap();
+            let now = || cells.each_ref().map(|it| it.call_off.is_set());
+            let after_the_failure = now();
+            // What a cell gives once it is called off is no result.
+            rows.run_ahead(0, &cells[2], &mut |test, _| run("....F", test)).unwrap();
+            assert_eq!(rows.with_row(0, |row| row.done.contains_key(&TestId(4))), Some(!now()[2]));
+            drop(own);
+            assert!(now()[0]);
+            after_the_failure
+        };
+        assert_eq!(called_off(Until::FirstKill), [false, false, true]);
+        assert_eq!(called_off(Until::End), [false; 3]);
     }
 
     #[test]
@@ -281,13 +321,13 @@ mod tests {
                 let (own, rows, by) = (rows.begin(task, &order(200), until), &rows, &by);
                 scope.spawn(move || {
                     for test in order(200) {
-                        let done = own.cell(test, &mut |test| by(task, test)).unwrap();
+                        let done = own.cell(test, &mut |test, _| by(task, test)).unwrap();
                         assert_eq!(done.unwrap().entered, [test.0]);
                     }
                 });
                 scope.spawn(move || {
                     while let Some(task) = rows.neediest() {
-                        rows.help(task, &mut |test| by(task, test)).unwrap();
+                        rows.help(task, &mut |test, _| by(task, test)).unwrap();
                     }
                 });
             }

@@ -1,14 +1,18 @@
 //! The executor that gives each mutant a build of its own.
 
 use std::collections::HashMap;
+use std::panic::resume_unwind;
 
+use super::ahead::{Done, Rows, sharable};
+use super::row::Turn;
+use super::worker::CallOff;
 use super::{
-    Batch, Build, Column, Executor, Findings, Home, Runner, Task, Until, Worker, in_parallel,
-    is_presumed, row,
+    Batch, Build, Column, Executor, Findings, Home, Runner, Task, Trial, Until, Worker,
+    in_parallel, is_presumed, row,
 };
 use crate::Result;
 use crate::build::{Attempt, Edited, PlainDir, PlainKind, Way};
-use crate::record::Cell;
+use crate::record::{Behaviour, Cell, TestId};
 
 /// Each folder for plain builds costs disk, and a first build of the workspace that keeps several
 /// cores busy. It is worth fewer mutants where those cores are free.
@@ -52,7 +56,7 @@ impl Executor for Rebuilds<'_, '_> {
         for number in dirs.len()..wanted {
             dirs.push(PlainDir::new(build, kind, number)?);
         }
-        let work = |(worker, dir): &mut (&mut Worker, &mut PlainDir), task: &Task| {
+        let work = |(team, dir): &mut (&mut [Worker], &mut PlainDir), task: &Task| {
             let _span = build.span_of(task.mutant).entered();
             tracing::info!(strategy = ?build.schema.strategy(task.mutant), "it gets a build of its own");
             let mut run_cells = |edited: &mut Edited, task: &Task| {
@@ -60,16 +64,16 @@ impl Executor for Rebuilds<'_, '_> {
                 let tests = Vec::from_iter(ids.clone().map(|test| &columns[test.index()].test));
                 let plain = &edited.ready_for(&tests, way)?;
                 let starts: HashMap<_, _> = ids.zip(&plain.starts).collect();
-                row::run(task, &(batch.order)(task), columns, &mut |test, trial, _| {
+                let run = |worker: &mut Worker, test, trial: Trial| {
                     let trial =
                         if way == Way::Reference { trial.without_shortcuts() } else { trial };
-                    let trial = trial.plain();
-                    Ok(Some(match starts[&test] {
-                        Some(start) => worker.run(start, trial, plain)?.behaviour,
+                    Ok(match starts[&test] {
+                        Some(start) => worker.run(start, trial.plain(), plain)?.behaviour,
                         // A test that the mutant takes away does not fail.
                         None => columns[test.index()].test.baseline.clone(),
-                    }))
-                })
+                    })
+                };
+                run_row(team, task, &(batch.order)(task), columns, &run)
             };
             let test = |edited: &mut Edited| {
                 doctests_last(task, columns, &mut |part| run_cells(edited, part))
@@ -83,9 +87,52 @@ impl Executor for Rebuilds<'_, '_> {
                 }
             })
         };
-        let mut pairs = Vec::from_iter(workers.iter_mut().zip(dirs));
+        let size = match self.role {
+            Role::Reference => 1,
+            _ => workers.len() / dirs.len().min(batch.tasks.len()).max(1),
+        };
+        let mut pairs = Vec::from_iter(workers.chunks_exact_mut(size).zip(dirs));
         in_parallel(&mut pairs, batch.tasks, work, done)
     }
+}
+
+/// The first of the workers goes through the row, and the others run ahead of it.
+fn run_row(
+    team: &mut [Worker],
+    task: &Task,
+    order: &[TestId],
+    columns: &[Column],
+    run: &(dyn Fn(&mut Worker, TestId, Trial) -> Result<Behaviour> + Sync),
+) -> Result<Vec<Cell>> {
+    let (rows, (first, helpers)) = (&Rows::new(1), team.split_at_mut(1));
+    let run_first = &|worker: &mut Worker, test: TestId, call_off: &CallOff| {
+        worker.call_off = call_off.clone();
+        let behaviour = run(worker, test, columns[test.index()].trial);
+        worker.call_off = CallOff::default();
+        Ok(Some(Done { behaviour: behaviour?, entered: Vec::new() }))
+    };
+    std::thread::scope(|scope| {
+        let own = rows.begin(0, &sharable(order, columns), task.until);
+        let helpers = Vec::from_iter(helpers.iter_mut().map(|worker| {
+            scope.spawn(move || {
+                while let Some(task) = rows.neediest() {
+                    rows.help(task, &mut |test, off| run_first(worker, test, off))?;
+                }
+                Ok(())
+            })
+        }));
+        let worker = &mut first[0];
+        let cells = row::run(task, order, columns, &mut |test, trial, turn| match turn {
+            Turn::First => Ok(own
+                .cell(test, &mut |it, off| run_first(worker, it, off))?
+                .map(|it| it.behaviour)),
+            Turn::Again => run(worker, test, trial).map(Some),
+        });
+        drop(own);
+        let mut ends =
+            helpers.into_iter().map(|it| it.join().unwrap_or_else(|it| resume_unwind(it)));
+        ends.try_for_each(|end: Result<()>| end).and(cells)
+    })
 }
 
 fn dirs_for(mutants: usize, cores: usize) -> usize {

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::ahead::{Done, Rows};
+use super::ahead::{Done, Rows, sharable};
 use super::cores::Cores;
 use super::pool::{Next, in_turns};
 use super::row::{self, Turn};
 use super::spares::Spares;
 use super::task::SHORT_STEPS;
+use super::worker::CallOff;
 use super::{
     Batch, Build, Column, Company, Executor, Extent, Findings, Isolation, PutOff, Runner, Stack,
     Switch, Task, Trial, Worker, is_presumed, overflows_stack,
@@ -128,13 +129,13 @@ impl Shift<'_> {
         let task = &self.batch.tasks[number];
         let (_span, order) = (self.build.span_of(task.mutant).entered(), (self.batch.order)(task));
         // Before anything can fail, as helpers wait for the end of every row.
-        let own = self.rows.begin(number, &order, task.until);
+        let own = self.rows.begin(number, &sharable(&order, self.columns), task.until);
         let (mut switched, mut entered) = (Switched::new(worker()?, self, task)?, Vec::new());
         let cells = row::run(task, &order, self.columns, &mut |test, trial, turn| {
             if turn == Turn::Again {
                 return switched.run(test, &self.columns[test.index()], trial, turn);
             }
-            let done = own.cell(test, &mut |test| self.run_first(&mut switched, test))?;
+            let done = own.cell(test, &mut |test, off| self.run_first(&mut switched, test, off))?;
             Ok(done.map(|done| {
                 entered.extend(done.entered);
                 done.behaviour
@@ -151,16 +152,25 @@ impl Shift<'_> {
         let task = &self.batch.tasks[number];
         let _span = self.build.span_of(task.mutant).entered();
         let mut switched = Switched::new(worker, self, task)?;
-        self.rows.help(number, &mut |test| {
-            let Some(done) = self.run_first(&mut switched, test)? else { return Ok(None) };
+        self.rows.help(number, &mut |test, call_off| {
+            let Some(done) = self.run_first(&mut switched, test, call_off)? else {
+                return Ok(None);
+            };
             Ok(Some(Done { entered: self.entered_by(switched.worker)?, ..done }))
         })
     }
 
-    fn run_first(&self, switched: &mut Switched, test: TestId) -> Result<Option<Done>> {
+    fn run_first(
+        &self,
+        switched: &mut Switched,
+        test: TestId,
+        call_off: &CallOff,
+    ) -> Result<Option<Done>> {
         let column = &self.columns[test.index()];
-        let behaviour = switched.run(test, column, column.trial, Turn::First)?;
-        Ok(behaviour.map(|behaviour| Done { behaviour, entered: Vec::new() }))
+        switched.worker.call_off = call_off.clone();
+        let behaviour = switched.run(test, column, column.trial, Turn::First);
+        switched.worker.call_off = CallOff::default();
+        Ok(behaviour?.map(|behaviour| Done { behaviour, entered: Vec::new() }))
     }
 
     /// Since it began with this mutant.

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
@@ -31,12 +32,33 @@ pub(crate) struct Worker {
     pub memory: Memory,
     /// That of its cell, if that may lend it.
     pub(super) share: Weak<Share>,
+    /// That of its cell.
+    pub(super) call_off: CallOff,
     commons: Arc<Commons>,
     cancel: Cancel,
     output: File,
     temporary: tempfile::TempDir,
     scratch: OwnScratch,
     _files: tempfile::TempDir,
+}
+
+/// Ends a cell that is no longer wanted. It is cleaned up as after a time limit, and its behaviour
+/// means nothing. The default one is never set.
+#[derive(Clone, Default)]
+pub(super) struct CallOff(Option<Arc<AtomicBool>>);
+
+impl CallOff {
+    pub fn new() -> CallOff {
+        CallOff(Some(Arc::default()))
+    }
+
+    pub fn set(&self) {
+        self.0.iter().for_each(|it| it.store(true, SeqCst));
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.0.as_ref().is_some_and(|it| it.load(SeqCst))
+    }
 }
 
 /// What all workers share.
@@ -125,6 +147,7 @@ impl Worker {
             launcher,
             memory: Memory::new(memory, probes, mutants)?,
             share: Weak::new(),
+            call_off: CallOff::default(),
             commons: Arc::clone(commons),
             cancel: site.tools.cancel.clone(),
             output,
@@ -194,6 +217,9 @@ impl Worker {
             let is_on_probation = trial.company == Company::Checked && self.commons.workers > 1;
             let time = if is_on_probation { trial.time.min(trial.late) } else { trial.time };
             let run = self.launch_in_turn(&launch, Trial { time, ..trial }, checkout)?;
+            if self.call_off.is_set() {
+                return Ok(Observed::unrun(Outcome::Pass, None));
+            }
             if run.ended.status.is_none() && (time..trial.time).contains(&run.took) {
                 // That it is late does not show that it collides.
                 trial = Retry::Alone.of(trial);
@@ -285,6 +311,7 @@ impl Worker {
             let mut goes_on = || {
                 start.elapsed() < trial.time
                     && cancel.check().is_ok()
+                    && !self.call_off.is_set()
                     && output.metadata().is_ok_and(|file| file.len() < trial.output)
             };
             let ended = self.launcher.run(launch, &mut goes_on)?;

@@ -7,6 +7,7 @@ mod long_cells;
 #[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
 mod rewinding;
 mod scripts;
+mod shared_rows;
 
 use serde_json::Value;
 

@@ -273,28 +273,3 @@ fn a_cell_that_is_seen_to_sleep_gives_its_core_to_another() {
     let rows = project.matrix_of(&mut command).rows();
     assert!(rows.len() == mutants && rows.iter().all(|it| it.ends_with("survived")), "{rows:?}");
 }
-
-#[test]
-fn a_row_that_workers_share_has_each_cell_and_all_that_they_entered() {
-    let project = Project::copy("one_function");
-    let mut code = "pub fn is_odd(n: u8) -> bool { n + 1 != 3 }\n".to_owned();
-    for n in 0..8 {
-        let outcome = if n == 5 { "panic!()" } else { "" };
-        code += &format!(
-            "pub fn only_{n}() {{ std::thread::sleep(std::time::Duration::from_millis(150)); {outcome} }}
-            #[test] fn test_{n}() {{ if is_odd(2) {{ only_{n}() }} }}\n"
-        );
-    }
-    project.write("src/lib.rs", code);
-    let run = |more: &[&str]| {
-        let own = ["--re=with `-`", "--lib", "--fresh", "--optimise=never", "-j3"];
-        let matrix = project.matrix(&[&own, more].concat());
-        assert!(matrix.rows()[0].ends_with(": killed by test_5"), "{:?}", matrix.rows());
-        let record = cargo_mbt::record::Record::open(&project.path("target/mbt/run")).unwrap();
-        let row = &record.mutants[0].row;
-        (row.cells.len(), row.executed.as_ref().unwrap().len())
-    };
-    assert_eq!(run(&[]), (8, 9));
-    let (cells, entered) = run(&["--first-kill"]);
-    assert!(entered > cells, "{cells} cells entered {entered} functions");
-}
