@@ -40,10 +40,9 @@ impl Runner<'_> {
             (column.test.baseline.micros, if is_alone { Load::WHOLE } else { column.load.share })
         });
         let files = FILES_OF_A_WORKER + (2 * self.programs()).min(MOST_SERVERS);
-        let room_for = |jobs: usize| jobs.min(most_open_files() / files).saturating_sub(cores);
         // Several workers can share a row of whole cells.
         let jobs = if extent == Extent::Whole { columns.clone().count() } else { 0 };
-        let most = room_for(jobs.max(tasks.len()));
+        let most = jobs.max(tasks.len()).min(most_open_files() / files).saturating_sub(cores);
         let at_work = workers_for(cores, cells).saturating_sub(cores).min(most);
         // A test that can be rewound has neither threads nor sockets to wait for.
         let may_sleep = |it: &Column| {
@@ -51,9 +50,7 @@ impl Runner<'_> {
                 && (it.trial.isolation == Isolation::NewProcess || it.load.mostly_waits())
         };
         let on_call = match self.workers[0].is_watchful() && columns.any(may_sleep) {
-            true => (SLEEPERS_OF_A_CORE * cores)
-                .min(MOST_SLEEPERS)
-                .min(room_for(tasks.len()).saturating_sub(at_work)),
+            true => (SLEEPERS_OF_A_CORE * cores).min(MOST_SLEEPERS).min(most - at_work),
             false => 0,
         };
         Spares { at_work, on_call }

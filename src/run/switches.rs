@@ -74,7 +74,7 @@ impl Executor for Switches<'_, '_> {
             }
         };
         // Short cells learn from those before them in their row, and a row of them is soon done.
-        let helpers = if extent == Extent::Whole { at_once } else { 0 };
+        let helpers = if extent == Extent::Whole { at_once + on_call } else { 0 };
         let jobs = (0..batch.tasks.len()).map(Job::Row).chain(vec![Job::Help; helpers]);
         let spares = spares[..at_work + on_call].iter_mut().map(Seat::Spare);
         let mut seats = Vec::from_iter(workers.iter_mut().map(Seat::Taken).chain(spares));
