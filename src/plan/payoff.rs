@@ -64,7 +64,15 @@ impl Planner {
         let mut all = self.long_cells(record, self.horizon, &Vec::from_iter(&later));
         all.retain(|cell| !self.is_short(record, cell));
         let delay = if all.is_empty() { 0.0 } else { SHARE_OF_DELAY * seconds_of(cells) };
-        let repeats = self.repeats_of(record, goal, cells);
+        let repeats = match goal.cells {
+            // Only once enough long cells have run to show what they take.
+            Wanted::Sample(sample)
+                if self.verdicts.asked() >= SHARE_FOR_A_TRIAL * self.cost_of_optimising() =>
+            {
+                self.repeats(record, goal, sample, cells)
+            }
+            _ => 1.0,
+        };
         let offer = |doubt: f64| {
             let factor = doubt * repeats;
             let offer = match all.is_empty() {
@@ -86,21 +94,6 @@ impl Planner {
             return Payoff::Unknown { seconds };
         }
         offer(1.0).map_or(Payoff::No, |offer| Payoff::Yes(offer.cells))
-    }
-
-    /// A sample stands for those that follow, once enough long cells have run to show what they take.
-    fn repeats_of(&self, record: &Record, goal: Goal, cells: &[LongCell]) -> f64 {
-        match goal.cells {
-            Wanted::Sample(sample)
-                if self.verdicts.asked() >= SHARE_FOR_A_TRIAL * self.cost_of_optimising() =>
-            {
-                let (undefined, later) = (self.undefined(record), self.later(record, goal));
-                let rows = Vec::from_iter(later.iter().filter(|it| undefined.contains(&it.mutant)));
-                let ahead = seconds_of(&self.long_cells(record, self.horizon, &rows));
-                self.repeats(sample, cells, ahead)
-            }
-            _ => 1.0,
-        }
     }
 
     /// The seconds of one worker that an optimised build is expected to save on these cells.

@@ -7,7 +7,7 @@
 use std::time::Duration;
 
 use super::long::{LongCell, seconds_of};
-use super::{Planner, stored_state};
+use super::{Goal, Planner, stored_state};
 use crate::record::{MutantId, Record, State};
 
 const FEWEST_FOR_A_WORKER: usize = 8;
@@ -56,8 +56,17 @@ impl Planner {
     }
 
     /// How many times the long `cells` of a sample stand for all that the budget has time for.
-    /// `ahead` is what would have to run before an optimised build, in seconds of one worker.
-    pub(super) fn repeats(&self, sample: &Sample, cells: &[LongCell], ahead: f64) -> f64 {
+    pub(super) fn repeats(
+        &self,
+        record: &Record,
+        goal: Goal,
+        sample: &Sample,
+        cells: &[LongCell],
+    ) -> f64 {
+        let (undefined, later) = (self.undefined(record), self.later(record, goal));
+        let rows = Vec::from_iter(later.iter().filter(|it| undefined.contains(&it.mutant)));
+        // These would have to run before an optimised build.
+        let ahead = seconds_of(&self.long_cells(record, self.horizon, &rows));
         let seconds = seconds_of(cells);
         let to_come =
             (self.verdicts.asked() + seconds) * sample.pending as f64 / sample.taken() as f64;

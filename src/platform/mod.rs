@@ -151,7 +151,7 @@ pub(crate) struct Launch<'a> {
     /// folder. Only a watch can tell that this is all it needs.
     pub is_apart: bool,
     /// `None` if it is no test.
-    pub scratch: Option<&'a Scratch>,
+    pub scratch: Option<&'a Arc<Scratch>>,
     pub process: Process,
     pub deadlocks: Deadlocks,
     /// Is told now and then whether all its threads are asleep, where the platform can see that.

@@ -7,9 +7,9 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::pool::OnDrop;
-use super::worker::CallOff;
-use super::{Column, Company, Until};
+use super::{Column, Company, Until, Worker};
 use crate::Result;
+use crate::cancel::Cancel;
 use crate::record::{Behaviour, TestId};
 
 /// Most kills come soon, and a cell beyond one is wasted. So a row that ends at its first kill gets
@@ -23,8 +23,20 @@ pub(super) struct Done {
     pub entered: Vec<u32>,
 }
 
-/// Runs a cell, unless it leaves it for another time.
-pub(super) type RunCell<'a> = &'a mut dyn FnMut(TestId, &CallOff) -> Result<Option<Done>>;
+/// Runs a cell, unless it leaves it for another time. One that is run ahead may be called off.
+pub(super) type RunCell<'a> = &'a mut dyn FnMut(TestId, Option<&Cancel>) -> Result<Option<Done>>;
+
+/// Has the worker of `seat` heed `call_off` for as long as it runs one cell.
+pub(super) fn heeding<S: AsMut<Worker>>(
+    seat: &mut S,
+    call_off: Option<&Cancel>,
+    run: impl FnOnce(&mut S) -> Result<Option<Behaviour>>,
+) -> Result<Option<Done>> {
+    seat.as_mut().call_off = call_off.cloned();
+    let behaviour = run(seat);
+    seat.as_mut().call_off = None;
+    Ok(behaviour?.map(|behaviour| Done { behaviour, entered: Vec::new() }))
+}
 
 /// Those of the tests that others can run meanwhile.
 pub(super) fn sharable(order: &[TestId], columns: &[Column]) -> Vec<TestId> {
@@ -60,7 +72,7 @@ struct Running {
     test: TestId,
     /// How many were untaken after it.
     later: usize,
-    call_off: CallOff,
+    call_off: Cancel,
 }
 
 /// A row, for its own worker. It is finished when this is dropped.
@@ -77,20 +89,23 @@ impl Row {
 
     fn take_ahead(&mut self) -> Option<Running> {
         let test = self.wants_help().then(|| self.untaken.pop_front())??;
-        let cell = Running { test, later: self.untaken.len(), call_off: CallOff::new() };
+        let cell = Running { test, later: self.untaken.len(), call_off: Cancel::new() };
         self.running.push(cell.clone());
         Some(cell)
     }
 
-    fn note(&mut self, Behaviour { outcome, micros, .. }: &Behaviour) {
+    /// Whether it has come to want help by this.
+    fn note(&mut self, Behaviour { outcome, micros, .. }: &Behaviour) -> bool {
+        let wanted_help = self.wants_help();
         self.micros_passed = self.micros_passed.filter(|_| outcome.passed()).map(|it| it + micros);
+        self.wants_help() && !wanted_help
     }
 
     fn hand_in(&mut self, cell: &Running, done: Done) {
         // The row's own worker may be at one of those, and must get to see this.
         if self.until == Until::FirstKill && !done.behaviour.outcome.passed() {
             let beyond = self.running.iter().filter(|it| it.later < cell.later);
-            beyond.for_each(|it| it.call_off.set());
+            beyond.for_each(|it| it.call_off.cancel());
         }
         self.note(&done.behaviour);
         self.done.insert(cell.test, done);
@@ -113,9 +128,14 @@ impl Rows {
         OwnRow { rows: self, task }
     }
 
-    /// Waits for a row that wants help, and gives the task of the one with the most tests left.
-    /// `None` once all are finished. Every task must have been given to a worker.
-    pub fn neediest(&self) -> Option<usize> {
+    /// Calls `help` with the task of each row that wants it, until all are finished. Every task must
+    /// have been given to a worker.
+    pub fn on_call(&self, help: impl FnMut(usize) -> Result<()>) -> Result<()> {
+        std::iter::from_fn(|| self.neediest()).try_for_each(help)
+    }
+
+    /// Waits for a row that wants help, and gives the one with the most tests left.
+    fn neediest(&self) -> Option<usize> {
         let mut state = self.state();
         while state.unfinished > 0 {
             let needy = state.rows.iter().filter(|(_, row)| row.wants_help());
@@ -141,7 +161,9 @@ impl Rows {
             self.with_row(task, |row| row.running.retain(|it| it.test != cell.test));
             self.changed.notify_all();
         });
-        if let Some(done) = run(cell.test, &cell.call_off)?.filter(|_| !cell.call_off.is_set()) {
+        if let Some(done) =
+            run(cell.test, Some(&cell.call_off))?.filter(|_| !cell.call_off.is_cancelled())
+        {
             self.with_row(task, |row| row.hand_in(cell, done));
         }
         Ok(())
@@ -178,9 +200,10 @@ impl OwnRow<'_> {
             }
         }
         drop(state);
-        let done = run(test, &CallOff::default())?;
-        if let Some(done) = &done {
-            rows.with_row(task, |row| row.note(&done.behaviour));
+        let done = run(test, None)?;
+        if let Some(done) = &done
+            && rows.with_row(task, |row| row.note(&done.behaviour)) == Some(true)
+        {
             rows.changed.notify_all();
         }
         Ok(done)
@@ -191,7 +214,7 @@ impl Drop for OwnRow<'_> {
     fn drop(&mut self) {
         let mut state = self.rows.state();
         let running = state.rows.remove(&self.task).into_iter().flat_map(|row| row.running);
-        running.for_each(|cell| cell.call_off.set());
+        running.for_each(|cell| cell.call_off.cancel());
         state.unfinished -= 1;
         self.rows.changed.notify_all();
     }
@@ -294,7 +317,7 @@ mod tests {
             order(2).into_iter().for_each(|it| _ = own.cell(it, &mut |it, _| run("..", it)));
             let cells = [(); 3].map(|()| rows.with_row(0, Row::take_ahead).flatten().unwrap());
             rows.run_ahead(0, &cells[1], &mut |test, _| run("...F.", test)).unwrap();
-            let now = || cells.each_ref().map(|it| it.call_off.is_set());
+            let now = || cells.each_ref().map(|it| it.call_off.is_cancelled());
             let after_the_failure = now();
             // What a cell gives once it is called off is no result.
             rows.run_ahead(0, &cells[2], &mut |test, _| run("....F", test)).unwrap();
@@ -326,9 +349,7 @@ mod tests {
                     }
                 });
                 scope.spawn(move || {
-                    while let Some(task) = rows.neediest() {
-                        rows.help(task, &mut |test, _| by(task, test)).unwrap();
-                    }
+                    rows.on_call(|task| rows.help(task, &mut |test, _| by(task, test))).unwrap();
                 });
             }
         });

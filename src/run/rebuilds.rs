@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 use std::panic::resume_unwind;
 
-use super::ahead::{Done, Rows, sharable};
+use super::ahead::{Rows, heeding, sharable};
 use super::row::Turn;
-use super::worker::CallOff;
 use super::{
     Batch, Build, Column, Executor, Findings, Home, Runner, Task, Trial, Until, Worker,
     in_parallel, is_presumed, row,
 };
 use crate::Result;
 use crate::build::{Attempt, Edited, PlainDir, PlainKind, Way};
+use crate::cancel::Cancel;
 use crate::record::{Behaviour, Cell, TestId};
 
 /// Each folder for plain builds costs disk, and a first build of the workspace that keeps several
@@ -105,20 +105,14 @@ fn run_row(
     run: &(dyn Fn(&mut Worker, TestId, Trial) -> Result<Behaviour> + Sync),
 ) -> Result<Vec<Cell>> {
     let (rows, (first, helpers)) = (&Rows::new(1), team.split_at_mut(1));
-    let run_first = &|worker: &mut Worker, test: TestId, call_off: &CallOff| {
-        worker.call_off = call_off.clone();
-        let behaviour = run(worker, test, columns[test.index()].trial);
-        worker.call_off = CallOff::default();
-        Ok(Some(Done { behaviour: behaviour?, entered: Vec::new() }))
+    let run_first = &|worker: &mut Worker, test: TestId, call_off: Option<&Cancel>| {
+        heeding(worker, call_off, |it| run(it, test, columns[test.index()].trial).map(Some))
     };
     std::thread::scope(|scope| {
         let own = rows.begin(0, &sharable(order, columns), task.until);
         let helpers = Vec::from_iter(helpers.iter_mut().map(|worker| {
             scope.spawn(move || {
-                while let Some(task) = rows.neediest() {
-                    rows.help(task, &mut |test, off| run_first(worker, test, off))?;
-                }
-                Ok(())
+                rows.on_call(|task| rows.help(task, &mut |test, off| run_first(worker, test, off)))
             })
         }));
         let worker = &mut first[0];

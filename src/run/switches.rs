@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use super::ahead::{Done, Rows, sharable};
+use super::ahead::{Done, Rows, heeding, sharable};
 use super::cores::Cores;
 use super::pool::{Next, in_turns};
 use super::row::{self, Turn};
 use super::spares::Spares;
 use super::task::SHORT_STEPS;
-use super::worker::CallOff;
 use super::{
     Batch, Build, Column, Company, Executor, Extent, Findings, Isolation, PutOff, Runner, Stack,
     Switch, Task, Trial, Worker, is_presumed, overflows_stack,
 };
 use crate::Result;
 use crate::build::SchemaBuild;
+use crate::cancel::Cancel;
 use crate::error::IoContext;
 use crate::record::{Behaviour, Limit, MutantId, Stop, TestId};
 use crate::settings::Fuel;
@@ -67,10 +67,7 @@ impl Executor for Switches<'_, '_> {
         let work = |seat: &mut Seat, job: &Job| match *job {
             Job::Row(task) => shift.run_row(task, || seat.worker(&make)).map(Some),
             Job::Help => {
-                while let Some(task) = shift.rows.neediest() {
-                    shift.help(task, seat.worker(&make)?)?;
-                }
-                Ok(None)
+                shift.rows.on_call(|task| shift.help(task, seat.worker(&make)?)).map(|()| None)
             }
         };
         // Short cells learn from those before them in their row, and a row of them is soon done.
@@ -164,13 +161,10 @@ impl Shift<'_> {
         &self,
         switched: &mut Switched,
         test: TestId,
-        call_off: &CallOff,
+        call_off: Option<&Cancel>,
     ) -> Result<Option<Done>> {
         let column = &self.columns[test.index()];
-        switched.worker.call_off = call_off.clone();
-        let behaviour = switched.run(test, column, column.trial, Turn::First);
-        switched.worker.call_off = CallOff::default();
-        Ok(behaviour?.map(|behaviour| Done { behaviour, entered: Vec::new() }))
+        heeding(switched, call_off, |it| it.run(test, column, column.trial, Turn::First))
     }
 
     /// Since it began with this mutant.
@@ -193,6 +187,12 @@ struct Switched<'r> {
     recurses_without_end: bool,
     doubtful: Vec<TestId>,
     put_off: Vec<(TestId, PutOff)>,
+}
+
+impl AsMut<Worker> for Switched<'_> {
+    fn as_mut(&mut self) -> &mut Worker {
+        self.worker
+    }
 }
 
 impl<'r> Switched<'r> {

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
@@ -32,33 +31,15 @@ pub(crate) struct Worker {
     pub memory: Memory,
     /// That of its cell, if that may lend it.
     pub(super) share: Weak<Share>,
-    /// That of its cell.
-    pub(super) call_off: CallOff,
+    /// Ends its cell, if that is no longer wanted. The cell is cleaned up as after a time limit, and
+    /// its behaviour means nothing.
+    pub(super) call_off: Option<Cancel>,
     commons: Arc<Commons>,
     cancel: Cancel,
     output: File,
     temporary: tempfile::TempDir,
     scratch: OwnScratch,
     _files: tempfile::TempDir,
-}
-
-/// Ends a cell that is no longer wanted. It is cleaned up as after a time limit, and its behaviour
-/// means nothing. The default one is never set.
-#[derive(Clone, Default)]
-pub(super) struct CallOff(Option<Arc<AtomicBool>>);
-
-impl CallOff {
-    pub fn new() -> CallOff {
-        CallOff(Some(Arc::default()))
-    }
-
-    pub fn set(&self) {
-        self.0.iter().for_each(|it| it.store(true, SeqCst));
-    }
-
-    pub fn is_set(&self) -> bool {
-        self.0.as_ref().is_some_and(|it| it.load(SeqCst))
-    }
 }
 
 /// What all workers share.
@@ -101,6 +82,12 @@ impl Observed {
             own_time: Duration::ZERO,
             may_be_set_apart: false,
         }
+    }
+}
+
+impl AsMut<Worker> for Worker {
+    fn as_mut(&mut self) -> &mut Worker {
+        self
     }
 }
 
@@ -147,7 +134,7 @@ impl Worker {
             launcher,
             memory: Memory::new(memory, probes, mutants)?,
             share: Weak::new(),
-            call_off: CallOff::default(),
+            call_off: None,
             commons: Arc::clone(commons),
             cancel: site.tools.cancel.clone(),
             output,
@@ -217,7 +204,7 @@ impl Worker {
             let is_on_probation = trial.company == Company::Checked && self.commons.workers > 1;
             let time = if is_on_probation { trial.time.min(trial.late) } else { trial.time };
             let run = self.launch_in_turn(&launch, Trial { time, ..trial }, checkout)?;
-            if self.call_off.is_set() {
+            if self.call_off.as_ref().is_some_and(Cancel::is_cancelled) {
                 return Ok(Observed::unrun(Outcome::Pass, None));
             }
             if run.ended.status.is_none() && (time..trial.time).contains(&run.took) {
@@ -311,7 +298,7 @@ impl Worker {
             let mut goes_on = || {
                 start.elapsed() < trial.time
                     && cancel.check().is_ok()
-                    && !self.call_off.is_set()
+                    && !self.call_off.as_ref().is_some_and(Cancel::is_cancelled)
                     && output.metadata().is_ok_and(|file| file.len() < trial.output)
             };
             let ended = self.launcher.run(launch, &mut goes_on)?;

@@ -43,6 +43,8 @@ impl Schema {
     }
 
     fn mend(&mut self, mut complaints: Vec<Complaint>) -> bool {
+        // As it was when the errors came, for several may have one cause.
+        let skipping = self.macros_that_skip();
         let spots = complaints.iter().flat_map(|complaint| &complaint.primary);
         if spots.filter(|spot| self.files[spot.file].silence_marker(spot.span.start)).count() > 0 {
             return true;
@@ -61,7 +63,7 @@ impl Schema {
                 // A copy has the faults of the woven macros that it calls, as the original does.
                 None if self.is_in_a_mutant(complaint)
                     && outside.contains(&self.place_of(complaint)) => {}
-                None => match self.blame(complaint) {
+                None => match self.blame(complaint, &skipping) {
                     blamed if blamed.is_empty() => {
                         tracing::debug!("no mutant is blamed for {}", self.describe(complaint));
                         unexplained.push(complaint);
@@ -96,9 +98,6 @@ impl Schema {
                 (*current, changed) = (strategy.clone(), true);
             }
         }
-        // As it was when the errors came, for several may have one cause.
-        let skipping =
-            if unexplained.is_empty() { HashSet::new() } else { self.macros_that_skip() };
         changed |= self.apply(&remedies);
         // An error beside one that is mended may only follow from it.
         for complaint in &unexplained {
@@ -207,7 +206,11 @@ impl Schema {
     }
 
     /// The mutants that an error is about, and the strategy that each goes to.
-    fn blame(&self, complaint: &Complaint) -> Vec<(MutantId, Strategy)> {
+    fn blame(
+        &self,
+        complaint: &Complaint,
+        skipping: &HashSet<String>,
+    ) -> Vec<(MutantId, Strategy)> {
         let variant = |spot: &Spot| self.files[spot.file].woven.variant_at(&spot.span);
         // A macro's error is the fault of the mutant whose text calls it.
         let aimed = complaint.primary.iter().rev().find_map(variant).map(|(mutant, is_whole)| {
@@ -226,7 +229,7 @@ impl Schema {
             return refills.into_iter().map(|it| (it, self.next_strategy(it))).collect();
         }
         if let Some((mutant, aim)) = aimed {
-            return vec![(mutant, self.judge(mutant, aim, complaint.error))];
+            return vec![(mutant, self.judge(mutant, aim, complaint.error, skipping))];
         }
         let switch = |Spot { file, span }: &Spot| {
             [span.start, span.end.saturating_sub(1)].into_iter().find_map(|offset| {
@@ -291,11 +294,21 @@ impl Schema {
         refills.map(|candidate| candidate.id).collect()
     }
 
-    fn judge(&self, id: MutantId, aim: certainty::Aim, error: &Diagnostic) -> Strategy {
+    /// `skipping` are the macros that may expand to a switch by which the compiler sees code skipped.
+    fn judge(
+        &self,
+        id: MutantId,
+        aim: certainty::Aim,
+        error: &Diagnostic,
+        skipping: &HashSet<String>,
+    ) -> Strategy {
+        let may_skip = |file: &SchemaFile, candidate: &Candidate| {
+            let function =
+                file.mutant(candidate).function.map(|it| &file.source.outline.functions[it]);
+            function.is_some_and(|it| calls_any(&file.source.text[it.body.clone()], skipping))
+        };
         match self.find(id) {
-            Some((file, it))
-                if certainty::is_of_flow(error) && self.calls_a_macro_that_skips(file, it) =>
-            {
+            Some((file, it)) if certainty::is_of_flow(error) && may_skip(file, it) => {
                 self.next_strategy(id)
             }
             Some((file, it)) if certainty::is_plain_error(file, it, aim, error) => {
@@ -303,14 +316,6 @@ impl Schema {
             }
             _ => self.next_strategy(id),
         }
-    }
-
-    /// Whether a mutant's function may expand to a switch by which the compiler sees code skipped.
-    fn calls_a_macro_that_skips(&self, file: &SchemaFile, candidate: &Candidate) -> bool {
-        let function = file.mutant(candidate).function.map(|it| &file.source.outline.functions[it]);
-        function.is_some_and(|it| {
-            calls_any(&file.source.text[it.body.clone()], &self.macros_that_skip())
-        })
     }
 
     fn next_strategy(&self, id: MutantId) -> Strategy {

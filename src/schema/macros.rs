@@ -40,13 +40,13 @@ impl Schema {
 
     /// The names of those that may expand to a switch by which the compiler sees code skipped.
     pub(super) fn macros_that_skip(&self) -> HashSet<String> {
-        let skips = |&&Rule { place: (file, rule), .. }: &&Rule| {
-            let file = &self.files[file];
+        let places = self.files.iter().enumerate().flat_map(|(at, file)| {
             let switched = file.candidates.iter().filter(|it| it.strategy == Strategy::InPlace);
-            switched
-                .map(|it| file.mutant(it))
-                .any(|it| it.function == Some(rule) && changes_flow(it))
-        };
+            let skipping = switched.map(|it| file.mutant(it)).filter(|it| changes_flow(it));
+            skipping.filter_map(move |it| Some((at, it.function?)))
+        });
+        let places: HashSet<_> = places.collect();
+        let skips = |rule: &&Rule| places.contains(&rule.place);
         let all = Vec::from_iter(self.macros());
         let mut skipping =
             HashSet::from_iter(all.iter().filter(skips).map(|it| it.name.to_owned()));

@@ -38,7 +38,7 @@ pub(super) struct Watch {
 struct State {
     is_alone: bool,
     is_apart: bool,
-    scratch: Option<Scratch>,
+    scratch: Option<Arc<Scratch>>,
     touched: Touched,
     /// Whether it has asked the system for a free port, which no other test can have.
     has_own_port: bool,
@@ -183,8 +183,8 @@ impl Watch {
             // Its folder is not there, so the call fails by itself.
             Err(_) => return Reach::Allowed(Touched::Nothing),
         };
-        let is_scratch = scratch
-            .is_some_and(|Scratch { shared, .. }| real.starts_with(&shared) && real != shared);
+        let is_scratch =
+            scratch.is_some_and(|it| real.starts_with(&it.shared) && real != it.shared);
         self.state().may_be_set_apart |= is_scratch;
         if is_scratch && is_apart {
             Reach::Mounted
