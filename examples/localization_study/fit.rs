@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use cargo_mbt::localize::Weights;
 
 /// Each weight is so many quarters.
-type Quarters = [u8; 6];
+type Quarters = [u8; 8];
 const MOST_QUARTERS: u8 = 6;
 
 /// Nobody reads further than this, so all ranks beyond it are equally bad.
@@ -40,7 +40,7 @@ impl<'a> Fit<'a> {
 
     /// From all weights at a half, moves one by a quarter for as long as that helps.
     fn best_without(&mut self, package: Option<&str>) -> Quarters {
-        let mut best: Quarters = [2; 6];
+        let mut best: Quarters = [2; 8];
         loop {
             let moved = |(at, by): (usize, i8)| {
                 let mut next = best;
@@ -67,7 +67,7 @@ impl<'a> Fit<'a> {
 
 fn weights(quarters: Quarters) -> Weights {
     let mut it = Weights::default();
-    [it.function, it.spectrum, it.infection, it.panic, it.feeding, it.kind] =
+    [it.function, it.spectrum, it.infection, it.panic, it.feeding, it.kind, it.relay, it.spared] =
         quarters.map(|quarters| f64::from(quarters) / 4.0);
     it
 }

@@ -31,7 +31,7 @@ pub(crate) struct Observed<'a> {
 pub(crate) struct FirstLook<'a> {
     /// Gets the record before failing tests are tried on a plain build, which may yet clear some.
     pub show: &'a dyn Fn(&Record),
-    /// Whether another baseline will follow, so that a test which passes need not be run again.
+    /// Whether another baseline will follow, so that tests need few runs.
     pub is_a_draft: bool,
 }
 

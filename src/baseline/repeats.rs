@@ -17,6 +17,8 @@ use crate::settings::{MEMORY_FLOOR, Options};
 /// Up to this many runs are made of a test that is quick, or that varies.
 const MOST_RUNS: usize = 4;
 const MOST_RUNS_IF_VARYING: usize = 10;
+/// Of a test that fails. The baseline that follows a draft runs it as often as any.
+const RUNS_OF_A_DRAFT: usize = 2;
 const TIME_FOR_RUNS: Duration = Duration::from_millis(6);
 const TIME_FOR_RUNS_IF_VARYING: Duration = Duration::from_millis(150);
 /// Threads and temporary names make most tests of a binary differ in their steps, and in nothing else.
@@ -126,6 +128,7 @@ fn observe_as(
     meter.note(&first);
     while matches!(start, Start::Run { .. })
         && !is_enough
+        && !(is_a_draft && runs == RUNS_OF_A_DRAFT)
         && baseline.wants_another_run(runs, Duration::from_micros(spent))
     {
         // Only a process of its own shows how much of its time a test waits.

@@ -11,7 +11,7 @@
 use std::collections::HashMap;
 
 use super::method::ochiai;
-use super::promise::{infection, promise};
+use super::promise::{infection, promise, spared};
 use super::reading::{Kind, Reading};
 use super::{Line, Localization};
 use crate::record::TestId;
@@ -34,6 +34,10 @@ pub struct Weights {
     pub feeding: f64,
     /// The power of 2 by which a branch that is taken counts for more, and a mere value for less.
     pub kind: f64,
+    /// The power of 2 by which a line counts for less if it only reports a failure or hands on a call.
+    pub relay: f64,
+    /// The power of the share of the passing tests that a mutant spares, by which it counts.
+    pub spared: f64,
 }
 
 impl Default for Weights {
@@ -47,6 +51,8 @@ impl Default for Weights {
             panic: 1.25,
             feeding: 0.75,
             kind: 0.25,
+            relay: 0.25,
+            spared: 0.25,
         }
     }
 }
@@ -77,7 +83,7 @@ pub enum Signal {
     Panic,
     /// The mutants of the next lines and of the whole function, and the line's place in that.
     Neighbours,
-    /// How many mutants the line has, and whether it branches.
+    /// How many mutants the line has, and whether it branches or only hands something on.
     Size,
 }
 
@@ -115,7 +121,10 @@ pub(super) fn weigh(
 ) -> Vec<Weighed> {
     let Localization { lines, readings, effects, failing, .. } = localization;
     let uses = |signal| f64::from(without != Some(signal));
-    let promises: Vec<_> = effects.iter().map(|it| promise(localization, it, without)).collect();
+    let promises = Vec::from_iter(effects.iter().map(|it| {
+        let spared = spared(localization, it).powf(weights.spared * uses(Signal::Breaks));
+        promise(localization, it, without) * spared
+    }));
     let infections = Vec::from_iter(
         effects.iter().zip(&promises).map(|(it, &promise)| infection(localization, it, promise)),
     );
@@ -167,6 +176,7 @@ pub(super) fn weigh(
                 Kind::Branch if reading.first_of_block.is_none_or(is_taken) => weights.kind,
                 Kind::Branch | Kind::Computation => 0.0,
                 Kind::Value => -weights.kind,
+                Kind::Relay => -weights.relay,
             };
             let odds = (1.0 + mutants[index].len() as f64).powf(SIZE_EXPONENT) * kind.exp2();
             let score = sum * odds.powf(uses(Signal::Size)) + f64::from(line.is_changed);

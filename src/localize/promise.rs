@@ -2,6 +2,7 @@
 
 use super::method::ochiai;
 use super::{Effect, Localization, Shift, Signal, passes};
+use crate::record::TestId;
 
 /// To mend a test by taking code away is often an accident, and counts as breaking at least so many.
 const BROKEN_IF_BLUNT: usize = 3;
@@ -43,6 +44,18 @@ pub(super) fn promise(
     // Faults often come in twins, of which a mutant can mend only one. So one test counts for much.
     let squares = effect.shifts.iter().map(|shift| gain(shift).powi(2));
     (squares.sum::<f64>() / effect.shifts.len() as f64).sqrt()
+}
+
+/// The share of the passing tests that reach a mutant and still pass. Two more count as passing, so
+/// that to break the only one tells less than to break all of many.
+pub(super) fn spared(localization: &Localization, effect: &Effect) -> f64 {
+    if effect.now_fail == 0 {
+        return 1.0;
+    }
+    let Localization { record, passing, .. } = localization;
+    let passed = |tests: &[TestId]| tests.iter().filter(|&&test| passes(record, test)).count();
+    let reaching = record.reaching(effect.mutant).map_or(*passing, passed);
+    1.0 - effect.now_fail.min(reaching) as f64 / (reaching + 2) as f64
 }
 
 /// The Ochiai of the tests that infect a mutant, or 0 if it has no promise. Many tests may

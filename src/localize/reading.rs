@@ -1,7 +1,12 @@
 //! What the text of a line tells. It is read as rustfmt lays code out, and only ever moves a score.
 
+use std::collections::HashSet;
+
+use super::Line;
 use crate::record::Record;
-use crate::text::words;
+use crate::text::{ends_a_word, words};
+
+const REPORTS: [&str; 3] = ["Err(", "panic!", "unreachable!"];
 
 /// How much a line decides.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -12,12 +17,16 @@ pub(super) enum Kind {
     Computation,
     /// It only names a value, or wraps one.
     Value,
+    /// It only reports a failure that was found elsewhere, or is all of a function that calls another.
+    Relay,
 }
 
 #[derive(Default)]
 pub(super) struct Reading<'a> {
     pub kind: Kind,
     pub words: Vec<&'a str>,
+    /// The names before its opening parentheses.
+    calls: Vec<&'a str>,
     /// The variables that its statement declares or assigns to.
     pub sets: Vec<&'a str>,
     /// If it opens a block, the number of the next line that has code.
@@ -25,13 +34,31 @@ pub(super) struct Reading<'a> {
 }
 
 /// For each of these lines, which are in the order of their files.
-pub(super) fn of<'a>(record: &'a Record, lines: &[super::Line]) -> Vec<Reading<'a>> {
-    let of_file = |lines: &[super::Line]| {
+pub(super) fn of<'a>(record: &'a Record, lines: &[Line]) -> Vec<Reading<'a>> {
+    let of_file = |lines: &[Line]| {
         let text = record.sources.get(lines[0].file).map_or("", String::as_str);
         let code = Vec::from_iter(text.lines().map(without_comment));
         Vec::from_iter(lines.iter().map(|line| read(&code, (line.number as usize).wrapping_sub(1))))
     };
-    lines.chunk_by(|a, b| a.file == b.file).flat_map(of_file).collect()
+    let mut readings = Vec::from_iter(lines.chunk_by(|a, b| a.file == b.file).flat_map(of_file));
+    mark_forwarders(lines, &mut readings);
+    readings
+}
+
+/// Their mutants only repeat what those of the function that they call show.
+fn mark_forwarders(lines: &[Line], readings: &mut [Reading]) {
+    let name_of = |line: &Line| Some(line.function?.name.rsplit("::").next()?.to_owned());
+    let (names, mut at) = (HashSet::<_>::from_iter(lines.iter().filter_map(name_of)), 0);
+    for function in lines.chunk_by(|a, b| a.function == b.function) {
+        let reading = &mut readings[at];
+        if let ([_], Some(own)) = (function, name_of(&function[0]))
+            && reading.kind == Kind::Computation
+            && reading.calls.iter().any(|&it| it != own && names.contains(it))
+        {
+            reading.kind = Kind::Relay;
+        }
+        at += function.len();
+    }
 }
 
 fn read<'a>(code: &[&'a str], at: usize) -> Reading<'a> {
@@ -51,14 +78,18 @@ fn read<'a>(code: &[&'a str], at: usize) -> Reading<'a> {
             ["=>", "Ok(", "Some("].iter().fold(part.to_owned(), |it, word| it.replace(word, ""));
         bare.contains(|it| "+-*/%<>=!&|^([".contains(it))
     };
+    let action = line.rsplit("=> ").next().unwrap_or(line).trim_start_matches("return ");
     let kind = match () {
         _ if words.iter().any(|word| ["if", "while"].contains(word)) => Kind::Branch,
-        _ if outside_strings(line).any(computes) => Kind::Computation,
-        _ => Kind::Value,
+        _ if !outside_strings(line).any(computes) => Kind::Value,
+        _ if REPORTS.iter().any(|start| action.starts_with(start)) => Kind::Relay,
+        _ => Kind::Computation,
     };
     let next = (at + 1..code.len()).find(|&it| !code[it].is_empty());
     let first_of_block = next.filter(|_| line.ends_with('{')).map(|it| it as u32 + 1);
-    Reading { kind, words, sets: set_by(code[first]), first_of_block }
+    let callers = outside_strings(line).flat_map(|it| it.split_inclusive('('));
+    let calls = callers.filter_map(|it| it.strip_suffix('(')?.rsplit(ends_a_word).next()).collect();
+    Reading { kind, words, calls, sets: set_by(code[first]), first_of_block }
 }
 
 fn set_by(statement: &str) -> Vec<&str> {
@@ -96,12 +127,15 @@ mod tests {
     }
 
     #[test]
-    fn a_line_branches_computes_or_only_names_a_value() {
+    fn a_line_branches_computes_reports_or_only_names_a_value() {
         for (code, kind) in [
             ("} else if a {", Kind::Branch),
             ("A(b) if b => c,", Kind::Branch),
             ("f(\"if\") // if", Kind::Computation),
             ("a.b = c;", Kind::Computation),
+            ("Err(a) => g(a),", Kind::Computation),
+            ("None => return Err(f(a)),", Kind::Relay),
+            ("panic!(\"if\")", Kind::Relay),
             ("A::B => Ok(self.c), // a + b", Kind::Value),
             ("\"a // if (b)\",", Kind::Value),
         ] {

@@ -488,3 +488,28 @@ fn to_mend_one_of_two_failures_counts_for_more_than_half() {
     let promises = localization.effects.iter().map(|it| promise::promise(&localization, it, None));
     assert_eq!(Vec::from_iter(promises), [1.0, 0.5f64.sqrt(), 0.0]);
 }
+
+#[test]
+fn of_two_mutants_that_break_as_many_tests_that_which_spares_more_counts_for_more() {
+    let record = record("a....", &[("11100", &[".aa.."]), ("11111", &[".aa.."])]);
+    let localization = read(&record);
+    let first = |spared| {
+        let weights = Weights { spectrum: 0.0, infection: 0.0, spared, ..Weights::default() };
+        let Suspect { line, tied, .. } = localization.ranking_with(weights)[0];
+        (line.number, tied)
+    };
+    assert_eq!([first(0.0), first(0.25)], [(1, 2), (2, 1)]);
+}
+
+#[test]
+fn a_function_that_only_calls_a_ranked_one_comes_after_it() {
+    let order_of = |code: &str| {
+        let mut record = record("a.", &[("10", &["b."][..]); 2]);
+        record.sources.insert("a.rs".to_owned(), format!("{code}\ng(a)"));
+        order(&read(&record))
+    };
+    assert_eq!(order_of("self.f2(a)"), [2, 1]);
+    for other in ["f1(a)", "g(f2)", "g(\"f2(a)\")"] {
+        assert_eq!(order_of(other), [1, 2], "{other}");
+    }
+}

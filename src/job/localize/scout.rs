@@ -1,4 +1,4 @@
-//! A first look at a large crate, without its mutants.
+//! A first look at a crate, without its mutants.
 //!
 //! Most of a large build is mutants that no failing test reaches. A build with probes alone gives
 //! the first ranking, and tells which mutants the real one needs.
@@ -14,8 +14,8 @@ use crate::record::{Engine, Mutant, Record};
 use crate::schema::Plan;
 use crate::workspace::{Catalog, Selection};
 
-/// With fewer mutants, a second build and baseline cost more than they save.
-const MANY_MUTANTS: usize = 500;
+/// Fewer mutants mostly compile at the first try, and add little to the build.
+const MANY_MUTANTS: usize = 100;
 
 impl Localize {
     pub(super) fn is_worth_scouting(&self, record: &Record) -> bool {
