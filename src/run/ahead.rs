@@ -1,4 +1,5 @@
-//! Lets a worker that has no task left run cells ahead in the rows of the others.
+//! Lets a worker run cells ahead in the rows of the others, if it has no task left, or if their
+//! cells wait for the clock.
 //!
 //! A row's own worker still goes through its tests in order, and finds some of them done. So the
 //! row ends as it would have without help, and cells beyond its first kill are called off.
@@ -7,7 +8,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::pool::OnDrop;
-use super::{Column, Company, Until, Worker};
+use super::{Column, Company, Until, Worker, has_timed_out};
 use crate::Result;
 use crate::cancel::Cancel;
 use crate::record::{Behaviour, TestId};
@@ -65,6 +66,8 @@ struct Row {
     done: HashMap<TestId, Done>,
     /// `None` once a test has not passed.
     micros_passed: Option<u64>,
+    /// Then more of its cells are likely to.
+    has_timed_out: bool,
 }
 
 #[derive(Clone)]
@@ -95,8 +98,9 @@ impl Row {
     }
 
     /// Whether it has come to want help by this.
-    fn note(&mut self, Behaviour { outcome, micros, .. }: &Behaviour) -> bool {
+    fn note(&mut self, behaviour @ Behaviour { outcome, micros, .. }: &Behaviour) -> bool {
         let wanted_help = self.wants_help();
+        self.has_timed_out |= has_timed_out(behaviour);
         self.micros_passed = self.micros_passed.filter(|_| outcome.passed()).map(|it| it + micros);
         self.wants_help() && !wanted_help
     }
@@ -112,6 +116,19 @@ impl Row {
     }
 }
 
+impl State {
+    /// The row with the most tests left, of those that want help and fit.
+    fn neediest(&self, fits: impl Fn(&Row) -> bool) -> Option<usize> {
+        let needy = self.rows.iter().filter(|(_, row)| row.wants_help() && fits(row));
+        needy.max_by_key(|(_, row)| row.untaken.len()).map(|(&task, _)| task)
+    }
+
+    /// The workers that are at rows which have timed out.
+    fn at_slow_rows(&self) -> usize {
+        self.rows.values().filter(|row| row.has_timed_out).map(|row| 1 + row.running.len()).sum()
+    }
+}
+
 impl Rows {
     pub fn new(tasks: usize) -> Rows {
         let state = State { rows: BTreeMap::new(), unfinished: tasks };
@@ -122,7 +139,8 @@ impl Rows {
     pub fn begin(&self, task: usize, order: &[TestId], until: Until) -> OwnRow<'_> {
         let untaken = order.iter().copied().collect();
         let (running, done) = Default::default();
-        let row = Row { until, untaken, running, done, micros_passed: Some(0) };
+        let row =
+            Row { until, untaken, running, done, micros_passed: Some(0), has_timed_out: false };
         self.state().rows.insert(task, row);
         self.changed.notify_all();
         OwnRow { rows: self, task }
@@ -138,8 +156,7 @@ impl Rows {
     fn neediest(&self) -> Option<usize> {
         let mut state = self.state();
         while state.unfinished > 0 {
-            let needy = state.rows.iter().filter(|(_, row)| row.wants_help());
-            if let Some((&task, _)) = needy.max_by_key(|(_, row)| row.untaken.len()) {
+            if let Some(task) = state.neediest(|_| true) {
                 return Some(task);
             }
             state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
@@ -147,12 +164,26 @@ impl Rows {
         None
     }
 
-    /// Runs cells of a row for as long as it wants help.
-    pub fn help(&self, task: usize, run: RunCell) -> Result<()> {
-        while let Some(cell) = self.with_row(task, Row::take_ahead).flatten() {
+    /// A row that has timed out and wants help, unless `most` workers are at such rows.
+    pub fn slow_row(&self, most: usize) -> Option<usize> {
+        let state = self.state();
+        state.neediest(|row| row.has_timed_out).filter(|_| state.at_slow_rows() < most)
+    }
+
+    /// Runs cells of a row for as long as it wants help, and fewer than `most` others are at slow rows.
+    pub fn help_among(&self, most: usize, task: usize, run: RunCell) -> Result<()> {
+        let take = || {
+            let mut state = self.state();
+            (state.at_slow_rows() < most).then(|| state.rows.get_mut(&task)?.take_ahead())?
+        };
+        while let Some(cell) = take() {
             self.run_ahead(task, &cell, run)?;
         }
         Ok(())
+    }
+
+    pub fn help(&self, task: usize, run: RunCell) -> Result<()> {
+        self.help_among(usize::MAX, task, run)
     }
 
     fn run_ahead(&self, task: usize, cell: &Running, run: RunCell) -> Result<()> {
@@ -226,16 +257,19 @@ mod tests {
 
     use super::*;
     use crate::Error;
-    use crate::record::Outcome;
+    use crate::record::{Failure, Limit, Outcome, Stop};
 
-    /// Each letter is a test that takes 150 ms: `.` passes, `F` fails, and `?` is left undone.
+    /// Each letter is a test that takes 150 ms: `.` passes, `F` fails, `T` times out, and `?` is
+    /// left undone.
     fn run(letters: &str, test: TestId) -> Result<Option<Done>> {
-        let outcome = match letters.as_bytes()[test.index()] {
+        let limit = Failure { message: Stop::Limit(Limit::Time).message().to_owned(), place: None };
+        let (outcome, failure) = match letters.as_bytes()[test.index()] {
             b'?' => return Ok(None),
-            b'F' => Outcome::Fail,
-            _ => Outcome::Pass,
+            b'F' => (Outcome::Fail, None),
+            b'T' => (Outcome::Hang, Some(limit.into())),
+            _ => (Outcome::Pass, None),
         };
-        let behaviour = Behaviour { outcome, micros: 150_000, ..Behaviour::default() };
+        let behaviour = Behaviour { outcome, failure, micros: 150_000, ..Behaviour::default() };
         Ok(Some(Done { behaviour, entered: vec![test.0] }))
     }
 
@@ -283,6 +317,24 @@ mod tests {
         assert_eq!(rows.neediest(), Some(1));
         drop(own);
         assert_eq!(rows.neediest(), None);
+    }
+
+    #[test]
+    fn a_row_that_has_timed_out_gets_help_from_no_more_workers_than_can_be_spared() {
+        let rows = Rows::new(2);
+        let own = [3, 9].map(|tests| rows.begin(tests, &order(tests), Until::End));
+        own[1].cell(TestId(0), &mut |test, _| run("F", test)).unwrap();
+        assert_eq!(rows.slow_row(9), None);
+        own[0].cell(TestId(0), &mut |test, _| run("T", test)).unwrap();
+        assert_eq!([1, 2].map(|most| rows.slow_row(most)), [None, Some(3)]);
+        rows.help_among(1, 3, &mut |_, _| panic!("the row's own worker is one")).unwrap();
+        let mut seen = Vec::new();
+        let mut help = |test, _: Option<&Cancel>| {
+            seen.push([2, 3].map(|most| rows.slow_row(most)));
+            run("TTT", test)
+        };
+        rows.help_among(2, 3, &mut help).unwrap();
+        assert_eq!(seen, [[None, Some(3)], [None, None]]);
     }
 
     #[test]

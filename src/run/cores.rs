@@ -85,7 +85,19 @@ impl Cores {
 
     /// While this is held, no more cells run than there are cores, and none lends its core.
     pub fn take_undisturbed(self: &Arc<Self>) -> Share {
-        self.take_quiet(Quiet::Undisturbed, |it| it.awake >= self.count || it.alone > 0)
+        self.take_quiet(Quiet::Undisturbed, |it| self.has_no_core(it))
+    }
+
+    /// The same, but it does not wait for those that are asleep already.
+    pub fn take_beside_sleepers(self: &Arc<Self>) -> Share {
+        let mut state = self.state();
+        state.undisturbed += 1;
+        let waited = self.freed.wait_while(state, |it| self.has_no_core(it));
+        self.admit(waited, Load::WHOLE, Some(Quiet::Undisturbed))
+    }
+
+    fn has_no_core(&self, state: &State) -> bool {
+        state.awake >= self.count || state.alone > 0
     }
 
     pub fn take_alone(self: &Arc<Self>) -> Share {
@@ -101,7 +113,6 @@ impl Cores {
             let waited = self.freed.wait_while(state, |it| is_full(it) && it.asleep == 0);
             let mut state = waited.unwrap_or_else(PoisonError::into_inner);
             if state.asleep == 0 {
-                state.quiet += 1;
                 return self.admit(Ok(state), Load::WHOLE, Some(quiet));
             }
             *state.wanting(quiet) -= 1;
@@ -144,6 +155,7 @@ impl Cores {
         let crowds_before = state.crowds;
         state.taken += size;
         state.awake += 1;
+        state.quiet += u32::from(quiet.is_some());
         state.crowds += u64::from(state.awake + state.asleep > self.count);
         let (cores, began, sleep) = (Arc::clone(self), Instant::now(), Mutex::default());
         Share { cores, size, quiet, crowds_before, began, sleep }

@@ -39,7 +39,7 @@ pub(crate) use worker::{Observed, Worker};
 
 use crate::Result;
 use crate::build::{Checkout, FirstBuild, Measures, PlainDir, PlainKind, SchemaBuild, Start};
-use crate::record::{Behaviour, Cell, MutantId, Stop, Test, TestId};
+use crate::record::{Behaviour, Cell, Limit, MutantId, Stop, Test, TestId};
 
 /// A build, its tests, and the workers that run them.
 pub(crate) struct Runner<'a> {
@@ -92,6 +92,10 @@ impl Column {
 /// Whether a cell may yet pass, if it is given its time.
 pub(crate) fn is_presumed(cell: &Cell) -> bool {
     cell.behaviour.stop() == Some(Stop::Presumed)
+}
+
+fn has_timed_out(behaviour: &Behaviour) -> bool {
+    behaviour.stop() == Some(Stop::Limit(Limit::Time))
 }
 
 impl<'a> Runner<'a> {

@@ -11,23 +11,16 @@ pub(crate) fn in_parallel<W: Send, J: Sync, R: Send>(
     work: impl Fn(&mut W, &J) -> Result<R> + Sync,
     done: impl FnMut(&J, R) -> Result<()>,
 ) -> Result<()> {
-    in_turns(workers, jobs, |_| {}, work, done)
+    in_turns(workers, jobs, |_, _| Ok(()), || {}, work, done)
 }
 
-/// What a worker is about to do.
-#[derive(Clone, Copy)]
-pub(super) enum Next {
-    /// That of this index asks for a job.
-    Ask(usize),
-    /// No job is left.
-    End,
-}
-
-/// The same, but `before` may keep a worker waiting until another has come to the end.
+/// The same, but each worker calls `before`, with its index, whenever it is about to ask for a job.
+/// That may keep it waiting until another has found none left, and has called `at_end`.
 pub(super) fn in_turns<W: Send, J: Sync, R: Send>(
     workers: &mut [W],
     jobs: &[J],
-    before: impl Fn(Next) + Sync,
+    before: impl Fn(usize, &mut W) -> Result<()> + Sync,
+    at_end: impl Fn() + Sync,
     work: impl Fn(&mut W, &J) -> Result<R> + Sync,
     mut done: impl FnMut(&J, R) -> Result<()>,
 ) -> Result<()> {
@@ -38,23 +31,29 @@ pub(super) fn in_turns<W: Send, J: Sync, R: Send>(
     let (next, (results, finished)) = (AtomicUsize::new(0), std::sync::mpsc::channel());
     pool.in_place_scope(|scope| {
         for (index, worker) in workers.iter_mut().enumerate() {
-            let (results, next, before, work) = (results.clone(), &next, &before, &work);
-            let span = tracing::Span::current();
+            let (results, span) = (results.clone(), tracing::Span::current());
+            let (next, before, at_end, work) = (&next, &before, &at_end, &work);
             scope.spawn(move |_| {
-                let _span = span.enter();
-                let _end = OnDrop(|| before(Next::End));
-                loop {
-                    before(Next::Ask(index));
-                    let Some(job) = jobs.get(next.fetch_add(1, Relaxed)) else { break };
-                    let _ = results.send((job, work(worker, job)));
+                let (_span, _end) = (span.enter(), OnDrop(at_end));
+                let mut turn = || {
+                    before(index, worker)?;
+                    let job = jobs.get(next.fetch_add(1, Relaxed));
+                    job.map(|job| Ok((job, work(worker, job)?))).transpose()
+                };
+                while let Some(result) = turn().transpose() {
+                    let has_failed = result.is_err();
+                    let _ = results.send(result);
+                    if has_failed {
+                        break;
+                    }
                 }
             });
         }
         drop(results);
         let mut first_error = Ok(());
-        for (job, result) in finished {
+        for result in finished {
             // After an interruption, what other workers finish is still kept.
-            if let Err(error) = result.and_then(|result| done(job, result)) {
+            if let Err(error) = result.and_then(|(job, result)| done(job, result)) {
                 next.store(jobs.len(), Relaxed);
                 first_error = first_error.and(Err(error));
             }

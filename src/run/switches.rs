@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::ahead::{Done, Rows, heeding, sharable};
 use super::cores::Cores;
-use super::pool::{Next, in_turns};
+use super::pool::in_turns;
 use super::row::{self, Turn};
 use super::spares::Spares;
 use super::task::SHORT_STEPS;
 use super::{
     Batch, Build, Column, Company, Executor, Extent, Findings, Isolation, PutOff, Runner, Stack,
-    Switch, Task, Trial, Worker, is_presumed, overflows_stack,
+    Switch, Task, Trial, Worker, has_timed_out, is_presumed, overflows_stack,
 };
 use crate::Result;
 use crate::build::SchemaBuild;
@@ -48,13 +48,6 @@ impl Executor for Switches<'_, '_> {
         let cores = (at_work + on_call > 0).then(|| Cores::new(cores));
         let (columns, build, extent) = (&*columns, &*build, self.extent);
         let make = workers[0].maker(&build.site);
-        let before = |next| match (next, &cores) {
-            (Next::Ask(index), Some(cores)) if index >= at_once => {
-                cores.wait_for_idle_workers(index - at_once)
-            }
-            (Next::End, Some(cores)) => cores.close(),
-            _ => {}
-        };
         let shift = Shift {
             batch,
             columns,
@@ -64,10 +57,23 @@ impl Executor for Switches<'_, '_> {
             functions,
             rows: Rows::new(batch.tasks.len()),
         };
+        // Cells that wait for the clock begin early, so that the other rows fill the time.
+        let before = |index: usize, seat: &mut Seat| {
+            let Some((cores, place)) = shift.cores.zip(index.checked_sub(at_once)) else {
+                return Ok(());
+            };
+            loop {
+                cores.wait_for_idle_workers(place);
+                let Some(task) = shift.rows.slow_row(on_call) else { return Ok(()) };
+                shift.help(task, seat.worker(&make)?, on_call)?;
+            }
+        };
+        let at_end = || cores.iter().for_each(|cores| cores.close());
         let work = |seat: &mut Seat, job: &Job| match *job {
             Job::Row(task) => shift.run_row(task, || seat.worker(&make)).map(Some),
             Job::Help => {
-                shift.rows.on_call(|task| shift.help(task, seat.worker(&make)?)).map(|()| None)
+                let help = |task| shift.help(task, seat.worker(&make)?, usize::MAX);
+                shift.rows.on_call(help).map(|()| None)
             }
         };
         // Short cells learn from those before them in their row, and a row of them is soon done.
@@ -75,9 +81,11 @@ impl Executor for Switches<'_, '_> {
         let jobs = (0..batch.tasks.len()).map(Job::Row).chain(vec![Job::Help; helpers]);
         let spares = spares[..at_work + on_call].iter_mut().map(Seat::Spare);
         let mut seats = Vec::from_iter(workers.iter_mut().map(Seat::Taken).chain(spares));
-        in_turns(&mut seats, &Vec::from_iter(jobs), before, work, |job, found| match (job, found) {
-            (&Job::Row(task), Some(found)) => done(&batch.tasks[task], found),
-            _ => Ok(()),
+        in_turns(&mut seats, &Vec::from_iter(jobs), before, at_end, work, |job, found| {
+            match (job, found) {
+                (&Job::Row(task), Some(found)) => done(&batch.tasks[task], found),
+                _ => Ok(()),
+            }
         })
     }
 }
@@ -145,11 +153,11 @@ impl Shift<'_> {
         Ok(Findings { cells, build: Build::Shared { entered }, doubtful, put_off })
     }
 
-    fn help(&self, number: usize, worker: &mut Worker) -> Result<()> {
+    fn help(&self, number: usize, worker: &mut Worker, most: usize) -> Result<()> {
         let task = &self.batch.tasks[number];
         let _span = self.build.span_of(task.mutant).entered();
         let mut switched = Switched::new(worker, self, task)?;
-        self.rows.help(number, &mut |test, call_off| {
+        self.rows.help_among(most, number, &mut |test, call_off| {
             let Some(done) = self.run_first(&mut switched, test, call_off)? else {
                 return Ok(None);
             };
@@ -184,6 +192,7 @@ struct Switched<'r> {
     has_failed: bool,
     has_repeated: bool,
     has_run_on: bool,
+    has_timed_out: bool,
     recurses_without_end: bool,
     doubtful: Vec<TestId>,
     put_off: Vec<(TestId, PutOff)>,
@@ -211,6 +220,7 @@ impl<'r> Switched<'r> {
                 .any(|it| !is_presumed(it) && !it.behaviour.outcome.passed()),
             has_repeated: task.kills.iter().any(|it| it.behaviour.stop() == Some(Stop::Proved)),
             has_run_on: false,
+            has_timed_out: task.kills.iter().any(|it| has_timed_out(&it.behaviour)),
             recurses_without_end: false,
             doubtful: Vec::new(),
             put_off: Vec::new(),
@@ -231,7 +241,10 @@ impl<'r> Switched<'r> {
         let is_cut = extent == Extent::Short
             && whole.fuel.steps().is_some_and(|steps| steps > SHORT_STEPS)
             && whole.isolation == Isolation::Rewinding;
-        if is_long && !(self.has_repeated && is_cut) {
+        // A row of short cells gets no help, and its next may wait for the clock too.
+        if is_long && !(self.has_repeated && is_cut)
+            || extent == Extent::Short && self.has_timed_out
+        {
             let seconds = seconds_to_hang(baseline, whole);
             let why = if self.has_run_on {
                 PutOff::RunsOn { seconds }
@@ -268,6 +281,7 @@ impl<'r> Switched<'r> {
             self.doubtful.push(test);
             return Ok(None);
         }
+        self.has_timed_out |= has_timed_out(&behaviour) && fails(column, &behaviour);
         self.has_failed |= fails(column, &behaviour) && behaviour.stop() != Some(Stop::Presumed);
         Ok(Some(behaviour))
     }
@@ -290,8 +304,16 @@ impl<'r> Switched<'r> {
                     }
                     Some(_) => false,
                 }
-        }) && (!self.has_failed || column.load.mostly_waits());
-        if is_in_doubt { self.launch(column, trial) } else { Ok(behaviour) }
+        });
+        match (is_in_doubt, self.has_failed) {
+            (true, false) => self.launch(column, trial),
+            // No verdict rests on it, and sleepers may go on for as long as the batch does.
+            (true, true) if column.load.mostly_waits() => {
+                let _share = self.cores.map(Cores::take_beside_sleepers);
+                column.run(self.worker, trial, self.build)
+            }
+            _ => Ok(behaviour),
+        }
     }
 
     /// With a core of its own.

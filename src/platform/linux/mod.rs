@@ -5,6 +5,7 @@ mod deadlock;
 mod descriptors;
 mod filter;
 mod ports;
+mod sleep;
 mod sockets;
 mod threads;
 mod tuning;
@@ -17,6 +18,7 @@ use std::process::{Child, Command};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use sleep::Sleep;
 pub(super) use tuning::memory_file;
 use watch::Watch;
 
@@ -135,7 +137,7 @@ impl Launcher for Forking {
         let began = Instant::now();
         let is_due =
             || matches!(launch.deadlocks, Deadlocks::Proved { after } if began.elapsed() >= after);
-        let (id, mut cause) = (server.id(), None);
+        let (id, mut cause, mut sleep) = (server.id(), None, Sleep::default());
         let (mut for_deadlocks, mut for_sleep) = (Looks::default(), Looks::default());
         let limit = if launch.may_reserve { 0 } else { launch.memory_limit };
         let mut watchdog = Watchdog::new(id, launch.memory_limit - limit);
@@ -148,7 +150,7 @@ impl Launcher for Forking {
                 && began.elapsed() >= LONG_SLEEP
                 && for_sleep.is_due()
             {
-                note(threads::are_all_asleep(id));
+                note(sleep.is_asleep(id));
             }
             cause.is_none()
                 && watchdog.allows()

@@ -3,8 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::filter::WATCHED;
-
 /// Processes whose threads are all asleep. Two are equal only if no thread has run between them.
 #[derive(Debug, PartialEq)]
 pub(super) struct Family {
@@ -35,15 +33,6 @@ pub(super) struct Thread {
 pub(super) struct Call {
     pub number: libc::c_long,
     pub arguments: [u64; 6],
-}
-
-/// Whether at one moment none was awake, nor paused by our own filter.
-pub(super) fn are_all_asleep(ancestor: u32) -> bool {
-    let is_paused = |it: &Thread| WATCHED.iter().any(|(number, _)| *number == it.call.number);
-    Family::asleep(ancestor).is_some_and(|family| {
-        !family.processes.iter().flat_map(|process| &process.threads).any(is_paused)
-            && Family::asleep(ancestor) == Some(family)
-    })
 }
 
 pub(super) fn process_of(thread: u32) -> Option<u32> {
@@ -92,7 +81,7 @@ impl Thread {
 }
 
 impl Call {
-    fn parse(text: &str) -> Option<Call> {
+    pub fn parse(text: &str) -> Option<Call> {
         let mut words = text.split_ascii_whitespace();
         let (number, mut arguments) = (words.next()?.parse().ok()?, [0; 6]);
         for argument in &mut arguments {
