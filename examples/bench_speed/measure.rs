@@ -1,6 +1,7 @@
 //! Times one command, and watches its memory.
 
 use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -18,6 +19,8 @@ pub struct Measured {
     pub disk_bytes: u64,
     /// What it printed, if that is JSON.
     pub document: Value,
+    /// What was new on its standard error after so many seconds.
+    progress: Vec<(f64, String)>,
 }
 
 /// A scratch folder, and in it a copy of `folder` without its builds.
@@ -55,9 +58,13 @@ pub fn run(folder: &Path, program: &str, arguments: &[&str]) -> Result<Measured>
     let start = Instant::now();
     let mut child =
         command.stdout(File::create(&stdout)?).stderr(File::create(&stderr)?).spawn()?;
-    let mut own_kib = 0;
+    let (mut own_kib, mut progress, mut told) = (0, Vec::new(), File::open(&stderr)?);
     let status = loop {
-        match child.try_wait()? {
+        let (status, mut news) = (child.try_wait()?, Vec::new());
+        told.read_to_end(&mut news)?;
+        let now = start.elapsed().as_secs_f64();
+        progress.push((now, String::from_utf8_lossy(&news).into_owned()));
+        match status {
             Some(status) => break status,
             None => own_kib = own_kib.max(peak_of_child(child.id()).unwrap_or(0)),
         }
@@ -80,6 +87,7 @@ pub fn run(folder: &Path, program: &str, arguments: &[&str]) -> Result<Measured>
             .map(|metadata| metadata.len())
             .sum(),
         document: serde_json::from_slice(&fs::read(stdout)?).unwrap_or_default(),
+        progress,
     })
 }
 
@@ -101,6 +109,11 @@ impl Measured {
 
     pub fn timing(&self, name: &str) -> f64 {
         self.document["timings"][name].as_f64().unwrap_or(f64::NAN)
+    }
+
+    /// When it first said this.
+    pub fn time_of(&self, word: &str) -> Option<f64> {
+        self.progress.iter().find(|(_, news)| news.contains(word)).map(|(seconds, _)| *seconds)
     }
 
     fn viable_mutants(&self) -> impl Iterator<Item = &Value> {

@@ -110,4 +110,24 @@ fn print_tables(all: &[Figures]) {
             run.own_kib >> 10,
         );
     }
+    print_first_answers(all);
+}
+
+/// Of the default run.
+fn print_first_answers(all: &[Figures]) {
+    println!(
+        "\n| Project | First survivor after the baseline | Verdicts | Later than `--first-kill` |"
+    );
+    println!("|---|{}", "--:|".repeat(3));
+    for Figures { name, verdicts, matrix: Share { run, shards }, .. } in all {
+        let [testing, survivor, judged] =
+            ["Testing", "Survived", "Judged"].map(|word| run.time_of(word).unwrap_or(f64::NAN));
+        let judged = match *shards == verdicts.shards {
+            true => {
+                format!("{judged:.0} s | {:.0}%", 100.0 * (judged / verdicts.run.seconds - 1.0))
+            }
+            false => " | ".to_owned(),
+        };
+        println!("| {name} | {:.1} s | {judged} |", survivor - testing);
+    }
 }

@@ -304,6 +304,25 @@ mod tests {
     }
 
     #[test]
+    fn a_cell_beside_sleepers_waits_only_for_those_that_are_awake() {
+        let cores = Cores::new(2);
+        let others = [cores.take(25), cores.take(25), cores.take(25)];
+        others[0].note(true);
+        std::thread::scope(|scope| {
+            let beside = scope.spawn(|| cores.take_beside_sleepers());
+            while cores.state().undisturbed == 0 {
+                std::thread::yield_now();
+            }
+            assert_eq!(cores.state().quiet, 0);
+            others[1].note(true);
+            let _share = beside.join().unwrap();
+            assert_eq!(cores.state().awake, 2);
+        });
+        let state = cores.state();
+        assert_eq!((state.asleep, state.undisturbed, state.quiet), (2, 0, 0));
+    }
+
+    #[test]
     fn a_cell_that_waits_for_quiet_keeps_none_from_sleeping_or_starting() {
         for take in [Cores::take_alone, Cores::take_undisturbed] {
             let cores = Cores::new(2);

@@ -8,6 +8,7 @@ mod long_cells;
 mod rewinding;
 mod scripts;
 mod shared_rows;
+mod sleepers;
 
 use serde_json::Value;
 
