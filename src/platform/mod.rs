@@ -154,8 +154,9 @@ pub(crate) struct Launch<'a> {
     pub scratch: Option<&'a Arc<Scratch>>,
     pub process: Process,
     pub deadlocks: Deadlocks,
-    /// Is told now and then whether all its threads are asleep, where the platform can see that.
-    pub note_sleep: Option<&'a dyn Fn(bool)>,
+    /// Is told now and then whether it sleeps or only polls, where the platform can see that; and how
+    /// long it has waited for a core while it polled.
+    pub note_sleep: Option<&'a dyn Fn(bool, Duration)>,
 }
 
 /// Where a test may leave files for a while.

@@ -66,6 +66,8 @@ impl State {
 struct Sleep {
     since: Option<Instant>,
     earlier: Duration,
+    /// Of the time that counts as sleep, what it has waited for a core between its polls.
+    queued: Duration,
 }
 
 impl Cores {
@@ -176,6 +178,14 @@ impl Share {
         let sleep = self.sleep();
         let slept = sleep.earlier + sleep.since.map_or(Duration::ZERO, |it| it.elapsed());
         slept >= self.began.elapsed().mul_f64(MOSTLY)
+    }
+
+    pub fn was_held_up(&self) -> bool {
+        self.sleep().queued > self.began.elapsed().mul_f64(1.0 - MOSTLY)
+    }
+
+    pub fn note_queued(&self, so_far: Duration) {
+        self.sleep().queued = so_far;
     }
 
     /// Lends it while its cell is asleep, and takes it back at once when that has woken.
@@ -356,5 +366,15 @@ mod tests {
             share.has_mostly_slept()
         };
         assert_eq!([0, 8, 10].map(after), [false, false, true]);
+    }
+
+    #[test]
+    fn a_cell_that_polls_was_held_up_if_it_waited_long_for_a_core() {
+        let mut share = Cores::new(1).take(25);
+        share.began -= Duration::from_secs(100);
+        for (seconds, was_held_up) in [(9, false), (20, true)] {
+            share.note_queued(Duration::from_secs(seconds));
+            assert_eq!(share.was_held_up(), was_held_up);
+        }
     }
 }

@@ -300,7 +300,9 @@ impl<'r> Switched<'r> {
                 && match behaviour.stop() {
                     None => fails(column, &behaviour),
                     Some(Stop::Limit(Limit::Time)) => {
-                        column.test.baseline.stop().is_none() && !share.has_mostly_slept()
+                        column.test.baseline.stop().is_none()
+                            && (!share.has_mostly_slept()
+                                || !self.has_failed && share.was_held_up())
                     }
                     Some(_) => false,
                 }

@@ -176,7 +176,12 @@ impl Worker {
             trial.company = Company::Alone;
         }
         let (scratch, mut has_failed_among_others) = (self.scratch.for_copy(checkout), false);
-        let note_sleep = self.share.upgrade().map(|share| move |is_asleep| share.note(is_asleep));
+        let note_sleep = self.share.upgrade().map(|share| {
+            move |is_asleep, queued| {
+                share.note(is_asleep);
+                share.note_queued(queued);
+            }
+        });
         loop {
             let process = match trial.isolation {
                 Isolation::NewProcess => Process::New,

@@ -150,7 +150,7 @@ impl Launcher for Forking {
                 && began.elapsed() >= LONG_SLEEP
                 && for_sleep.is_due()
             {
-                note(sleep.is_asleep(id));
+                note(sleep.is_asleep(id), sleep.queued);
             }
             cause.is_none()
                 && watchdog.allows()

@@ -20,6 +20,8 @@ const QUEUED: f64 = 0.5;
 pub(super) struct Sleep {
     last: Option<(Instant, Threads)>,
     polls: bool,
+    /// How long it has waited for a core while it polled.
+    pub queued: Duration,
 }
 
 /// By their folders in `/proc`.
@@ -37,8 +39,9 @@ impl Sleep {
         if self.last.as_ref().is_none_or(|(at, _)| at.elapsed() >= LEAST_SPAN) {
             let now = threads_of(ancestor).map(|threads| (Instant::now(), threads));
             let both = self.last.as_ref().zip(now.as_ref());
-            self.polls = both.is_some_and(|(last, now)| only_poll(&last.1, &now.1, now.0 - last.0));
-            self.last = now;
+            let queued = both.and_then(|(last, now)| polling(&last.1, &now.1, now.0 - last.0));
+            self.queued += queued.unwrap_or_default();
+            (self.last, self.polls) = (now, queued.is_some());
         }
         self.polls || are_all_asleep(ancestor)
     }
@@ -57,16 +60,17 @@ fn is_paused(call: &Call) -> bool {
     WATCHED.iter().any(|(number, _)| *number == call.number)
 }
 
-fn only_poll(before: &Threads, after: &Threads, span: Duration) -> bool {
-    let ran = |(before, after): (&Times, &Times)| {
-        let ran = after.running.checked_sub(before.running)?;
+/// If they have only polled, the longest that one has waited for a core.
+fn polling(before: &Threads, after: &Threads, span: Duration) -> Option<Duration> {
+    let (mut running, mut queued) = (Duration::ZERO, Duration::ZERO);
+    before.keys().eq(after.keys()).then_some(())?;
+    for (before, after) in before.values().zip(after.values()) {
         // A wait for a core is counted only once it has ended.
-        let is_starved = !after.is_asleep && ran.is_zero()
-            || after.queued.checked_sub(before.queued)? > span.mul_f64(QUEUED);
-        (!is_starved).then_some(ran)
-    };
-    let ran: Option<Duration> = before.values().zip(after.values()).map(ran).sum();
-    before.keys().eq(after.keys()) && ran.is_some_and(|ran| ran < span.mul_f64(RUNNING))
+        (after.is_asleep || after.running > before.running).then_some(())?;
+        running += after.running.checked_sub(before.running)?;
+        queued = queued.max(after.queued.checked_sub(before.queued)?);
+    }
+    (running < span.mul_f64(RUNNING) && queued <= span.mul_f64(QUEUED)).then_some(queued)
 }
 
 /// `None` if one waits for a disk or for us, or the kernel does not tell.
@@ -104,7 +108,7 @@ mod tests {
     use super::*;
 
     /// Each thread has run and has waited for a core for so many of 100 ms, and is asleep now or not.
-    fn polls(threads: &[(u64, u64, bool)]) -> bool {
+    fn queued(threads: &[(u64, u64, bool)]) -> Option<u128> {
         let at = |part: u64| {
             let millis = |it: u64| Duration::from_millis(500 + it * part);
             Threads::from_iter(threads.iter().enumerate().map(|(id, &(ran, queued, is_asleep))| {
@@ -112,22 +116,22 @@ mod tests {
                 (id.to_string().into(), times)
             }))
         };
-        only_poll(&at(0), &at(1), Duration::from_millis(100))
+        polling(&at(0), &at(1), Duration::from_millis(100)).map(|it| it.as_millis())
     }
 
     #[test]
     fn a_test_polls_if_it_runs_little_and_no_thread_is_kept_from_running() {
-        assert!(polls(&[(0, 0, true), (3, 20, false), (3, 20, true)]));
-        assert!(!polls(&[(6, 0, true), (6, 0, true)]));
-        assert!(!polls(&[(3, 90, true)]));
-        assert!(!polls(&[(0, 0, false)]));
+        assert_eq!(queued(&[(0, 0, true), (3, 20, false), (3, 10, true)]), Some(20));
+        assert_eq!(queued(&[(6, 0, true), (6, 0, true)]), None);
+        assert_eq!(queued(&[(3, 90, true)]), None);
+        assert_eq!(queued(&[(0, 0, false)]), None);
     }
 
     #[test]
     fn a_thread_that_has_come_or_gone_may_have_run() {
         let idle = Times { running: Duration::ZERO, queued: Duration::ZERO, is_asleep: true };
         let [a, b] = ["a", "b"].map(|id| Threads::from([(id.into(), idle)]));
-        assert!(only_poll(&a, &a, LEAST_SPAN) && !only_poll(&a, &b, LEAST_SPAN));
+        assert_eq!([&a, &b].map(|it| polling(&a, it, LEAST_SPAN)), [Some(Duration::ZERO), None]);
     }
 
     #[test]
