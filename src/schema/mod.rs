@@ -249,6 +249,10 @@ impl Schema {
 
     /// Weaves every file anew. `flavour` goes into the text, so that a change of it rebuilds.
     pub fn weave(&mut self, flavour: &str, is_optimised: bool) {
+        crate::parsing::on_one_thread(|| self.weave_files(flavour, is_optimised));
+    }
+
+    fn weave_files(&mut self, flavour: &str, is_optimised: bool) {
         for index in 0..self.files.len() {
             self.files[index].is_optimised = is_optimised;
             let (file, constants) = (&self.files[index], &self.constants);

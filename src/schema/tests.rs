@@ -93,6 +93,20 @@ fn an_expression_that_opens_with_a_block_stays_whole() {
 }
 
 #[test]
+fn weaving_again_leaves_no_parsed_text_behind() {
+    // A new span lies after all the text that this thread keeps.
+    let kept = || {
+        let token = "a".parse::<proc_macro2::TokenStream>().unwrap().into_iter().next().unwrap();
+        let span = format!("{:?}", token.span());
+        span.split(['(', '.']).nth(1).unwrap().parse::<usize>().unwrap()
+    };
+    let source = "fn f(a: u8) -> u8 { a + 1 }\n".repeat(10);
+    let (mut schema, before) = (woven(&source).unwrap(), kept());
+    schema.weave("test", false);
+    assert!(kept() - before < source.len());
+}
+
+#[test]
 fn nesting_does_not_multiply_the_code() {
     let size = |depth: usize| {
         let source =
