@@ -78,7 +78,7 @@ fn print_tables(all: &[Figures]) {
         let gains = seconds.map(|seconds| viable as f64 / seconds / (peer.viable / peer.seconds));
         logarithms = [0, 1].map(|at| logarithms[at] + gains[at].ln());
         println!(
-            "| {name} | {cargo_test:.0} s | {viable} | {:.0} s | {} | {:.0} s | {} | {:.0} | {:.0} s | {} | {:.0} | {:.0} |",
+            "| {name} | {cargo_test:.0} s | {viable} | {:.0} s | {} | {:.0} s | {} | {:.0} | {:.0} s | {} | {:.1} | {:.1} |",
             seconds[0],
             verdicts.timed_on(),
             seconds[1],
