@@ -2,7 +2,7 @@
 
 use super::method::ochiai;
 use super::{Effect, Localization, Shift, Signal, passes};
-use crate::record::TestId;
+use crate::record::{Record, TestId};
 
 /// To mend a test by taking code away is often an accident, and counts as breaking at least so many.
 const BROKEN_IF_BLUNT: usize = 3;
@@ -53,8 +53,7 @@ pub(super) fn spared(localization: &Localization, effect: &Effect) -> f64 {
         return 1.0;
     }
     let Localization { record, passing, .. } = localization;
-    let passed = |tests: &[TestId]| tests.iter().filter(|&&test| passes(record, test)).count();
-    let reaching = record.reaching(effect.mutant).map_or(*passing, passed);
+    let reaching = record.reaching(effect.mutant).map_or(*passing, |it| passing_among(record, it));
     1.0 - effect.now_fail.min(reaching) as f64 / (reaching + 2) as f64
 }
 
@@ -67,8 +66,12 @@ pub(super) fn infection(localization: &Localization, effect: &Effect, promise: f
     let Localization { record, failing, .. } = localization;
     let tests = record.candidates(effect.mutant);
     let failed = tests.iter().filter(|test| failing.contains(test)).count();
-    let passed = tests.iter().filter(|&&test| passes(record, test)).count();
+    let passed = passing_among(record, &tests);
     ochiai(failed as f64, passed as f64, failing.len() as f64)
+}
+
+fn passing_among(record: &Record, tests: &[TestId]) -> usize {
+    tests.iter().filter(|&&test| passes(record, test)).count()
 }
 
 impl Localization<'_> {

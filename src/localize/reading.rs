@@ -25,8 +25,7 @@ pub(super) enum Kind {
 pub(super) struct Reading<'a> {
     pub kind: Kind,
     pub words: Vec<&'a str>,
-    /// The names before its opening parentheses.
-    calls: Vec<&'a str>,
+    code: &'a str,
     /// The variables that its statement declares or assigns to.
     pub sets: Vec<&'a str>,
     /// If it opens a block, the number of the next line that has code.
@@ -46,14 +45,14 @@ pub(super) fn of<'a>(record: &'a Record, lines: &[Line]) -> Vec<Reading<'a>> {
 }
 
 /// Their mutants only repeat what those of the function that they call show.
-fn mark_forwarders(lines: &[Line], readings: &mut [Reading]) {
-    let name_of = |line: &Line| Some(line.function?.name.rsplit("::").next()?.to_owned());
+fn mark_forwarders<'a>(lines: &[Line<'a>], readings: &mut [Reading]) {
+    let name_of = |line: &Line<'a>| line.function?.name.rsplit("::").next();
     let (names, mut at) = (HashSet::<_>::from_iter(lines.iter().filter_map(name_of)), 0);
     for function in lines.chunk_by(|a, b| a.function == b.function) {
         let reading = &mut readings[at];
         if let ([_], Some(own)) = (function, name_of(&function[0]))
             && reading.kind == Kind::Computation
-            && reading.calls.iter().any(|&it| it != own && names.contains(it))
+            && calls(reading.code).any(|it| it != own && names.contains(it))
         {
             reading.kind = Kind::Relay;
         }
@@ -87,9 +86,13 @@ fn read<'a>(code: &[&'a str], at: usize) -> Reading<'a> {
     };
     let next = (at + 1..code.len()).find(|&it| !code[it].is_empty());
     let first_of_block = next.filter(|_| line.ends_with('{')).map(|it| it as u32 + 1);
-    let callers = outside_strings(line).flat_map(|it| it.split_inclusive('('));
-    let calls = callers.filter_map(|it| it.strip_suffix('(')?.rsplit(ends_a_word).next()).collect();
-    Reading { kind, words, calls, sets: set_by(code[first]), first_of_block }
+    Reading { kind, words, code: line, sets: set_by(code[first]), first_of_block }
+}
+
+/// The names before opening parentheses.
+fn calls(code: &str) -> impl Iterator<Item = &str> {
+    let parts = outside_strings(code).flat_map(|it| it.split_inclusive('('));
+    parts.filter_map(|it| it.strip_suffix('(')?.rsplit(ends_a_word).next())
 }
 
 fn set_by(statement: &str) -> Vec<&str> {

@@ -1,12 +1,11 @@
 //! Tells whether a test leaves its core to others: it sleeps, or wakes only to poll.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::filter::WATCHED;
-use super::threads::{Call, Family, text};
+use super::threads::{Call, Family, children_of, text, thread_folders};
 
 /// The kernel adds up a running thread's time only every few milliseconds.
 const LEAST_SPAN: Duration = Duration::from_millis(40);
@@ -77,11 +76,8 @@ fn polling(before: &Threads, after: &Threads, span: Duration) -> Option<Duration
 fn threads_of(ancestor: u32) -> Option<Threads> {
     let (mut threads, mut left) = (Threads::new(), vec![ancestor]);
     while let Some(id) = left.pop() {
-        for entry in fs::read_dir(format!("/proc/{id}/task")).ok()? {
-            let folder = entry.ok()?.path();
-            for child in text(&folder.join("children"))?.split_ascii_whitespace() {
-                left.push(child.parse().ok()?);
-            }
+        for folder in thread_folders(id)? {
+            left.extend(children_of(&folder)?);
             let times = times_of(&folder)?;
             threads.insert(folder, times);
         }

@@ -39,6 +39,15 @@ pub(super) fn process_of(thread: u32) -> Option<u32> {
     field(&text(Path::new(&format!("/proc/{thread}/status")))?, "Tgid")?.parse().ok()
 }
 
+pub(super) fn thread_folders(process: u32) -> Option<Vec<PathBuf>> {
+    let entries = fs::read_dir(format!("/proc/{process}/task")).ok()?;
+    entries.map(|entry| Some(entry.ok()?.path())).collect()
+}
+
+pub(super) fn children_of(thread: &Path) -> Option<Vec<u32>> {
+    text(&thread.join("children"))?.split_ascii_whitespace().map(|it| it.parse().ok()).collect()
+}
+
 impl Family {
     /// `None` if a thread is awake, or the kernel does not tell.
     pub fn asleep(ancestor: u32) -> Option<Family> {
@@ -51,14 +60,10 @@ impl Family {
                 family.zombies.push(id);
                 continue;
             }
-            let mut threads = Vec::new();
-            for entry in fs::read_dir(format!("/proc/{id}/task")).ok()? {
-                threads.push(Thread::asleep(entry.ok()?.path())?);
-            }
+            let threads: Vec<_> =
+                thread_folders(id)?.into_iter().map(Thread::asleep).collect::<Option<_>>()?;
             for thread in &threads {
-                for child in text(&thread.folder.join("children"))?.split_ascii_whitespace() {
-                    left.push(child.parse().ok()?);
-                }
+                left.extend(children_of(&thread.folder)?);
             }
             (threads.len() == count).then_some(())?;
             let caught_signals = u64::from_str_radix(field(&status, "SigCgt")?, 16).ok()?;
