@@ -23,7 +23,7 @@ pub struct Outline {
     pub cfgs: Vec<String>,
     /// The other files that this one brings in.
     pub modules: Vec<Module>,
-    /// The calls of macros that may bring in more.
+    /// The calls of macros that may bring in more, or define functions.
     pub calls: Vec<Call>,
     /// Faulty skip comments: the line, and what is wrong.
     pub warnings: Vec<(u32, String)>,

@@ -1,6 +1,7 @@
 //! The second stage: runs every test on the original, and works out from that which cells can differ.
 
 mod failures;
+mod invocations;
 mod measures;
 mod reach;
 mod refusals;

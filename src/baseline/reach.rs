@@ -1,7 +1,8 @@
 //! Turns the probes of the baseline into each mutant's candidates.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use super::invocations::Invocations;
 use super::repeats::Baseline;
 use crate::record::{Engine, MutantId, Probe, ProbeId, Record, State, Test, TestId};
 use crate::run::{Column, Home};
@@ -37,6 +38,7 @@ pub(super) fn note(
             marks.entry(number).or_default().push((test, mark));
         }
     }
+    record.probes.extend(invocations(schema, baselines));
     let mut candidates = Vec::new();
     for mutant in record.mutant_ids() {
         let probe = schema.probe_of(mutant).and_then(|number| probe_ids.get(&number).copied());
@@ -60,6 +62,30 @@ pub(super) fn note(
         candidates.push(tests);
     }
     candidates
+}
+
+/// A probe for each line that invokes a macro whose functions a failing test enters.
+fn invocations(schema: &Schema, baselines: &[Baseline]) -> Vec<Probe> {
+    if baselines.iter().all(|it| it.expansions.is_empty()) {
+        return Vec::new();
+    }
+    let invocations = Invocations::of(schema.files.iter().map(|file| &file.source));
+    let (mut lines, mut reach) = (HashMap::new(), BTreeMap::<_, BTreeSet<_>>::new());
+    for (test, baseline) in (0..).map(TestId).zip(baselines) {
+        for expansion in &baseline.expansions {
+            for &line in &*lines.entry(expansion).or_insert_with(|| invocations.lines_of(expansion))
+            {
+                reach.entry(line).or_default().insert(test);
+            }
+        }
+    }
+    let fails = |test: &TestId| !baselines[test.index()].test.baseline.outcome.passed();
+    let probe = |((file, line), tests): ((&str, u32), BTreeSet<TestId>)| Probe {
+        file: file.to_owned(),
+        lines: vec![line],
+        reached_by: Vec::from_iter(tests),
+    };
+    reach.into_iter().filter(|(_, tests)| tests.iter().any(fails)).map(probe).collect()
 }
 
 /// The tests to which a mutant may matter; `None` if that may be any.

@@ -1,6 +1,6 @@
 //! Runs each test alone on the original, more than once, with the probes on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::time::Duration;
 
 use crate::Result;
@@ -9,8 +9,8 @@ use crate::error::IoContext;
 use crate::platform::Deadlocks;
 use crate::record::{Behaviour, Outcome, Purpose, Stability, Test};
 use crate::run::{
-    Company, Isolation, Load, LoadMeter, Observed, PathMapper, Stack, Switch, Trial, Worker,
-    overflows_stack,
+    Company, Expansion, Isolation, Load, LoadMeter, Observed, PathMapper, Stack, Switch, Trial,
+    Worker, overflows_stack,
 };
 use crate::settings::{MEMORY_FLOOR, Options};
 
@@ -59,6 +59,8 @@ pub(super) struct Baseline {
     always_seen: Option<Vec<u32>>,
     /// The marks that any run left, by mutant number.
     pub infection: BTreeMap<u32, u32>,
+    /// Those that any run entered. Only `localize` asks for them.
+    pub expansions: HashSet<Expansion>,
     /// The greatest of any run.
     detour: Detour,
 }
@@ -112,9 +114,10 @@ fn observe_as(
         seen: Vec::new(),
         always_seen: None,
         infection: BTreeMap::new(),
+        expansions: HashSet::new(),
         detour: Detour::None,
     };
-    baseline.add_probes(worker)?;
+    baseline.add_probes(worker, checkout)?;
     baseline.trial.isolation = first.isolation;
     if !options.tests.runs_alone(test) {
         baseline.trial.company = first.company;
@@ -141,7 +144,7 @@ fn observe_as(
             baseline.trial.isolation = isolation.max(observed.isolation);
         }
         let again = observed.behaviour;
-        let detour = if baseline.add_probes(worker)? {
+        let detour = if baseline.add_probes(worker, checkout)? {
             Detour::InProbes
         } else if again.steps != first.behaviour.steps && again.outcome.passed() {
             Detour::InSteps
@@ -223,7 +226,9 @@ fn first_run(
 
 impl Baseline {
     /// Adds what the last run reached and infected. Returns whether that differs from before.
-    fn add_probes(&mut self, worker: &Worker) -> Result<bool> {
+    fn add_probes(&mut self, worker: &Worker, checkout: &dyn Checkout) -> Result<bool> {
+        let notes = worker.memory.expansions().cannot("read", "shared memory")?;
+        self.expansions.extend(PathMapper(checkout).expansions(&notes));
         let seen = worker.memory.seen(worker.memory.probes).cannot("read", "shared memory")?;
         let infection = worker.memory.infection().cannot("read", "shared memory")?;
         let differs = seen != self.seen
@@ -253,7 +258,7 @@ impl Baseline {
         let apart = worker.run(start, Trial { company: Company::Apart, ..self.trial }, checkout)?;
         // It may pass over its work where it misses an interface, and a binary may miss the switches.
         let always_seen = self.always_seen.clone();
-        self.add_probes(worker)?;
+        self.add_probes(worker, checkout)?;
         let (usual, now) = (&first.behaviour, &apart.behaviour);
         Ok(apart.company != Company::Alone
             && now.outcome.passed()
@@ -315,6 +320,7 @@ mod tests {
             seen: Vec::new(),
             always_seen: None,
             infection: BTreeMap::new(),
+            expansions: HashSet::new(),
             detour: Detour::None,
         };
         let mut runs = 1;

@@ -13,9 +13,10 @@ use crate::runtime::recipe::{FLAGS, LIBRARY, WITHOUT_CONST};
 use crate::workspace::{Workspace, normalise, with_slashes};
 use crate::{Error, Result};
 
-const SOURCES: [(&str, &str); 16] = [
+const SOURCES: [(&str, &str); 17] = [
     ("mod.rs", include_str!("../runtime/mod.rs")),
     ("either.rs", include_str!("../runtime/either.rs")),
+    ("expansion.rs", include_str!("../runtime/expansion.rs")),
     ("infection.rs", include_str!("../runtime/infection.rs")),
     ("memory.rs", include_str!("../runtime/memory.rs")),
     ("rewind/mod.rs", include_str!("../runtime/rewind/mod.rs")),

@@ -119,7 +119,7 @@ pub(super) fn weigh(
     weights: Weights,
     without: Option<Signal>,
 ) -> Vec<Weighed> {
-    let Localization { lines, readings, effects, failing, .. } = localization;
+    let Localization { lines, readings, invocations, effects, failing, .. } = localization;
     let uses = |signal| f64::from(without != Some(signal));
     let promises = Vec::from_iter(effects.iter().map(|it| {
         let spared = spared(localization, it).powf(weights.spared * uses(Signal::Breaks));
@@ -156,6 +156,13 @@ pub(super) fn weigh(
             let fed = panicking.iter().copied().filter(is_fed);
             let feeds = fed.max_by(|&a, &b| panic(a).total_cmp(&panic(b)));
             let around = &mutants[index.saturating_sub(1)..function.len().min(index + 2)];
+            // What an invocation is given stands in the functions that it defines.
+            let expanded = invocations.get(&own).into_iter().flat_map(|it| &it.lines);
+            let expanded = Vec::from_iter(expanded.map(|&at| lines[at].effects.clone()));
+            let (around, best_in_function) = match expanded.is_empty() {
+                true => (around, best_in_function),
+                false => (&expanded[..], best_on(&expanded)),
+            };
             let has_mutants = !mutants[index].is_empty();
             let (near, share) = match has_mutants {
                 true => (&mutants[index..=index], 1.0),

@@ -3,7 +3,7 @@
 use super::combined::{Weighed, fed_variable};
 use super::implied::{Implied, Role};
 use super::{Effect, Line, Localization, Method, Shift};
-use crate::record::MutantId;
+use crate::record::{Mutant, MutantId};
 use crate::text::count;
 
 /// One reason to suspect a line.
@@ -33,11 +33,16 @@ impl Localization<'_> {
         evidence.extend(own.map(|effect| self.of_mutant(effect, "here")));
         if let Some(weighed) = weighed {
             evidence.extend(self.panics(line).or_else(|| self.feeding(line, weighed)).map(plain));
+            evidence.extend(self.expansion(line, weighed).map(plain));
             evidence.extend(changed);
             let nearby = weighed.nearest.or(weighed.best_in_function).filter(|_| own.is_none());
             evidence.push(plain(self.reach(line)));
             evidence.extend(nearby.map(|index| &self.effects[index]).map(|effect| {
-                let place = format!("on line {}", self.record[effect.mutant].start.line);
+                let Mutant { file, start, .. } = &self.record[effect.mutant];
+                let place = match file == line.file {
+                    true => format!("on line {}", start.line),
+                    false => format!("at {file}:{}", start.line),
+                };
                 self.of_mutant(effect, &place)
             }));
         } else {
@@ -73,6 +78,15 @@ impl Localization<'_> {
         let name = fed_variable(&self.readings[own], &self.readings[fed])?;
         let number = self.lines[fed].number;
         Some(format!("this sets `{name}`, which line {number} uses on the way to the panic"))
+    }
+
+    fn expansion(&self, line: &Line, weighed: &Weighed) -> Option<String> {
+        let invocation = self.invocations.get(&self.index_of((line.file, line.number))?)?;
+        let mut lines = invocation.lines.iter().map(|&at| &self.lines[at]);
+        let holding =
+            lines.find(|it| weighed.nearest.is_some_and(|best| it.effects.contains(&best)));
+        let Line { file, number, .. } = holding.unwrap_or(&self.lines[invocation.lines[0]]);
+        Some(invokes(invocation.name, (file, *number)))
     }
 
     fn best_effect(&self, line: &Line, method: Method) -> Option<&Effect> {
@@ -151,6 +165,10 @@ impl Localization<'_> {
 fn dependence(Implied { role, name, source: (file, line), .. }: &Implied) -> String {
     match role {
         Role::Constant => format!("{file}:{line} reads `{name}`"),
-        Role::Invocation => format!("this invokes `{name}!`, which holds {file}:{line}"),
+        Role::Invocation => invokes(name, (file, *line)),
     }
+}
+
+fn invokes(name: &str, (file, line): (&str, u32)) -> String {
+    format!("this invokes `{name}!`, which holds {file}:{line}")
 }

@@ -1,12 +1,13 @@
 //! Lines that no test runs, but on which a ranked line depends: the constants that it names, and
-//! the invocations of the macro that it stands in. Only `combined` ranks them.
+//! the invocations of its macro if it is not known which of them it comes from. Only `combined` ranks them.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::combined::Weighed;
+use super::macros::{self, Code, Definitions, invoked_name};
 use super::{Line, Localization};
 use crate::record::{Function, Record};
-use crate::text::{ends_a_word, words};
+use crate::text::words;
 
 /// Of the score of the line that depends on them. Several of one name share it, by their root.
 const SHARE: f64 = 0.5;
@@ -32,23 +33,18 @@ type Place<'a> = (&'a str, u32);
 /// By file and number.
 pub(super) fn lines<'a>(localization: &Localization<'a>, weighed: &[Weighed]) -> Vec<Implied<'a>> {
     let record = localization.record;
-    let code: HashMap<_, _> =
-        record.sources.iter().map(|(file, text)| (&**file, Vec::from_iter(text.lines()))).collect();
-    let (declared, macros) = (unrun_lines(record, &code), macros(record));
-    let macro_around = |(file, number): Place| {
-        let holds =
-            |it: &&&Function| it.file == file && (it.first_line..=it.last_line).contains(&number);
-        macros.iter().find(holds).copied()
-    };
+    let (code, definitions) = (macros::code(record), Definitions::of(record));
+    let declared = unrun_lines(record, &code);
+    let traced = localization.invocations.values().flat_map(|it| &it.lines);
+    let traced = HashSet::<&usize>::from_iter(traced);
     // What is to be followed: a name, and the line that depends on it, with its score.
     let mut open = Vec::new();
-    for (line, weighed) in localization.lines.iter().zip(weighed) {
+    for (at, (line, weighed)) in localization.lines.iter().zip(weighed).enumerate() {
         let place = (line.file, line.number);
         let text =
             code.get(line.file).and_then(|it| it.get((line.number as usize).wrapping_sub(1)));
         let named = words(text.unwrap_or(&"")).map(|name| (Role::Constant, name));
-        // A macro that stands for an expression is invoked on a line that runs.
-        let around = macro_around(place).filter(|&it| line.function != Some(it));
+        let around = definitions.that_defines(line).filter(|_| !traced.contains(&at));
         let names = named.chain(around.map(invocation)).filter(|it| declared.contains_key(it));
         open.extend(names.map(|name| (name, place, weighed.score)));
     }
@@ -61,7 +57,7 @@ pub(super) fn lines<'a>(localization: &Localization<'a>, weighed: &[Weighed]) ->
             if !is_news || localization.index_of(place).is_some() {
                 continue;
             }
-            let function = macro_around(place);
+            let function = definitions.around(place);
             let is_changed =
                 record.run.changed_lines.get(file).is_some_and(|it| it.contains(&number));
             let (failing, passing, effects) = (0, 0, Vec::new());
@@ -76,19 +72,15 @@ pub(super) fn lines<'a>(localization: &Localization<'a>, weighed: &[Weighed]) ->
     implied.into_values().map(favour).collect()
 }
 
-fn macros(record: &Record) -> Vec<&Function> {
-    record.functions.iter().filter(|function| function.name.ends_with('!')).collect()
-}
-
 fn invocation(definition: &Function) -> (Role, &str) {
-    (Role::Invocation, definition.name.trim_end_matches('!'))
+    (Role::Invocation, macros::name_of(definition))
 }
 
 /// The lines that declare a constant or begin with a macro's name, but for those that have a probe
 /// or a tested mutant, and so are ranked or cleared by that.
 fn unrun_lines<'a>(
     record: &'a Record,
-    code: &HashMap<&'a str, Vec<&'a str>>,
+    code: &Code<'a>,
 ) -> HashMap<(Role, &'a str), Vec<Place<'a>>> {
     let probed = record.probes.iter().flat_map(|it| it.lines.iter().map(|&line| (&*it.file, line)));
     let tested = record.mutants.iter().filter(|it| it.probe.is_none() && it.row.state.is_tested());
@@ -113,12 +105,6 @@ pub(super) fn constant_name(code: &str) -> Option<&str> {
     let (head, _) = code.split_once(':').filter(|_| may_declare)?;
     let is_item = !head.contains('<') && words(head).any(|it| ["const", "static"].contains(&it));
     words(head).last().filter(|name| is_item && name.starts_with(char::is_uppercase))
-}
-
-fn invoked_name(code: &str) -> Option<&str> {
-    let (path, _) = code.split_once('!')?;
-    let path = path.trim_start().trim_start_matches('$');
-    path.chars().all(|it| !ends_a_word(it) || it == ':').then(|| words(path).last())?
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ mod effect;
 mod evidence;
 mod implied;
 mod lines;
+mod macros;
 mod method;
 mod plan;
 mod promise;
@@ -28,6 +29,8 @@ pub use plan::{Cells, EXACT_PLACES};
 pub use ranking::Suspect;
 pub use shift::Shift;
 pub(crate) use stopped::Stopped;
+
+use std::collections::HashMap;
 
 use crate::record::{Record, TestId};
 use crate::space::{Differentiator, Origin, ProgramSpace};
@@ -50,6 +53,8 @@ pub struct Localization<'a> {
     lines: Vec<Line<'a>>,
     /// For each line.
     readings: Vec<reading::Reading<'a>>,
+    /// By the index of the line.
+    invocations: HashMap<usize, macros::Invocation<'a>>,
     /// What `combined` makes of each line.
     weighed: Vec<combined::Weighed>,
     implied: Vec<implied::Implied<'a>>,
@@ -85,6 +90,7 @@ impl<'a> Localization<'a> {
             passing,
             effects,
             readings: reading::of(record, &lines),
+            invocations: macros::invocations(record, &lines),
             lines,
             weighed: Vec::new(),
             implied: Vec::new(),

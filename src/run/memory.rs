@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::mem::offset_of;
 
 use super::{Switch, Trial};
-use crate::runtime::memory::{MOST_SAMPLES, PROBING, Shared};
+use crate::runtime::memory::{EXPANSION_BYTES, MOST_SAMPLES, PROBING, Shared};
 
 pub(crate) struct Memory {
     pub file: File,
@@ -69,6 +69,13 @@ impl Memory {
         let taken = (u64::from_ne_bytes(taken) as usize).min(MOST_SAMPLES);
         let bytes = self.read(offset_of!(Shared, samples), 8 * taken)?;
         Ok((0..taken).map(|index| u64::from_ne_bytes(bytes_at(&bytes, 8 * index))).collect())
+    }
+
+    /// The notes of the expansions that a run which was probed has entered.
+    pub fn expansions(&self) -> io::Result<String> {
+        let taken = bytes_at(&self.read(0, HEAD)?, offset_of!(Shared, expansion_bytes));
+        let taken = u32::from_ne_bytes(taken).min(EXPANSION_BYTES) as usize;
+        Ok(String::from_utf8_lossy(&self.read(offset_of!(Shared, expansions), taken)?).into_owned())
     }
 
     /// Forgets the first `probes` probes.

@@ -33,7 +33,7 @@ pub(crate) use rebuilds::{Rebuilds, Role};
 pub(crate) use script::{Ending, ScriptRunner};
 pub(crate) use switches::Switches;
 pub(crate) use task::{Batch, Build, Executor, Extent, Findings, PutOff, Task, Until};
-pub(crate) use transcript::{PathMapper, exits_early, overflows_stack};
+pub(crate) use transcript::{Expansion, PathMapper, exits_early, overflows_stack};
 pub(crate) use trial::{Company, Isolation, Stack, Switch, Trial};
 pub(crate) use worker::{Observed, Worker};
 

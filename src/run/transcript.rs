@@ -43,6 +43,8 @@ static COUNTS: LazyLock<Regex> =
 static THREAD_ID: LazyLock<Regex> = LazyLock::new(|| pattern(r"(thread '[^\n]*?') \([0-9]+\)"));
 static RANDOM_NAME: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(\.tmp|rustdoctest)[A-Za-z0-9]{6}"));
+static EXPANSION: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"(?m)^([^\t\n]+)\t([0-9]+)\t([0-9]+)\t([0-9]+)\t(.*)$"));
 static FRAME: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?m)^ +at ([^\n]+):([0-9]+):([0-9]+)$"));
 
 /// Knows which paths and places of a build stand for which of the user's.
@@ -52,6 +54,17 @@ pub(crate) struct Transcript {
     pub outcome: Outcome,
     pub failure: Option<Failure>,
     pub output: String,
+}
+
+/// What one invocation has made of a function that is written in a `macro_rules!`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Expansion {
+    /// As the record numbers it.
+    pub function: u32,
+    /// That of the outermost invocation.
+    pub place: Place,
+    /// As in `<Meters as Add<u8>>::add`.
+    pub path: String,
 }
 
 impl PathMapper<'_> {
@@ -114,6 +127,15 @@ impl PathMapper<'_> {
         frames
             .filter(|frame| Path::new(&frame.file).is_relative() && !frame.file.starts_with('$'))
             .collect()
+    }
+
+    /// Reads what the runtime has noted.
+    pub fn expansions(&self, notes: &str) -> Vec<Expansion> {
+        let read = |found: Captures| {
+            let (place, path) = (self.place(&found[1], &found), found[5].to_owned());
+            Some(Expansion { function: found[4].parse().ok()?, place, path })
+        };
+        EXPANSION.captures_iter(notes).filter_map(read).collect()
     }
 
     fn take_last_panic(&self, output: &mut String) -> Option<Failure> {

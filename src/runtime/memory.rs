@@ -27,6 +27,8 @@ pub const PROBING: u32 = 0;
 pub const CAPACITY: usize = 1 << 20;
 /// A run that is sampled ends when it has so many.
 pub const MOST_SAMPLES: usize = 200;
+/// The room for notes of the expansions that one test enters.
+pub const EXPANSION_BYTES: u32 = 1 << 18;
 
 /// The environment variable with the path of the shared file.
 pub const PATH_VARIABLE: &str = "CARGO_MBT_MEMORY";
@@ -71,12 +73,16 @@ pub struct Shared {
     pub starts: u64,
     /// While probing, the microseconds that a forked test has spent outside the kernel and its children.
     pub own_micros: u64,
+    /// How much of `expansions` is taken.
+    pub expansion_bytes: u32,
     /// 1 for each function entered, and after those for each region reached.
     pub seen: [u8; CAPACITY],
     /// The marks above, by mutant number. They are used as atomics, which rustc is slow to check.
     pub infection: [u32; CAPACITY],
     /// Addresses of code that was running, less that of [`S`].
     pub samples: [u64; MOST_SAMPLES],
+    /// A line for each expansion entered: a file, line and column, the number of its function, and its path.
+    pub expansions: [u8; EXPANSION_BYTES as usize],
 }
 
 /// The one instance.
@@ -91,9 +97,11 @@ pub static mut S: Shared = Shared {
     samples_taken: 0,
     starts: 0,
     own_micros: 0,
+    expansion_bytes: 0,
     seen: [0; CAPACITY],
     infection: [0; CAPACITY],
     samples: [0; MOST_SAMPLES],
+    expansions: [0; EXPANSION_BYTES as usize],
 };
 
 /// The number of the mutant that is switched on.

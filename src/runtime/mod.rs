@@ -7,6 +7,7 @@
 #![allow(dead_code, reason = "woven code is the caller")]
 
 mod either;
+mod expansion;
 mod infection;
 pub mod memory;
 #[cfg(not(mbt_runtime))]
@@ -34,6 +35,7 @@ mod types;
 #[allow(unused_imports, reason = "woven code is the caller")]
 pub use {
     either::Either,
+    expansion::Expansion,
     infection::{LEFT, Operand, RIGHT, begin_condition, end_condition, operands},
     memory::{ON, S, enter, inlined, see, step, watched},
     types::TypeOf,

@@ -262,9 +262,9 @@ impl Schema {
                     .splice(&is_switched, splices);
                 comparison::splice(file, copier, splices);
             };
-            let probed = file.probed_regions(self.probes_everything);
             let calls = constants.calls_in(index).map(|calls| &calls.in_constants);
-            self.files[index].woven = weave::file(file, &probed, calls, add_constants, flavour);
+            self.files[index].woven =
+                weave::file(file, self.probes_everything, calls, add_constants, flavour);
         }
     }
 

@@ -97,7 +97,7 @@ impl Splices {
 /// `add_constants` puts in the switches that span files.
 pub(super) fn file(
     file: &SchemaFile,
-    probed: &[usize],
+    probes_everything: bool,
     calls_of_copies: Option<&HashSet<usize>>,
     add_constants: impl FnOnce(&Copier, &mut Splices),
     flavour: &str,
@@ -146,8 +146,11 @@ pub(super) fn file(
             counted: outline.functions[function].body.clone(),
         });
         splices.fill(&Slot::Before(at), Layer::Entry, &enter(function));
+        if probes_everything && !file.is_lean {
+            splices.fill(&Slot::Before(at), Layer::Entry, &file.probe_of_expansions(function));
+        }
     }
-    for &region in probed.iter().filter(|_| !file.is_lean) {
+    for region in file.probed_regions(probes_everything).into_iter().filter(|_| !file.is_lean) {
         if file.probe_number(region) == Some(file.first_region + region) {
             let probe = file.probe(file.first_region + region);
             splices.fill(&outline.regions[region].slot, Layer::Probe, &probe);
@@ -220,6 +223,20 @@ impl SchemaFile {
         let functions = &self.source.outline.functions;
         let begun = functions.partition_point(|function| function.span.start <= offset);
         functions[..begun].iter().rposition(|function| offset < function.span.end)
+    }
+
+    /// Nothing, unless a macro defines the function.
+    fn probe_of_expansions(&self, function: usize) -> String {
+        let can_have_one = self.treatments[function] == Treatment::Full
+            && !self.source.outline.functions[function].may_be_const;
+        if !can_have_one || self.source.macro_around(function).is_none() {
+            return String::new();
+        }
+        let number = self.first_function + function;
+        format!(
+            "{{struct MbtItem;static MBT_EXPANSION:mbt_rt::Expansion=mbt_rt::Expansion::new();\
+             MBT_EXPANSION.enter::<MbtItem>({number});}};"
+        )
     }
 
     fn entry_of(&self, function: usize) -> Option<usize> {

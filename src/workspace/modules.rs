@@ -26,6 +26,16 @@ pub(crate) struct SourceFile {
     pub runs_at_build: bool,
 }
 
+impl SourceFile {
+    /// The name of the `macro_rules!` that defines a function.
+    pub fn macro_around(&self, function: usize) -> Option<&str> {
+        let (before, own) =
+            (&self.outline.functions[..function], &self.outline.functions[function]);
+        let around = before.iter().rfind(|it| it.entry.is_none() && own.in_macro)?;
+        around.name.strip_suffix('!').filter(|_| around.span.contains(&own.span.start))
+    }
+}
+
 /// What was read.
 pub(super) struct Sources {
     /// By path.

@@ -74,6 +74,27 @@ fn a_fault_in_a_macro() {
 }
 
 #[test]
+fn the_invocations_of_a_macro_are_ranked_by_the_tests_that_enter_their_expansions() {
+    let project = Project::copy("fails_in_invocation");
+    let source = project.read("src/lib.rs");
+    let line = |text| source.lines().position(|it| it.contains(text)).unwrap() as u64 + 1;
+    let ranked = |test, run: &[&str]| {
+        let document = json(&project, &[&["--confirm=0", "--failing", test], run].concat());
+        let lines = document["ranking"].as_array().unwrap().iter();
+        let mut lines =
+            Vec::from_iter(lines.map(|it| (it["line"].as_u64(), it["passing"].as_u64())));
+        lines.sort();
+        Vec::from_iter(lines.into_iter().map(|(line, passing)| (line.unwrap(), passing.unwrap())))
+    };
+    let expected = [(line("self as"), 1), (line("fault in a macro"), 0), (line("signed!()"), 1)];
+    assert_eq!(ranked("wrong_type", &[]), expected);
+    assert_eq!(ranked("wrong_row", &[RUN]), [(line("self.0 *"), 1), (line("fault in a table"), 0)]);
+    let holder = line("self.0 *");
+    (project.mbt(&["localize", RUN, "--failing=wrong_row"]).exits(0))
+        .says(&format!("this invokes `units!`, which holds src/lib.rs:{holder}"));
+}
+
+#[test]
 fn a_failed_assertion_leads_to_a_confirmed_fix_that_git_applies() {
     let project = Project::copy("fails_assertion");
     let source = project.read("src/lib.rs");

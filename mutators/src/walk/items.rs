@@ -90,7 +90,10 @@ impl Walker<'_> {
                 }
                 walker.constant(&constant.ident, &constant.expr);
             }
-            ImplItem::Macro(call) => _ = walker.open(&call.mac),
+            ImplItem::Macro(call) => {
+                walker.open(&call.mac);
+                walker.note_call(&call.mac);
+            }
             _ => {}
         });
     }

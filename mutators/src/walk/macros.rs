@@ -104,6 +104,10 @@ impl Walker<'_> {
             let is_file = |item: &&Item| matches!(item, Item::Mod(it) if it.content.is_none());
             items.iter().filter(is_file).for_each(|item| self.item(item));
         }
+        self.note_call(call);
+    }
+
+    pub(super) fn note_call(&mut self, call: &syn::Macro) {
         let site = self.placed_here(Module { span: span(call), ..Module::default() });
         let (name, words) = (last_name(&call.path), module_names(call.tokens.clone()));
         self.found.outline.calls.push(Call { name, words, site });
