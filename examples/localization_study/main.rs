@@ -4,7 +4,6 @@
 //! `run` that `cargo mbt localize` stored. Only with `--method muse` is that exact for every method.
 
 mod fit;
-mod miscopy;
 mod published;
 mod score;
 mod seed;
@@ -23,8 +22,6 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Command {
     /// Make cases, by putting faults into a copy of a crate
     Seed(seed::Args),
-    /// Make cases, by giving a wrong argument to a macro in a copy of a crate
-    Miscopy(miscopy::Args),
     /// Make cases of faults in published crates, and print how long each takes from cold
     Published(published::Args),
     /// Print a table of every method, of `combined` without each of its signals, and of `combined`
@@ -46,7 +43,6 @@ struct Fault {
 fn main() -> Result<()> {
     match Command::parse() {
         Command::Seed(args) => seed::run(&args),
-        Command::Miscopy(args) => miscopy::run(&args),
         Command::Published(args) => published::run(&args),
         Command::Score { cases } => score::run(&cases),
     }

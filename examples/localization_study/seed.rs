@@ -22,31 +22,25 @@ pub struct Args {
     source: PathBuf,
     /// A run of `cargo mbt mutate` on it
     run: PathBuf,
-    #[command(flatten)]
-    cases: Cases,
-}
-
-#[derive(clap::Args)]
-pub struct Cases {
     /// Where the cases go
     output: PathBuf,
     /// How many cases to make
     #[arg(long, default_value_t = 10)]
-    pub count: usize,
-    /// Decides which faults are taken
+    count: usize,
+    /// Decides which mutants are taken
     #[arg(long, default_value_t = 1)]
-    pub seed: u64,
+    seed: u64,
     /// More arguments for `cargo mbt localize`
     #[arg(last = true)]
     arguments: Vec<String>,
 }
 
 /// One edit of one file.
-pub struct Seed<'a> {
-    pub name: &'a str,
-    pub file: &'a str,
-    pub span: Range<usize>,
-    pub replacement: &'a str,
+struct Seed<'a> {
+    name: &'a str,
+    file: &'a str,
+    span: Range<usize>,
+    replacement: &'a str,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -54,7 +48,7 @@ pub fn run(args: &Args) -> Result<()> {
     let verdicts = Verdicts::new(&record, &ByOutcome);
     let is_subtle = |&id: &MutantId| (1..=MOST_KILLERS).contains(&verdicts.killed_by(id).len());
     let mut mutants: Vec<_> = record.mutant_ids().filter(is_subtle).collect();
-    fastrand::Rng::with_seed(args.cases.seed).shuffle(&mut mutants);
+    fastrand::Rng::with_seed(args.seed).shuffle(&mut mutants);
     let mut places = std::collections::HashSet::new();
     let (missing, wrong): (Vec<_>, Vec<_>) = (mutants.iter())
         .filter_map(|&id| seed(&record, id))
@@ -66,11 +60,10 @@ pub fn run(args: &Args) -> Result<()> {
     let by_turns = (0..missing.len().max(wrong.len())).flat_map(|n| [missing.get(n), wrong.get(n)]);
     let mut made = 0;
     for seed in by_turns.flatten() {
-        if made == args.cases.count {
+        if made == args.count {
             break;
         }
-        made +=
-            usize::from(args.cases.make(copy.path(), &record.sources[seed.file], seed, "muse")?);
+        made += usize::from(make_case(args, copy.path(), &record.sources[seed.file], seed)?);
     }
     Ok(())
 }
@@ -112,37 +105,30 @@ fn whole_lines(source: &str, span: Range<usize>) -> Option<Range<usize>> {
     rest.trim().is_empty().then_some(start..end)
 }
 
-impl Cases {
-    /// Whether the faulty crate builds, and a test of it fails.
-    pub fn make(&self, copy: &Path, source: &str, seed: &Seed, method: &str) -> Result<bool> {
-        let kind = if seed.replacement.is_empty() { "missing" } else { "wrong" };
-        let case = std::path::absolute(&self.output)?.join(format!("{kind}-{}", seed.name));
-        let faulty =
-            [&source[..seed.span.start], seed.replacement, &source[seed.span.end..]].concat();
-        fs::write(copy.join(seed.file), faulty)?;
-        let mut localize = Command::new("cargo");
-        localize.args(["mbt", "localize", "-q", "--method", method, "--confirm=0", "-o"]);
-        localize
-            .arg(case.join("run"))
-            .args(&self.arguments)
-            .current_dir(copy)
-            .stdout(Stdio::null());
-        let is_made = localize.status()?.success();
-        fs::write(copy.join(seed.file), source)?;
-        if !is_made {
-            let _ = fs::remove_dir_all(&case);
-            return Ok(false);
-        }
-        let line = Lines::new(source).line_of(seed.span.start);
-        let lines = match seed.replacement {
-            "" => around_gap(&Record::open(&case.join("run"))?, seed.file, line),
-            _ => vec![line],
-        };
-        let fault = Fault { lines: [(seed.file.to_owned(), lines)].into() };
-        fs::write(case.join("fault.json"), serde_json::to_vec(&fault)?)?;
-        eprintln!("{}", case.display());
-        Ok(true)
+/// Whether the faulty crate builds, and a test of it fails.
+fn make_case(args: &Args, copy: &Path, source: &str, seed: &Seed) -> Result<bool> {
+    let kind = if seed.replacement.is_empty() { "missing" } else { "wrong" };
+    let case = std::path::absolute(&args.output)?.join(format!("{kind}-{}", seed.name));
+    let faulty = [&source[..seed.span.start], seed.replacement, &source[seed.span.end..]].concat();
+    fs::write(copy.join(seed.file), faulty)?;
+    let mut localize = Command::new("cargo");
+    localize.args(["mbt", "localize", "-q", "--method=muse", "--confirm=0", "-o"]);
+    localize.arg(case.join("run")).args(&args.arguments).current_dir(copy).stdout(Stdio::null());
+    let is_made = localize.status()?.success();
+    fs::write(copy.join(seed.file), source)?;
+    if !is_made {
+        let _ = fs::remove_dir_all(&case);
+        return Ok(false);
     }
+    let line = Lines::new(source).line_of(seed.span.start);
+    let lines = match seed.replacement {
+        "" => around_gap(&Record::open(&case.join("run"))?, seed.file, line),
+        _ => vec![line],
+    };
+    let fault = Fault { lines: [(seed.file.to_owned(), lines)].into() };
+    fs::write(case.join("fault.json"), serde_json::to_vec(&fault)?)?;
+    eprintln!("{}", case.display());
+    Ok(true)
 }
 
 /// The executable lines of its function next to a gap, which is above line `below`.
