@@ -14,25 +14,26 @@ const LONGEST_NOTE: usize = 512;
 
 /// A static in the function, of which each expansion has its own.
 pub struct Expansion {
+    /// That of the outermost invocation, as for any call in a macro.
+    place: &'static Location<'static>,
     is_noted: AtomicBool,
 }
 
 impl Expansion {
     /// One that has not been entered.
-    pub const fn new() -> Expansion {
-        Expansion { is_noted: AtomicBool::new(false) }
-    }
-
-    /// `Item` is declared in the function, so its path tells what the macro was given. The place of
-    /// a call in a macro is that of the outermost invocation.
     #[track_caller]
-    pub fn enter<Item>(&self, function: u32) {
-        self.enter_at(function, std::any::type_name::<Item>(), Location::caller());
+    pub const fn new() -> Expansion {
+        Expansion { place: Location::caller(), is_noted: AtomicBool::new(false) }
     }
 
-    fn enter_at(&self, function: u32, path: &str, place: &Location) {
+    /// `Item` is declared in the function, so its path tells what the macro was given.
+    pub fn enter<Item>(&self, function: u32) {
+        self.enter_at(function, std::any::type_name::<Item>());
+    }
+
+    fn enter_at(&self, function: u32, path: &str) {
         if ON.0 == PROBING && !self.is_noted.swap(true, Relaxed) {
-            note(function, path, place);
+            note(function, path, self.place);
         }
     }
 }

@@ -29,6 +29,7 @@ pub struct Length(pub u32);
 
 macro_rules! units {
     ($($name:ident => $factor:expr,)*) => {$(
+        #[track_caller]
         pub fn $name(&self) -> u32 {
             self.0 * $factor
         }
