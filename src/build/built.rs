@@ -46,6 +46,8 @@ pub(crate) struct Built {
     /// The test programs and rustdoc, in the order in which cargo would have run them.
     pub calls: Vec<Call>,
     pub executables: HashMap<PathBuf, Artifact>,
+    /// The programs that are not tests.
+    pub binaries: Vec<PathBuf>,
     /// Those of dependencies that are not optimised.
     pub libraries: Vec<PathBuf>,
     pub has_dynamic_libraries: bool,
@@ -66,8 +68,11 @@ impl Built {
                     let libraries = files.filter(|file| file.extension() == Some("rlib"));
                     self.libraries.extend(libraries.map(PathBuf::from));
                 }
-                if let Some(path) = artifact.executable.clone().filter(|_| artifact.profile.test) {
-                    self.executables.insert(path.into(), artifact);
+                match artifact.executable.clone().map(PathBuf::from) {
+                    Some(path) if artifact.profile.test => {
+                        _ = self.executables.insert(path, artifact)
+                    }
+                    other => self.binaries.extend(other),
                 }
             }
             Message::CompilerMessage(said) if is_error(&said.message) => {

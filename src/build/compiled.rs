@@ -28,6 +28,8 @@ pub(crate) struct Measures {
     /// About how long the workspace takes to build, without its dependencies.
     pub build_time: Duration,
     pub limit: BuildLimit,
+    /// The programs that are not tests.
+    pub binaries: Vec<PathBuf>,
     /// The dependencies that could be optimised.
     pub libraries: Vec<PathBuf>,
     pub has_dynamic_libraries: bool,
@@ -88,9 +90,16 @@ pub(crate) fn compile<'a>(
         bars_slow_constants: !built.has_slow_constant,
     };
     let scripts = scripts::with_mutants(&built, build.target(), (build.site.workspace, &other));
-    let Built { libraries, has_dynamic_libraries, .. } = built;
-    let measures =
-        Measures { build_time, limit, libraries, has_dynamic_libraries, equalities, scripts };
+    let Built { binaries, libraries, has_dynamic_libraries, .. } = built;
+    let measures = Measures {
+        build_time,
+        limit,
+        binaries,
+        libraries,
+        has_dynamic_libraries,
+        equalities,
+        scripts,
+    };
     Ok(Compiled { record, build, measures, tests })
 }
 

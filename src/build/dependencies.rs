@@ -75,10 +75,15 @@ impl<'a> Dependencies<'a> {
                 Ok(hash) if !hash.is_match(&metadata) => 0.0,
                 _ => 1.0,
             };
-            factor * (SECONDS_PER_CRATE + metadata.len() as f64 * SECONDS_PER_BYTE)
+            factor * seconds_to_compile(&metadata)
         };
         self.libraries.iter().map(seconds).sum()
     }
+}
+
+/// Without optimisation.
+pub(super) fn seconds_to_compile(metadata: &[u8]) -> f64 {
+    SECONDS_PER_CRATE + metadata.len() as f64 * SECONDS_PER_BYTE
 }
 
 /// The linker keeps a library's functions together, so its private ones lie between the others.

@@ -1,13 +1,13 @@
-//! The dependencies that the workspace's binaries are made of.
+//! The dependencies that the workspace's binaries are made of, and what it costs to optimise them.
 
 use std::collections::HashSet;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cargo_metadata::DependencyKind;
 use regex::bytes::RegexSet;
 
-use super::dependencies::{crate_of, hash_of};
+use super::dependencies::{crate_of, hash_of, seconds_to_compile};
 use crate::workspace::Workspace;
 
 /// Time in the optimiser goes with the size of a crate's metadata.
@@ -30,27 +30,50 @@ impl Linked {
         Linked::by(&direct.map(|it| it.name.replace('-', "_")).collect(), libraries)
     }
 
+    /// Some of `all`. Those that use them are compiled again too.
+    pub fn among(libraries: Vec<PathBuf>, all: &[PathBuf]) -> Linked {
+        let hashes = hashes_of(&libraries);
+        let seconds = |library: &PathBuf| match libraries.contains(library) {
+            true => Linked::seconds_to_optimise(library),
+            false => Some(metadata_of(library))
+                .filter(|it| hashes.is_match(it))
+                .map_or(0.0, |it| seconds_to_compile(&it)),
+        };
+        Linked { seconds: all.iter().map(seconds).sum(), libraries }
+    }
+
+    pub fn seconds_to_optimise(library: &Path) -> f64 {
+        let bytes = fs::metadata(library.with_extension("rmeta")).map_or(0, |it| it.len());
+        SECONDS_PER_CRATE + bytes as f64 * SECONDS_PER_BYTE
+    }
+
     /// The libraries with these names, and all that they need.
     fn by(names: &HashSet<String>, libraries: &[PathBuf]) -> Linked {
-        let metadata = |library: &PathBuf| library.with_extension("rmeta");
-        // Metadata names every crate that it needs, by the hash in that crate's file name.
-        let hashes = libraries.iter().map(|it| regex::escape(hash_of(it).unwrap_or(".rlib")));
-        let hashes = RegexSet::new(hashes).unwrap_or_default();
+        let hashes = hashes_of(libraries);
         let mut found = HashSet::new();
         for (at, library) in libraries.iter().enumerate() {
             if crate_of(library).is_some_and(|name| names.contains(name)) {
                 found.insert(at);
-                found.extend(hashes.matches(&fs::read(metadata(library)).unwrap_or_default()));
+                found.extend(hashes.matches(&metadata_of(library)));
             }
         }
         let chosen = (0..libraries.len()).filter(|at| found.contains(at));
         let libraries = Vec::from_iter(chosen.map(|at| libraries[at].clone()));
-        let seconds = |library| {
-            let bytes = fs::metadata(metadata(library)).map_or(0, |it| it.len());
-            SECONDS_PER_CRATE + bytes as f64 * SECONDS_PER_BYTE
-        };
-        Linked { seconds: libraries.iter().map(seconds).sum(), libraries }
+        Linked {
+            seconds: libraries.iter().map(|it| Linked::seconds_to_optimise(it)).sum(),
+            libraries,
+        }
     }
+}
+
+/// Metadata names every crate that it needs, by the hash in that crate's file name.
+fn hashes_of(libraries: &[PathBuf]) -> RegexSet {
+    let hashes = libraries.iter().map(|it| regex::escape(hash_of(it).unwrap_or(".rlib")));
+    RegexSet::new(hashes).unwrap_or_default()
+}
+
+fn metadata_of(library: &Path) -> Vec<u8> {
+    fs::read(library.with_extension("rmeta")).unwrap_or_default()
 }
 
 #[cfg(test)]
@@ -68,5 +91,8 @@ mod tests {
         let linked = Linked::by(&["parser".to_owned()].into(), &libraries);
         assert_eq!(linked.libraries, libraries[..2]);
         assert_eq!(linked.seconds, SECONDS_PER_CRATE + 10.0 * SECONDS_PER_BYTE + SECONDS_PER_CRATE);
+
+        let lexer = Linked::among(libraries[1..2].to_vec(), &libraries);
+        assert_eq!(lexer.seconds, seconds_to_compile(b"lexer -22 ") + SECONDS_PER_CRATE);
     }
 }

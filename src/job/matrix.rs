@@ -43,6 +43,18 @@ impl<'a> Matrix<'a> {
         self.observed.runner.build.site.events.send(event);
     }
 
+    /// Finds which dependencies are worth optimising for heavy tests. Without this, all are taken to be.
+    pub fn profile(&mut self) -> Result<()> {
+        let (began, Observed { record, runner, .. }) = (Instant::now(), &mut self.observed);
+        if let Some(work) = self.planner.heavy_work(record)
+            && let Some(busy) = runner.find_busy_dependencies(&work)?
+        {
+            self.planner.note_busy(busy);
+        }
+        record.run.timings.baseline += began.elapsed().as_secs_f64();
+        Ok(())
+    }
+
     /// Runs cells until the goal is reached.
     pub fn reach(&mut self, goal: Goal, on_row: OnRow) -> Result<()> {
         let _span = tracing::info_span!("cells", until = ?goal.until).entered();

@@ -165,6 +165,7 @@ impl Mutate {
         let free = Vec::from_iter(record.mutant_ids().filter(needs_no_test));
         let unreached = free.iter().filter(|&&it| record.reaching(it).is_some_and(<[_]>::is_empty));
         matrix.send(Event::Unreached { mutants: unreached.count() });
+        matrix.profile()?;
         if let Some(budget) = self.budget {
             matrix.reach(Goal { cells: Wanted::Rows(&free), ..first }, on_row)?;
             let (sampling, mut taken) = (Instant::now(), 0);

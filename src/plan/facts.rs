@@ -19,7 +19,8 @@ pub(crate) struct Facts {
     pub optimiser: Optimiser,
     /// For each test that is [heavy](crate::run::Load::heavy_time), the seconds that it spends in compiled code.
     pub heavy_seconds: Vec<Option<f64>>,
-    /// What one worker takes to optimise all that the workspace depends on.
+    /// What one worker takes to optimise the dependencies for heavy tests: all, until it is known which
+    /// keep them busy.
     pub seconds_for_dependencies: f64,
     /// If so, no test program can be kept while another is built again.
     pub has_dynamic_libraries: bool,

@@ -1,11 +1,11 @@
 //! Whether an optimised build pays, and for which cells.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::long::{LongCell, seconds_of};
-use super::{Goal, Planner, Wanted};
+use super::{Goal, Optimiser, Planner, Wanted};
 use crate::record::{MutantId, Outcome, Record, TestId};
-use crate::run::{Until, overflows_stack};
+use crate::run::{Busy, Until, overflows_stack};
 
 /// An optimised build takes about this many times as long as the plain one.
 const BUILD_FACTOR: f64 = 2.0;
@@ -50,6 +50,29 @@ struct Offer {
 impl Planner {
     pub(super) fn cost_of_optimising(&self) -> f64 {
         (0.5 + self.facts.build_seconds * BUILD_FACTOR) * self.facts.workers as f64
+    }
+
+    /// The seconds that each heavy test's cells are to compute, if optimising might pay for them.
+    pub fn heavy_work(&self, record: &Record) -> Option<BTreeMap<TestId, f64>> {
+        let has_heavy_tests = self.facts.heavy_seconds.iter().any(Option::is_some);
+        if !has_heavy_tests || self.facts.optimiser != Optimiser::IfItPays {
+            return None;
+        }
+        let (rows, mut work) = (self.due(record, self.horizon), BTreeMap::new());
+        for cell in self.long_cells(record, self.horizon, &Vec::from_iter(&rows)) {
+            if let seconds @ f64::MIN_POSITIVE.. = self.computing(record, &cell)
+                && self.facts.is_heavy(cell.test)
+            {
+                *work.entry(cell.test).or_default() += seconds;
+            }
+        }
+        (SHARE_SAVED * work.values().sum::<f64>() > self.cost_of_optimising()).then_some(work)
+    }
+
+    /// Only these dependencies will be optimised for heavy tests.
+    pub fn note_busy(&mut self, Busy { linked, share_left }: &Busy) {
+        self.facts.seconds_for_dependencies = linked.seconds;
+        self.facts.heavy_seconds.iter_mut().flatten().for_each(|it| *it *= 1.0 - share_left);
     }
 
     /// There is one optimised build, so it holds what later goals want too, or waits for them.
@@ -125,7 +148,7 @@ impl Planner {
                 own.map(|cell| cell.seconds).sum::<f64>() <= cost
             });
         }
-        // Most of a heavy test's time can be in dependencies, so they are all optimised with it.
+        // Most of a heavy test's time can be in dependencies, so they are optimised with it.
         let heavy_tests_pay = heavy_seconds > cost + facts.seconds_for_dependencies;
         let is_chosen = |cell: &&LongCell| match facts.is_heavy(cell.test) {
             true => heavy_tests_pay,
@@ -138,9 +161,14 @@ impl Planner {
     }
 
     fn saved(&self, record: &Record, cell: &LongCell) -> f64 {
+        SHARE_SAVED * self.computing(record, cell)
+    }
+
+    /// The seconds of a cell that are in code which may be optimised.
+    fn computing(&self, record: &Record, cell: &LongCell) -> f64 {
         let usual = record[cell.test].baseline.micros.max(1) as f64 / 1e6;
         let heavy_seconds = self.facts.heavy_seconds[cell.test.index()];
-        SHARE_SAVED * heavy_seconds.map_or(cell.seconds, |it| it * (cell.seconds / usual).min(1.0))
+        heavy_seconds.map_or(cell.seconds, |it| it * (cell.seconds / usual).min(1.0))
     }
 
     /// Optimising can change undefined behaviour, of which a crash is the sign.

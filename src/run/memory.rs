@@ -5,7 +5,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::mem::offset_of;
 
 use super::{Switch, Trial};
-use crate::runtime::memory::{EXPANSION_BYTES, MOST_SAMPLES, PROBING, Shared};
+use crate::runtime::memory::{
+    BY_THE_CLOCK, BY_THE_PROCESSOR, EXPANSION_BYTES, MOST_SAMPLES, PROBING, Shared,
+};
 
 pub(crate) struct Memory {
     pub file: File,
@@ -26,7 +28,23 @@ pub(crate) struct Counted {
     pub own_micros: u64,
 }
 
+/// Where a process was.
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    /// From the runtime's memory.
+    pub distance: u64,
+    /// The length of its program's file, by which that is known even in a copy.
+    pub program_bytes: u64,
+}
+
+impl Sample {
+    pub fn is_in_the_program(&self) -> bool {
+        self.distance.cast_signed().unsigned_abs() < 1 << 31
+    }
+}
+
 const HEAD: usize = offset_of!(Shared, seen);
+const CHUNK: usize = 256;
 
 impl Memory {
     pub fn new(file: File, probes: usize, mutants: usize) -> io::Result<Memory> {
@@ -38,14 +56,19 @@ impl Memory {
         let active = match trial.switch {
             Switch::Probing => PROBING,
             Switch::On(mutant) => crate::schema::number(mutant),
-            Switch::Absent | Switch::Off | Switch::Sampling => u32::MAX,
+            Switch::Absent | Switch::Off | Switch::Sampling | Switch::Profiling => u32::MAX,
+        };
+        let sampling = match trial.switch {
+            Switch::Sampling => BY_THE_CLOCK,
+            Switch::Profiling => BY_THE_PROCESSOR,
+            _ => 0,
         };
         let mut head = [0; HEAD];
         head[offset_of!(Shared, active)..][..4].copy_from_slice(&active.to_ne_bytes());
         for (at, number) in [
             (offset_of!(Shared, fuel), trial.fuel.steps().unwrap_or(0)),
             (offset_of!(Shared, watched_from), trial.watched_from.unwrap_or(0)),
-            (offset_of!(Shared, is_sampled), (trial.switch == Switch::Sampling).into()),
+            (offset_of!(Shared, sampling), sampling),
         ] {
             head[at..][..8].copy_from_slice(&number.to_ne_bytes());
         }
@@ -64,11 +87,16 @@ impl Memory {
     }
 
     /// The places that a run which was sampled has noted.
-    pub fn samples(&self) -> io::Result<Vec<u64>> {
+    pub(super) fn samples(&self) -> io::Result<Vec<Sample>> {
         let taken = bytes_at(&self.read(0, HEAD)?, offset_of!(Shared, samples_taken));
         let taken = (u64::from_ne_bytes(taken) as usize).min(MOST_SAMPLES);
-        let bytes = self.read(offset_of!(Shared, samples), 8 * taken)?;
-        Ok((0..taken).map(|index| u64::from_ne_bytes(bytes_at(&bytes, 8 * index))).collect())
+        let bytes = self.read(offset_of!(Shared, samples), 16 * taken)?;
+        let sample = |bytes: &[u8]| {
+            let [distance, program_bytes] =
+                [0, 8].map(|at| u64::from_ne_bytes(bytes_at(bytes, at)));
+            Sample { distance, program_bytes }
+        };
+        Ok(bytes.chunks(16).map(sample).collect())
     }
 
     /// The notes of the expansions that a run which was probed has entered.
@@ -85,6 +113,16 @@ impl Memory {
 
     pub fn clear_all(&self) -> io::Result<()> {
         self.clear_seen(self.probes)?;
+        // A process without shared memory merges its notes into what is there.
+        let chunks = (offset_of!(Shared, expansions)..)
+            .step_by(CHUNK)
+            .take(EXPANSION_BYTES as usize / CHUNK);
+        for at in chunks {
+            if self.read(at, CHUNK)? == [0; CHUNK] {
+                break;
+            }
+            self.write(at, &[0; CHUNK])?;
+        }
         self.write(offset_of!(Shared, infection), &vec![0; 4 * (self.mutants + 1)])
     }
 
@@ -121,7 +159,6 @@ fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
 
 /// The offsets of the bytes that are not 0. Most are.
 fn marked(bytes: &[u8]) -> impl Iterator<Item = usize> {
-    const CHUNK: usize = 256;
     let chunks =
         bytes.chunks(CHUNK).enumerate().filter(|(_, chunk)| **chunk != [0; CHUNK][..chunk.len()]);
     chunks.flat_map(|(index, chunk)| {

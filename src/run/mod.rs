@@ -29,6 +29,7 @@ use std::collections::HashMap;
 pub(crate) use load::{Load, LoadMeter};
 pub(crate) use optimise::Optimising;
 pub(crate) use pool::in_parallel;
+pub(crate) use profile::Busy;
 pub(crate) use rebuilds::{Rebuilds, Role};
 pub(crate) use script::{Ending, ScriptRunner};
 pub(crate) use switches::Switches;
@@ -50,6 +51,8 @@ pub(crate) struct Runner<'a> {
     /// The most workers that a batch has had at work.
     most_at_once: usize,
     plain_dirs: HashMap<PlainKind, Vec<PlainDir>>,
+    /// Once heavy tests have been sampled.
+    busy: Option<profile::Busy>,
     pub columns: Vec<Column>,
     pub measures: Measures,
     pub build: SchemaBuild<'a>,
@@ -106,7 +109,7 @@ impl<'a> Runner<'a> {
         columns: Vec<Column>,
     ) -> Runner<'a> {
         let (spares, most_at_once, plain_dirs) = (Vec::new(), workers.len(), HashMap::new());
-        Runner { workers, spares, most_at_once, plain_dirs, columns, measures, build }
+        Runner { workers, spares, most_at_once, plain_dirs, busy: None, columns, measures, build }
     }
 
     pub fn workers(&self) -> usize {

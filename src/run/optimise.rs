@@ -13,7 +13,7 @@ use crate::{Error, Exit, Result};
 pub(crate) struct Optimising {
     /// The seconds that each test's long cells are expected to take without it.
     pub seconds: BTreeMap<TestId, f64>,
-    /// Whether it is for heavy tests, and so for all that the workspace depends on.
+    /// Whether it is for heavy tests, and so for the dependencies that they may keep busy.
     pub has_heavy_tests: bool,
     /// The mutants that keep their switches.
     pub mutants: HashSet<MutantId>,
@@ -31,8 +31,8 @@ impl Runner<'_> {
         self.build.site.events.begin(Phase::Optimising);
         let mut libraries = self.dependencies_to_optimise(&order.seconds)?;
         if order.has_heavy_tests {
-            let linked = Linked::into_binaries(&self.measures.libraries, self.build.site.workspace);
-            libraries.extend(linked.libraries);
+            let all = || Linked::into_binaries(&self.measures.libraries, self.build.site.workspace);
+            libraries.extend(self.busy.take().map_or_else(all, |busy| busy.linked).libraries);
             libraries.sort();
             libraries.dedup();
         }

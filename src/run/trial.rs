@@ -37,6 +37,8 @@ pub(crate) enum Switch {
     Probing,
     /// The start of the original, which notes where its time goes.
     Sampling,
+    /// The whole original, whose every process notes where it computes.
+    Profiling,
     On(MutantId),
 }
 

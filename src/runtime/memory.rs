@@ -25,8 +25,12 @@ macro_rules! const_if_possible {
 pub const PROBING: u32 = 0;
 /// The most probes, and the most mutants, of one build.
 pub const CAPACITY: usize = 1 << 20;
-/// A run that is sampled ends when it has so many.
+/// The most samples of one run.
 pub const MOST_SAMPLES: usize = 200;
+/// The test's thread is sampled often, and its process ends when it has enough.
+pub const BY_THE_CLOCK: u64 = 1;
+/// Every process is sampled at the kernel's ticks, while it computes.
+pub const BY_THE_PROCESSOR: u64 = 2;
 /// The room for notes of the expansions that one test enters.
 pub const EXPANSION_BYTES: u32 = 1 << 18;
 
@@ -65,8 +69,8 @@ pub struct Shared {
     pub watched_from: u64,
     /// 1 if the hang was proved by that.
     pub repeats: u64,
-    /// 1 if samples are wanted.
-    pub is_sampled: u64,
+    /// How samples are taken; 0 for not at all.
+    pub sampling: u64,
     /// How many there are.
     pub samples_taken: u64,
     /// While probing, how often a binary or an example of the workspace has been started.
@@ -75,12 +79,14 @@ pub struct Shared {
     pub own_micros: u64,
     /// How much of `expansions` is taken.
     pub expansion_bytes: u32,
+    /// Takes the place of padding.
+    unused: u32,
     /// 1 for each function entered, and after those for each region reached.
     pub seen: [u8; CAPACITY],
     /// The marks above, by mutant number. They are used as atomics, which rustc is slow to check.
     pub infection: [u32; CAPACITY],
-    /// Addresses of code that was running, less that of [`S`].
-    pub samples: [u64; MOST_SAMPLES],
+    /// Addresses of code that was running, less that of [`S`], each with the length of its program.
+    pub samples: [[u64; 2]; MOST_SAMPLES],
     /// A line for each expansion entered: a file, line and column, the number of its function, and its path.
     pub expansions: [u8; EXPANSION_BYTES as usize],
 }
@@ -93,14 +99,15 @@ pub static mut S: Shared = Shared {
     fuel: 0,
     watched_from: 0,
     repeats: 0,
-    is_sampled: 0,
+    sampling: 0,
     samples_taken: 0,
     starts: 0,
     own_micros: 0,
     expansion_bytes: 0,
+    unused: 0,
     seen: [0; CAPACITY],
     infection: [0; CAPACITY],
-    samples: [0; MOST_SAMPLES],
+    samples: [[0; 2]; MOST_SAMPLES],
     expansions: [0; EXPANSION_BYTES as usize],
 };
 

@@ -74,6 +74,13 @@ unsafe extern "C" fn start(count: c_int, arguments: *mut *const c_char) {
         } else {
             count_start();
         }
+        #[cfg(all(
+            target_os = "linux",
+            target_arch = "x86_64",
+            target_pointer_width = "64",
+            target_env = "gnu"
+        ))]
+        super::sampling::begin_if_wanted();
         if super::server::variable(super::memory::SEAL_VARIABLE).is_some() {
             super::server::seal();
         }
@@ -293,16 +300,6 @@ mod posix {
         if super::COPIED_FROM.get().is_some_and(|file| unsafe { super::read_head(file) }.is_none())
         {
             std::process::abort();
-        }
-        #[cfg(all(
-            target_os = "linux",
-            target_arch = "x86_64",
-            target_pointer_width = "64",
-            target_env = "gnu"
-        ))]
-        // SAFETY: the program has not begun.
-        unsafe {
-            super::super::sampling::begin_if_wanted();
         }
         // SAFETY: the caller vouches for the array.
         for argument in unsafe { std::slice::from_raw_parts_mut(arguments, count as usize) } {

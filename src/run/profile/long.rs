@@ -1,13 +1,12 @@
-//! Finds the dependencies in which long tests spend so much time that optimising them pays.
+//! Long tests that can be rewound may be stopped midway, so a moment at the start of each will do.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::{Isolation, Runner, Switch, Trial, Worker, in_parallel};
 use crate::Result;
 use crate::build::{Dependencies, Protocol, Start};
-use crate::error::IoContext;
 use crate::record::TestId;
+use crate::run::{Isolation, Runner, Switch};
 
 const MOST_TESTS: usize = 10;
 /// In a library's own functions. Fewer may be chance.
@@ -18,7 +17,7 @@ const SHARE_SAVED: f64 = 0.2;
 
 impl Runner<'_> {
     /// `expected` has the seconds that each test's long cells are to take.
-    pub(super) fn dependencies_to_optimise(
+    pub(in crate::run) fn dependencies_to_optimise(
         &mut self,
         expected: &BTreeMap<TestId, f64>,
     ) -> Result<Vec<PathBuf>> {
@@ -29,7 +28,8 @@ impl Runner<'_> {
         if tests.is_empty() {
             return Ok(Vec::new());
         }
-        let mut samples = self.sample(&Vec::from_iter(tests.iter().map(|&(test, _)| test)))?;
+        let sampled = Vec::from_iter(tests.iter().map(|&(test, _)| test));
+        let mut samples = HashMap::<_, _>::from_iter(self.sample(&sampled, Switch::Sampling)?);
         let (dependencies, mut layouts) =
             (Dependencies::read(&self.measures.libraries), HashMap::new());
         let mut found: BTreeMap<&Path, (usize, f64)> = BTreeMap::new();
@@ -43,7 +43,7 @@ impl Runner<'_> {
             };
             let path = &program.usual.path;
             let layout = layouts.entry(path).or_insert_with(|| dependencies.layout_of(path));
-            for code in places.iter().filter_map(|&at| layout.as_ref()?.code_at(at)) {
+            for code in places.iter().filter_map(|it| layout.as_ref()?.code_at(it.distance)) {
                 let (count, spent) = found.entry(code.library).or_default();
                 *count += usize::from(code.is_own);
                 *spent += scale * seconds / places.len() as f64;
@@ -68,21 +68,5 @@ impl Runner<'_> {
         tests.sort_by(|a, b| b.1.total_cmp(&a.1));
         tests.truncate(MOST_TESTS);
         tests
-    }
-
-    /// Runs the start of each test on the original. Returns where it was from time to time.
-    fn sample(&mut self, tests: &[TestId]) -> Result<HashMap<TestId, Vec<u64>>> {
-        let (columns, build, mut samples) = (&self.columns, &self.build, HashMap::new());
-        let run = |worker: &mut Worker, test: &TestId| {
-            let column = &columns[test.index()];
-            let (switch, isolation) = (Switch::Sampling, Isolation::NewProcess);
-            worker.run(&column.start, Trial { switch, isolation, ..column.trial }, build)?;
-            worker.memory.samples().cannot("read", "shared memory")
-        };
-        in_parallel(&mut self.workers, tests, run, |&test, places| {
-            samples.insert(test, places);
-            Ok(())
-        })?;
-        Ok(samples)
     }
 }
