@@ -93,6 +93,7 @@ impl<'a> Matrix<'a> {
             until: Until::End,
             kills: Vec::new(),
             settles: true,
+            may_confirm: true,
         };
         let (tasks, mut rows) = (Vec::from_iter(mutants.iter().map(task)), Vec::new());
         self.send(Event::Phase(Phase::Rebuilding { mutants: tasks.len() }));

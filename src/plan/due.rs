@@ -26,6 +26,7 @@ impl Due {
         task.kills.retain(|cell| !self.killers_in_build.contains(&cell.test));
         // With any other kill, there may be no doubt to settle.
         task.settles &= self.killers_in_build.is_empty();
+        task.may_confirm &= self.killers_in_build.is_empty();
         task
     }
 
@@ -35,6 +36,7 @@ impl Due {
             until: goal.until,
             kills: kills(&record[self.mutant].row, &record.tests).cloned().collect(),
             settles: goal.hangs == Hangs::Confirm && tests.len() == self.missing,
+            may_confirm: goal.hangs == Hangs::Confirm,
             tests,
         }
     }

@@ -34,6 +34,8 @@ pub(crate) struct Task {
     pub kills: Vec<Cell>,
     /// Whether these are the last cells of its row, so that a kill in doubt is to be settled.
     pub settles: bool,
+    /// Whether a hang may be confirmed sooner, once it seems to be all that the mutant does.
+    pub may_confirm: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

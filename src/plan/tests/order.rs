@@ -110,6 +110,7 @@ fn the_first_test_is_the_cheapest_for_its_chance_to_kill_in_that_neighbourhood()
             until,
             kills: Vec::new(),
             settles: true,
+            may_confirm: true,
         };
         String::from_iter(killers.order(&task).iter().map(|test| test.0.to_string()))
     };

@@ -41,7 +41,7 @@ pub(super) fn run<'a>(
     let (mut row, mut is_whole) = (Row { columns, run, kills, new: Vec::new() }, true);
     for &test in order {
         if task.until == Until::FirstKill {
-            if task.settles && row.has_presumed_for_long() {
+            if task.may_confirm && row.has_presumed_for_long() {
                 row.confirm_a_hang()?;
             }
             if row.is_killed() {

@@ -31,8 +31,14 @@ fn runs(tests: &str, until: Until, settles: bool) -> String {
     };
     let columns = Vec::from_iter(tests.iter().map(column));
     let order = Vec::from_iter((0..tests.len() as u32).map(TestId));
-    let task =
-        Task { mutant: MutantId(0), tests: order.clone(), until, kills: Vec::new(), settles };
+    let task = Task {
+        mutant: MutantId(0),
+        tests: order.clone(),
+        until,
+        kills: Vec::new(),
+        settles,
+        may_confirm: true,
+    };
     let mut log = String::new();
     let mut run_cell = |test: TestId, trial: Trial, turn| {
         let (letter, has_fuel) = (tests[test.index()], trial.fuel != Fuel::Unlimited);
@@ -75,7 +81,13 @@ fn a_presumed_hang_is_no_first_kill() {
     assert_eq!(runs(".F.", Until::FirstKill, true), "0 1");
     assert_eq!(runs("lF.", Until::FirstKill, true), "0 1");
     assert_eq!(runs("h..", Until::FirstKill, true), "0 1 2 0!");
+}
+
+#[test]
+fn a_verdict_waits_for_no_more_cells_once_many_have_been_presumed_to_hang() {
     assert_eq!(runs("HHHH", Until::FirstKill, true), "0 1 0!");
+    assert_eq!(runs("HHHH", Until::FirstKill, false), "0 1 0!");
+    assert_eq!(runs("hhh", Until::FirstKill, false), "0 1 2");
 }
 
 #[test]

@@ -143,28 +143,58 @@ fn an_optimised_build_keeps_its_checks_and_its_cells() {
     );
 }
 
-#[test]
+/// A package with two dependencies in this table, and their repository. `busy` has this code.
 #[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
-fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_stays_so_until_that_is_forbidden() {
-    use crate::project::Finished;
-    let (project, others, home) = (Project::empty(), Project::empty(), Project::empty());
-    let mut manifest =
-        "[package]\nname = \"own\"\nedition = \"2021\"\n[dev-dependencies]".to_owned();
-    for name in ["busy", "idle"] {
+fn with_busy_and_idle(table: &str, busy: &str) -> (Project, Project) {
+    let (project, others) = (Project::empty(), Project::empty());
+    let mut manifest = format!("[package]\nname = \"own\"\nedition = \"2021\"\n[{table}]");
+    for (name, code) in [("busy", busy), ("idle", "pub fn two() -> u8 { 2 }")] {
         let own = format!("[package]\nname = \"{name}\"\nedition = \"2021\"");
         others.write(&format!("{name}/Cargo.toml"), own);
+        others.write(&format!("{name}/src/lib.rs"), code);
         manifest += &format!("\n{name}.git = \"file://{}\"", others.path("").display());
     }
-    others.write("idle/src/lib.rs", "pub fn two() -> u8 { 2 }");
-    others.write(
-        "busy/src/lib.rs",
-        "pub fn work() { assert!(cfg!(debug_assertions)); let start = std::time::Instant::now();
-        while start.elapsed().as_millis() < 600 { let mut n = 0; while n < 99_999 { n += 1 } } }",
-    );
     for step in [&["init"][..], &["add", "."], &["commit", "--message=start"]] {
         others.git(step);
     }
     project.write("Cargo.toml", manifest);
+    (project, others)
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+fn only_a_dependency_that_keeps_a_binary_busy_is_optimised() {
+    // It computes for 80 ms, unless the optimiser has dropped the inner loop.
+    let (project, _others) = with_busy_and_idle(
+        "dependencies",
+        "pub fn work() { let start = std::time::Instant::now();
+        for _ in 0..2000 { let mut n = 0; while n < 999_999 { n += 1 } if start.elapsed().as_millis() > 80 { break } } }",
+    );
+    let home = Project::empty();
+    let sum = Vec::from_iter((3..40).map(|factor| format!("n * {factor}"))).join(" + ");
+    let main = "fn main() { busy::work(); print!(\"{}\", sum(idle::two().into())); }";
+    project.write("src/main.rs", format!("fn sum(n: u32) -> u32 {{ {sum} }}\n{main}"));
+    let starts = "std::process::Command::new(env!(\"CARGO_BIN_EXE_own\")).output().unwrap()";
+    let test =
+        |number| format!("#[test] fn t{number}() {{ assert_eq!({starts}.stdout, b\"1554\"); }}");
+    project.write("tests/starts.rs", String::from_iter((0..12).map(test)));
+    let mut command = project.command(&["mutate", "-v", "--re=sum"]);
+    let said = crate::project::Finished::of(command.env("CARGO_HOME", home.path("")))
+        .says("100.0%")
+        .stderr;
+    assert!(said.contains("libbusy") && !said.contains("libidle"), "{said}");
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
+fn only_a_dependency_that_keeps_tests_busy_is_optimised_and_stays_so_until_that_is_forbidden() {
+    use crate::project::Finished;
+    let home = Project::empty();
+    let (project, _others) = with_busy_and_idle(
+        "dev-dependencies",
+        "pub fn work() { assert!(cfg!(debug_assertions)); let start = std::time::Instant::now();
+        while start.elapsed().as_millis() < 600 { let mut n = 0; while n < 99_999 { n += 1 } } }",
+    );
     project.write(
         "src/lib.rs",
         "#[used] pub static ON: bool = true;\npub fn sum(n: u8) -> u8 { n * 3 + n * 4 + n * 5 + n * 6 }
