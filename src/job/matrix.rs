@@ -46,8 +46,8 @@ impl<'a> Matrix<'a> {
     /// Finds which dependencies are worth optimising for heavy tests. Without this, all are taken to be.
     pub fn profile(&mut self) -> Result<()> {
         let (began, Observed { record, runner, .. }) = (Instant::now(), &mut self.observed);
-        if let Some(work) = self.planner.heavy_work(record)
-            && let Some(busy) = runner.find_busy_dependencies(&work)?
+        if let Some(savings) = self.planner.heavy_savings(record)
+            && let Some(busy) = runner.find_busy_dependencies(&savings)?
         {
             self.planner.note_busy(busy);
         }

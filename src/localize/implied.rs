@@ -1,5 +1,6 @@
 //! Lines that no test runs, but on which a ranked line depends: the constants that it names, and
-//! the invocations of its macro if it is not known which of them it comes from. Only `combined` ranks them.
+//! the invocations of its macro if it is not known which of them it comes from. Only `combined`
+//! ranks them.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 

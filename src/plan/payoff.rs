@@ -52,21 +52,21 @@ impl Planner {
         (0.5 + self.facts.build_seconds * BUILD_FACTOR) * self.facts.workers as f64
     }
 
-    /// The seconds that each heavy test's cells are to compute, if optimising might pay for them.
-    pub fn heavy_work(&self, record: &Record) -> Option<BTreeMap<TestId, f64>> {
+    /// The seconds that optimising would save on each heavy test's cells, if that might pay.
+    pub fn heavy_savings(&self, record: &Record) -> Option<BTreeMap<TestId, f64>> {
         let has_heavy_tests = self.facts.heavy_seconds.iter().any(Option::is_some);
         if !has_heavy_tests || self.facts.optimiser != Optimiser::IfItPays {
             return None;
         }
-        let (rows, mut work) = (self.due(record, self.horizon), BTreeMap::new());
+        let (rows, mut savings) = (self.due(record, self.horizon), BTreeMap::new());
         for cell in self.long_cells(record, self.horizon, &Vec::from_iter(&rows)) {
-            if let seconds @ f64::MIN_POSITIVE.. = self.computing(record, &cell)
+            if let seconds @ f64::MIN_POSITIVE.. = self.saved(record, &cell)
                 && self.facts.is_heavy(cell.test)
             {
-                *work.entry(cell.test).or_default() += seconds;
+                *savings.entry(cell.test).or_default() += seconds;
             }
         }
-        (SHARE_SAVED * work.values().sum::<f64>() > self.cost_of_optimising()).then_some(work)
+        (savings.values().sum::<f64>() > self.cost_of_optimising()).then_some(savings)
     }
 
     /// Only these dependencies will be optimised for heavy tests.
@@ -161,14 +161,9 @@ impl Planner {
     }
 
     fn saved(&self, record: &Record, cell: &LongCell) -> f64 {
-        SHARE_SAVED * self.computing(record, cell)
-    }
-
-    /// The seconds of a cell that are in code which may be optimised.
-    fn computing(&self, record: &Record, cell: &LongCell) -> f64 {
         let usual = record[cell.test].baseline.micros.max(1) as f64 / 1e6;
         let heavy_seconds = self.facts.heavy_seconds[cell.test.index()];
-        heavy_seconds.map_or(cell.seconds, |it| it * (cell.seconds / usual).min(1.0))
+        SHARE_SAVED * heavy_seconds.map_or(cell.seconds, |it| it * (cell.seconds / usual).min(1.0))
     }
 
     /// Optimising can change undefined behaviour, of which a crash is the sign.

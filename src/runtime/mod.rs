@@ -41,6 +41,14 @@ pub use {
     types::TypeOf,
 };
 
+/// Whether a program can note where its time goes.
+pub const CAN_SAMPLE: bool = cfg!(all(
+    target_os = "linux",
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    target_env = "gnu"
+));
+
 #[inline(always)]
 fn look_for_repetition() {
     #[cfg(all(

@@ -100,6 +100,20 @@ fn a_binarys_cell_saves_a_share_of_the_time_that_its_test_spends_in_the_binary()
 }
 
 #[test]
+fn heavy_tests_are_sampled_only_if_optimising_might_pay_for_them() {
+    let savings = |seconds: f64, optimiser| {
+        let mut world = world(&["..", ".."], Goal::MATRIX);
+        world.record.tests[1].baseline.micros = 100 * SECOND;
+        world.planner.facts.heavy_seconds[1] = Some(seconds);
+        world.planner.facts.optimiser = optimiser;
+        world.planner.heavy_savings(&world.record).map(Vec::from_iter)
+    };
+    assert_eq!(savings(40.0, Optimiser::IfItPays), Some(vec![(TestId(1), 60.0)]));
+    assert_eq!(savings(1.0, Optimiser::IfItPays), None);
+    assert_eq!(savings(40.0, Optimiser::Never), None);
+}
+
+#[test]
 fn a_crash_is_a_sign_of_undefined_behaviour_only_beside_unsafe_code() {
     let mut world = world(&["C", "F"], Goal::MATRIX);
     world.steps(Goal::MATRIX);

@@ -7,19 +7,18 @@ use std::path::Path;
 
 use crate::Result;
 use crate::build::{Dependencies, Linked, Start};
-use crate::record::TestId;
+use crate::record::{Test, TestId};
 use crate::run::memory::Sample;
 use crate::run::{Column, Runner, Switch};
+use crate::runtime::CAN_SAMPLE;
 
-/// Of the time that cells are to compute, this share is spent on samples, within these seconds.
+/// Of the time that could be saved, this share is spent on samples, within these seconds.
 const SHARE_SAMPLED: f64 = 0.01;
 const SECONDS_SAMPLED: (f64, f64) = (2.5, 10.0);
 /// If that comes to more than this share, as with few cells or with tests that mostly sleep, none are taken.
 const MOST_SAMPLED: f64 = 0.1;
 /// With fewer, nothing is known.
 const LEAST_SAMPLES: usize = 50;
-/// Of the time in a dependency, this much is counted on being saved.
-const SHARE_SAVED: f64 = 0.75;
 
 /// The dependencies that keep heavy tests busy.
 pub(crate) struct Busy {
@@ -28,30 +27,33 @@ pub(crate) struct Busy {
     pub share_left: f64,
 }
 
+/// A heavy test, as far as the choice of runs goes.
+struct Candidate {
+    test: TestId,
+    /// In proportion to the number of its cells.
+    weight: f64,
+    /// Of one run.
+    seconds: f64,
+}
+
 impl Runner<'_> {
-    /// `expected` has the seconds that each heavy test's cells are to compute. Where the system
-    /// gives no samples, nothing is found.
+    /// `savings` has the seconds that each heavy test's cells would save if all were optimised. Where
+    /// the system gives no samples, nothing is found.
     pub fn find_busy_dependencies(
         &mut self,
-        expected: &BTreeMap<TestId, f64>,
+        savings: &BTreeMap<TestId, f64>,
     ) -> Result<Option<&Busy>> {
-        if !cfg!(all(target_os = "linux", target_arch = "x86_64"))
-            || self.measures.libraries.is_empty()
-        {
+        if !CAN_SAMPLE || self.measures.libraries.is_empty() {
             return Ok(None);
         }
         let _span = tracing::info_span!("profile").entered();
-        let total: f64 = expected.values().sum();
-        let times = |test: TestId| {
-            let Column { test, load, .. } = &self.columns[test.index()];
-            (
-                load.heavy_time.unwrap_or_default().as_secs_f64(),
-                test.baseline.micros.max(1) as f64 / 1e6,
-            )
+        let candidate = |(&test, saved): (&TestId, &f64)| {
+            let Column { test: Test { baseline, .. }, load, .. } = &self.columns[test.index()];
+            let weight = saved / load.heavy_time.unwrap_or_default().as_secs_f64();
+            Candidate { test, weight, seconds: baseline.micros.max(1) as f64 / 1e6 }
         };
-        let tests =
-            expected.iter().map(|(&test, seconds)| (test, seconds / times(test).0, times(test).1));
-        let tests = draw(&Vec::from_iter(tests), total);
+        let total: f64 = savings.values().sum();
+        let tests = draw(&Vec::from_iter(savings.iter().map(candidate)), total);
         let mut runs = self.sample(&tests, Switch::Profiling)?;
         // The others are in libc, or in the kernel.
         runs.iter_mut().for_each(|(_, samples)| samples.retain(Sample::is_in_the_program));
@@ -63,7 +65,7 @@ impl Runner<'_> {
         let mut shares = self.shares_of_dependencies(&runs);
         tracing::debug!(?shares, total);
         let pays = |library: &&Path, share: &mut f64| {
-            *share * total * SHARE_SAVED > Linked::seconds_to_optimise(library)
+            *share * total > Linked::seconds_to_optimise(library)
         };
         let chosen = shares.extract_if(.., pays).map(|(library, _)| library.to_owned()).collect();
         let linked = Linked::among(chosen, &self.measures.libraries);
@@ -95,19 +97,18 @@ impl Runner<'_> {
     }
 }
 
-/// Tests to run, each about as often as it has cells, so that all samples weigh the same. Each comes
-/// with that number, and with the seconds of one run.
-fn draw(tests: &[(TestId, f64, f64)], total: f64) -> Vec<TestId> {
+/// Tests to run, each about as often as it has cells, so that all samples weigh the same.
+fn draw(tests: &[Candidate], total: f64) -> Vec<TestId> {
     let budget = (total * SHARE_SAMPLED).clamp(SECONDS_SAMPLED.0, SECONDS_SAMPLED.1);
     let (mut spent, mut runs, mut counts) = (0.0, Vec::new(), vec![0.0; tests.len()]);
     while spent < budget {
-        let claim = |at: usize| tests[at].1 / (counts[at] + 0.5);
+        let claim = |at: usize| tests[at].weight / (counts[at] + 0.5);
         let Some(at) = (0..tests.len()).max_by(|&a, &b| claim(a).total_cmp(&claim(b))) else {
             break;
         };
         counts[at] += 1.0;
-        spent += tests[at].2;
-        runs.push(tests[at].0);
+        spent += tests[at].seconds;
+        runs.push(tests[at].test);
     }
     if spent > total * MOST_SAMPLED { Vec::new() } else { runs }
 }
@@ -118,9 +119,10 @@ mod tests {
 
     /// How often each test is run, of those with so many cells of so many seconds.
     fn drawn(tests: &[(f64, f64)], total: f64) -> Vec<usize> {
-        let tests = Vec::from_iter((0..).zip(tests).map(|(at, it)| (TestId(at), it.0, it.1)));
+        let candidate = |(at, &(weight, seconds))| Candidate { test: TestId(at), weight, seconds };
+        let tests = Vec::from_iter((0..).zip(tests).map(candidate));
         let runs = draw(&tests, total);
-        tests.iter().map(|test| runs.iter().filter(|&&it| it == test.0).count()).collect()
+        tests.iter().map(|test| runs.iter().filter(|&&it| it == test.test).count()).collect()
     }
 
     #[test]
