@@ -22,7 +22,7 @@ pub struct Expansion {
 impl Expansion {
     /// One that has not been entered.
     #[track_caller]
-    pub const fn new() -> Expansion {
+    pub const fn unentered() -> Expansion {
         Expansion { place: Location::caller(), is_noted: AtomicBool::new(false) }
     }
 

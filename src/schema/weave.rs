@@ -234,7 +234,7 @@ impl SchemaFile {
         }
         let number = self.first_function + function;
         format!(
-            "{{struct MbtItem;static MBT_EXPANSION:mbt_rt::Expansion=mbt_rt::Expansion::new();\
+            "{{struct MbtItem;static MBT_EXPANSION:mbt_rt::Expansion=mbt_rt::Expansion::unentered();\
              MBT_EXPANSION.enter::<MbtItem>({number});}};"
         )
     }
